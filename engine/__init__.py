@@ -1,0 +1,1 @@
+"""Books, matching, crosses, timers and the hook seam. Knows no rule by name."""

@@ -1,0 +1,1 @@
+"""SoupBinTCP and MoldUDP64, which carry every protocol but FIX."""

@@ -1,0 +1,1 @@
+"""The shipped scenario files and the demo venue."""

@@ -1,0 +1,1 @@
+"""A Nasdaq-style exchange simulator."""
