@@ -1,0 +1,104 @@
+"""What the exchange has sent a FIX port, kept so that it can be sent again."""
+
+from collections.abc import Iterator, Sequence
+from typing import Final
+
+from venuesim.protocols.fix.message import Field, encode_fields, format_timestamp
+from venuesim.protocols.fix.sequence import Envelope
+from venuesim.protocols.fix.tags import MsgType
+from venuesim.protocols.session import Backlog
+from venuesim.protocols.stream import Shelf, Stream
+
+# Of the session's own messages, only a Reject is worth sending twice.
+_GAP_FILLED: Final[frozenset[str]] = frozenset(
+    {
+        MsgType.HEARTBEAT,
+        MsgType.TEST_REQUEST,
+        MsgType.RESEND_REQUEST,
+        MsgType.SEQUENCE_RESET,
+        MsgType.LOGOUT,
+        MsgType.LOGON,
+    }
+)
+
+
+class Archive:
+    """One run of sequence numbers, from 1. A reset starts a new archive.
+
+    A record is a type, a SendingTime and a body, delimited; or empty, if a gap fill will cover it.
+    """
+
+    def __init__(self, shelf: Shelf, envelope: Envelope) -> None:
+        self.stream = Stream(shelf)
+        self._envelope = envelope
+        # The runs of numbers, as (first, stop), that no connection has been given.
+        self._unsent: list[tuple[int, int]] = []
+
+    def add(self, type: str, fields: Sequence[Field], wall: int) -> bytes:
+        """Number and keep a message, and return its frame."""
+        number = self.stream.next
+        code, time, body = type.encode(), format_timestamp(wall).encode(), encode_fields(fields)
+        self.stream.append(b"" if type in _GAP_FILLED else b"\x01".join((code, time, body)))
+        return self._envelope.wrap(code, number, time, body)
+
+    def add_unsent(self, type: str, fields: Sequence[Field], wall: int) -> None:
+        first = self.stream.next
+        self.add(type, fields, wall)
+        if self._unsent and self._unsent[-1][1] == first:
+            first = self._unsent.pop()[0]
+        self._unsent.append((first, self.stream.next))
+
+    def resend(self, first: int, stop: int, wall: int) -> Backlog:
+        """The answer to a ResendRequest for `first` up to but not including `stop`."""
+        self._unsent = [
+            (low, high)
+            for start, end in self._unsent
+            for low, high in ((start, min(end, first)), (max(start, stop), end))
+            if low < high
+        ]
+        time = format_timestamp(wall).encode()
+        return Backlog(_duplicates(self.stream, self._envelope, first, stop, time), self.stream)
+
+    def take_over(self, old: "Archive", wall: int) -> Backlog | None:
+        """Give new numbers to the messages that `old` never sent, and return them as new."""
+        first = self.stream.next
+        time = format_timestamp(wall).encode()
+        for start, stop in old._unsent:
+            for batch in old.stream.read(start, stop):
+                for record in filter(None, batch):
+                    code, _, body = record.split(b"\x01", 2)
+                    self.stream.append(b"\x01".join((code, time, body)))
+        stop = self.stream.next
+        if first == stop:
+            return None
+        return Backlog(_originals(self.stream, self._envelope, first, stop), self.stream)
+
+
+def _originals(stream: Stream, envelope: Envelope, number: int, stop: int) -> Iterator[bytes]:
+    for batch in stream.read(number, stop):
+        frames = []
+        for record in batch:
+            code, time, body = record.split(b"\x01", 2)
+            frames.append(envelope.wrap(code, number, time, body))
+            number += 1
+        yield b"".join(frames)
+
+
+def _duplicates(
+    stream: Stream, envelope: Envelope, number: int, stop: int, time: bytes
+) -> Iterator[bytes]:
+    owed = number
+    for batch in stream.read(number, stop):
+        frames = []
+        for record in batch:
+            if record:
+                if owed < number:
+                    frames.append(envelope.gap_fill(owed, number, time))
+                code, first_time, body = record.split(b"\x01", 2)
+                frames.append(envelope.wrap_again(code, number, time, first_time, body))
+                owed = number + 1
+            number += 1
+        if frames:
+            yield b"".join(frames)
+    if owed < stop:
+        yield envelope.gap_fill(owed, stop, time)

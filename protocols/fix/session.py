@@ -1,0 +1,282 @@
+"""The exchange's end of a FIX 4.2 session: the acceptor."""
+
+from collections.abc import Sequence
+from typing import Final
+
+from venuesim.engine.units import SECOND, format_duration
+from venuesim.protocols.fix.archive import Archive
+from venuesim.protocols.fix.message import (
+    BEGIN_STRING,
+    Field,
+    FixMessage,
+    decode,
+    format_timestamp,
+)
+from venuesim.protocols.fix.sequence import Envelope, Inbound
+from venuesim.protocols.fix.tags import BusinessRejectReason, MsgType, RejectReason, Tag
+from venuesim.protocols.fix.validation import (
+    SESSION_MESSAGES,
+    Invalid,
+    check_duplicate,
+    check_form,
+    check_origin,
+    require_number,
+)
+from venuesim.protocols.session import Post, Session
+
+# Silence for this percentage of the heartbeat interval draws a TestRequest; twice it, a Logout.
+_PATIENCE: Final = 120
+
+
+class FixSession(Session[FixMessage]):
+    """The client's CompID is the port's name, and `comp_id` is ours.
+
+    Unless it `honours_reset`, a Logon's ResetSeqNumFlag resets nothing and is not echoed.
+    Any frame can close a gap, so `held` must be drained after every `receive`.
+    """
+
+    def __init__(self, post: Post, port: str, comp_id: str, honours_reset: bool = True) -> None:
+        super().__init__(post, port)
+        self._port = port
+        self._comp_id = comp_id
+        self._honours_reset = honours_reset
+        self._envelope = Envelope(comp_id, port)
+        self._archive = Archive(post.shelf, self._envelope)
+        self._inbound = Inbound()
+        self._interval = 0
+        # When the silence began that a TestRequest has already been sent for.
+        self._tested_silence = -1
+
+    def send(self, type: str, fields: Sequence[Field]) -> None:
+        """Send a message, or keep it for a client that is offline. Header fields must be first."""
+        if self.online:
+            self._write(type, fields)
+        else:
+            self._archive.add_unsent(type, fields, self.post.wall)
+
+    def reject(
+        self, message: FixMessage, reason: RejectReason | None, tag: int | None, text: str
+    ) -> None:
+        """Answer with a session-level Reject (35=3)."""
+        fields: list[Field] = [(Tag.REF_SEQ_NUM, str(message.number(Tag.MSG_SEQ_NUM)))]
+        if tag is not None:
+            fields.append((Tag.REF_TAG_ID, str(tag)))
+        if message.type:
+            fields.append((Tag.REF_MSG_TYPE, message.type))
+        if reason is not None:
+            fields.append((Tag.SESSION_REJECT_REASON, str(reason)))
+        self.send(MsgType.REJECT, [*fields, (Tag.TEXT, text)])
+
+    def business_reject(self, message: FixMessage, reason: BusinessRejectReason, text: str) -> None:
+        """Answer with a BusinessMessageReject (35=j), which names the request if it has an id."""
+        fields: list[Field] = [
+            (Tag.REF_SEQ_NUM, str(message.number(Tag.MSG_SEQ_NUM))),
+            (Tag.REF_MSG_TYPE, message.type),
+        ]
+        if request := message.get(Tag.CL_ORD_ID) or message.get(Tag.ENTITLEMENT_REQUEST_ID):
+            fields.append((Tag.BUSINESS_REJECT_REF_ID, request))
+        fields += [(Tag.BUSINESS_REJECT_REASON, str(reason)), (Tag.TEXT, text)]
+        self.send(MsgType.BUSINESS_MESSAGE_REJECT, fields)
+
+    def login(self, frame: bytes) -> None:
+        message = decode(frame)
+        if message.get(Tag.TARGET_COMP_ID) != self._comp_id:
+            # It is meant for some other session, so it must not use up a number of this one.
+            self.hang_up(f"TargetCompID (56) must be {self._comp_id}")
+        elif (number := self._number(frame, message)) is not None:
+            self._log_on(frame, message, number)
+
+    def receive(self, frame: bytes) -> FixMessage | None:
+        if not self.online:
+            return None
+        message = decode(frame)
+        number = self._number(frame, message)
+        if number is None:
+            return None
+        inbound = self._inbound
+        try:
+            check_origin(message, self._port, self._comp_id, self.post.wall)
+        except Invalid as fault:
+            if number == inbound.expected:
+                inbound.expected += 1
+            self.reject(message, fault.reason, fault.tag, fault.text)
+            self._log_out(fault.text)
+            return None
+
+        if message.type == MsgType.LOGON and self._asks_for_reset(message):
+            self._log_on(frame, message, number)
+        elif message.type == MsgType.SEQUENCE_RESET and message.get(Tag.GAP_FILL_FLAG) != "Y":
+            # Reset mode is for when the numbers are beyond repair, so its own does not count.
+            self._handle(message)
+        elif number == inbound.expected:
+            inbound.expected += 1
+            return self._handle(message)
+        elif number > inbound.expected:
+            self._receive_early(frame, message, number)
+        else:
+            self._receive_late(message, number)
+        return None
+
+    def held(self) -> FixMessage | None:
+        while (frame := self._inbound.release()) is not None:
+            self._inbound.expected += 1
+            if (message := self._handle(decode(frame))) is not None:
+                return message
+        return None
+
+    def tick(self) -> None:
+        if not self.online or not self._interval:
+            return
+        wall = self.post.wall
+        silence = wall - self.last_heard
+        patience = self._interval * _PATIENCE // 100
+        if silence >= 2 * patience:
+            self._log_out(
+                f"Heartbeat timeout: nothing received for {format_duration(2 * patience)}"
+            )
+        elif self.stalled:
+            return
+        elif silence >= patience and self._tested_silence != self.last_heard:
+            self._tested_silence = self.last_heard
+            self._write(MsgType.TEST_REQUEST, [(Tag.TEST_REQ_ID, format_timestamp(wall))])
+        elif wall - self.outbox.last_sent >= self._interval:
+            self._write(MsgType.HEARTBEAT, [])
+
+    def end(self) -> None:
+        if self.online:
+            self._write(MsgType.LOGOUT, [(Tag.TEXT, "The exchange is shutting down")])
+
+    def next_sequence(self) -> int:
+        return self._archive.stream.next
+
+    def hang_up(self, reason: str) -> None:
+        super().hang_up(reason)
+        self._inbound.forget_connection()
+        self._tested_silence = -1
+
+    def _number(self, frame: bytes, message: FixMessage) -> int | None:
+        """The MsgSeqNum. Without one, or in another version of FIX, the session cannot go on."""
+        if not frame.startswith(BEGIN_STRING):
+            self._log_out("Incorrect BeginString: only FIX.4.2 is supported")
+            return None
+        number = message.number(Tag.MSG_SEQ_NUM)
+        if number is None:
+            self._log_out("MsgSeqNum (34) is missing or is not a number")
+        return number
+
+    def _asks_for_reset(self, logon: FixMessage) -> bool:
+        return self._honours_reset and logon.get(Tag.RESET_SEQ_NUM_FLAG) == "Y"
+
+    def _log_on(self, frame: bytes, message: FixMessage, number: int) -> None:
+        wall = self.post.wall
+        reset = self._asks_for_reset(message)
+        try:
+            check_form(message)
+            check_origin(message, self._port, self._comp_id, wall)
+            seconds = require_number(message, Tag.HEART_BT_INT)
+            encrypted = require_number(message, Tag.ENCRYPT_METHOD) != 0
+        except Invalid as fault:
+            self._log_out(fault.text)
+            return
+        if encrypted:
+            self._log_out("EncryptMethod (98) must be 0")
+        elif reset and number != 1:
+            self._log_out(f"MsgSeqNum must be 1 with ResetSeqNumFlag, not {number}")
+        elif not reset and number < self._inbound.expected:
+            self._log_out(self._inbound.too_low(number))
+        else:
+            self._go_online(seconds, reset)
+            if number == self._inbound.expected:
+                self._inbound.expected += 1
+            else:
+                self._hold(frame, number, handled=True)
+
+    def _go_online(self, heartbeat_seconds: int, reset: bool) -> None:
+        self.online = True
+        self.last_heard = self.post.wall
+        self._interval = heartbeat_seconds * SECOND
+        reply: list[Field] = [(Tag.ENCRYPT_METHOD, "0"), (Tag.HEART_BT_INT, str(heartbeat_seconds))]
+        if not reset:
+            self._write(MsgType.LOGON, reply)
+            return
+        old = self._archive
+        self._archive = Archive(self.post.shelf, self._envelope)
+        self._inbound = Inbound()
+        self._write(MsgType.LOGON, [*reply, (Tag.RESET_SEQ_NUM_FLAG, "Y")])
+        # The client can no longer ask for what it missed, and those may be fills.
+        if missed := self._archive.take_over(old, self.post.wall):
+            self.outbox.write_backlog(missed)
+
+    def _receive_early(self, frame: bytes, message: FixMessage, number: int) -> None:
+        # If both sides waited for their own gap to be filled first, neither ever would be.
+        urgent = message.type in (MsgType.RESEND_REQUEST, MsgType.LOGOUT)
+        if urgent:
+            self._handle(message)
+        if self.online:
+            # The resend may have gap-filled a request of ours that the client never saw.
+            self._hold(frame, number, handled=urgent, ask_again=urgent)
+
+    def _hold(self, frame: bytes, number: int, handled: bool, ask_again: bool = False) -> None:
+        self._inbound.hold(number, frame, handled)
+        if request := self._inbound.request(number, self.post.wall, ask_again):
+            self._write(MsgType.RESEND_REQUEST, request)
+
+    def _receive_late(self, message: FixMessage, number: int) -> None:
+        if message.get(Tag.POSS_DUP_FLAG) != "Y":
+            self._log_out(self._inbound.too_low(number))
+            return
+        try:
+            check_duplicate(message)
+        except Invalid as fault:
+            self.reject(message, fault.reason, fault.tag, fault.text)
+
+    def _handle(self, message: FixMessage) -> FixMessage | None:
+        """Act on a message whose number has been dealt with, or return it for the gateway."""
+        if message.type == MsgType.REJECT:
+            # Not even checked: two engines could reject each other's Rejects for ever.
+            return None
+        try:
+            check_form(message)
+            if message.type not in SESSION_MESSAGES:
+                return message
+            self._administer(message)
+        except Invalid as fault:
+            self.reject(message, fault.reason, fault.tag, fault.text)
+        return None
+
+    def _administer(self, message: FixMessage) -> None:
+        if message.type == MsgType.TEST_REQUEST and not self.stalled:
+            self._write(MsgType.HEARTBEAT, [(Tag.TEST_REQ_ID, message.get(Tag.TEST_REQ_ID) or "")])
+        elif message.type == MsgType.RESEND_REQUEST:
+            self._resend(message)
+        elif message.type == MsgType.SEQUENCE_RESET:
+            number = require_number(message, Tag.NEW_SEQ_NO)
+            if number < self._inbound.expected:
+                text = f"Attempt to lower sequence number, invalid value NewSeqNo={number}"
+                raise Invalid(RejectReason.VALUE_INCORRECT, Tag.NEW_SEQ_NO, text)
+            self._inbound.skip_to(number)
+        elif message.type == MsgType.LOGOUT:
+            self._write(MsgType.LOGOUT, [])
+            self.hang_up("the client logged out")
+        elif message.type == MsgType.LOGON:
+            raise Invalid(None, None, "The session is already logged on")
+
+    def _resend(self, request: FixMessage) -> None:
+        first = require_number(request, Tag.BEGIN_SEQ_NO)
+        last = require_number(request, Tag.END_SEQ_NO)
+        newest = self.next_sequence() - 1
+        if not 1 <= first <= newest:
+            text = f"BeginSeqNo {first} is outside the messages sent, 1 to {newest}"
+            raise Invalid(RejectReason.VALUE_INCORRECT, Tag.BEGIN_SEQ_NO, text)
+        if 0 < last < first:
+            text = f"EndSeqNo {last} is before BeginSeqNo {first}"
+            raise Invalid(RejectReason.VALUE_INCORRECT, Tag.END_SEQ_NO, text)
+        stop = min(last or newest, newest) + 1
+        self.outbox.write_backlog(self._archive.resend(first, stop, self.post.wall))
+
+    def _log_out(self, text: str) -> None:
+        self._write(MsgType.LOGOUT, [(Tag.TEXT, text)])
+        self.hang_up(text)
+
+    def _write(self, type: str, fields: Sequence[Field]) -> None:
+        self.outbox.write(self._archive.add(type, fields, self.post.wall))
