@@ -1,0 +1,127 @@
+"""Who gets what at one price. Nothing here changes a book.
+
+Displayed size trades first, by time or pro rata; then undisplayed size, by time; then legging
+orders.
+"""
+
+from __future__ import annotations
+
+from venuesim.engine.book import Book, Level
+from venuesim.engine.orders import Capacity, Order, SelfMatch
+
+
+def self_match(taker: Order, maker: Order) -> SelfMatch | None:
+    """What must be done instead of trading these two, if anything."""
+    if taker.trader.firm is not maker.trader.firm:
+        return None
+    ours, theirs = taker.terms, maker.terms
+    if ours.self_match_group != theirs.self_match_group:
+        return None
+    return ours.self_match or theirs.self_match
+
+
+class Allocation:
+    """The shares of `wanted` at one level, in trading order.
+
+    A share of 0 marks an order of the taker's own firm that was reached and must not trade.
+    """
+
+    def __init__(self, level: Level, taker: Order, wanted: int) -> None:
+        self.shares: list[tuple[Order, int]] = []
+        self._taker = taker
+        self._wanted = wanted
+        if taker.book.underlying.pro_rata:
+            self._pro_rata(level)
+        else:
+            order = level.first
+            while order is not None and self._wanted:
+                if not order.terms.legging:
+                    self._give(order, order.shown)
+                order = order.behind
+        if self._wanted:
+            self._undisplayed(level.orders())
+
+    def _give(self, order: Order, size: int) -> None:
+        if size and self._wanted:
+            share = 0 if self_match(self._taker, order) else min(size, self._wanted)
+            self.shares.append((order, share))
+            self._wanted -= share
+
+    def _pro_rata(self, level: Level) -> None:
+        makers, others = [], []
+        for order in level.orders():
+            if order.terms.legging or not order.shown:
+                continue
+            if order.terms.capacity is Capacity.CUSTOMER:
+                self._give(order, order.shown)
+            elif order.terms.capacity is Capacity.MARKET_MAKER:
+                makers.append(order)
+            else:
+                others.append(order)
+        self._by_size(makers)
+        self._by_size(others)
+
+    def _by_size(self, tier: list[Order]) -> None:
+        """Shares round down, and what is left over goes one each in time order."""
+        orders = []
+        for order in tier:
+            if self_match(self._taker, order):
+                self._give(order, order.shown)
+            else:
+                orders.append(order)
+        total = sum(order.shown for order in orders)
+        wanted = min(self._wanted, total)
+        shares = [wanted * order.shown // total for order in orders]
+        left_over = wanted - sum(shares)
+        for index, order in enumerate(orders):
+            self._give(order, shares[index] + (1 if index < left_over else 0))
+
+    def _undisplayed(self, orders: list[Order]) -> None:
+        # The leg of a complex order was priced on firm size alone, so it takes nothing else.
+        is_leg = self._taker.parent is not None
+        for order in orders:
+            if order.terms.minimum and (is_leg or order.least() > self._wanted):
+                continue
+            if not (order.shown and self_match(self._taker, order)):
+                self._give(order, order.open - order.shown)
+        for order in orders:
+            if order.terms.legging and not is_leg:
+                self._give(order, _backed_size(order))
+
+
+def firm_depth(book: Book, side: int, taker: Order, wanted: int) -> list[tuple[int, int]]:
+    """Prices and sizes on one side that a leg of `taker` can count on, until `wanted` is met."""
+    depth = []
+    level = book.side(side).best
+    while level is not None and wanted > 0:
+        size = 0
+        for order in level.orders():
+            if not (order.terms.minimum or order.terms.legging or self_match(taker, order)):
+                size += order.open
+        if size:
+            depth.append((level.price, size))
+            wanted -= size
+        level = level.next()
+    return depth
+
+
+def other_leg(parent: Order, leg: int) -> tuple[int, int]:
+    """The price and size at which a two-legged order can trade the leg that is not `leg`."""
+    book = parent.book.legs[1 - leg]
+    contra = -parent.side * parent.book.instrument.legs[1 - leg].side
+    for price, size in firm_depth(book, contra, parent, 1):
+        away = book.away(contra)
+        if away == 0 or contra * price >= contra * away:
+            return price, size
+    return 0, 0
+
+
+def _backed_size(legging: Order) -> int:
+    """How much of a legging order its other leg can support this instant."""
+    parent = legging.parent
+    if parent is None:
+        return 0
+    legs = parent.book.instrument.legs
+    price, size = other_leg(parent, legging.leg)
+    net = legs[legging.leg].side * legging.price + legs[1 - legging.leg].side * price
+    return min(legging.open, parent.open, size) if parent.side * (parent.price - net) >= 0 else 0

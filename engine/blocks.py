@@ -1,0 +1,135 @@
+"""Taking interest out of the market, keeping it out, and letting it back in."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from venuesim.engine.book import Underlying
+from venuesim.engine.floor import Floor
+from venuesim.engine.listings import Listings
+from venuesim.engine.members import Badge, Block, Trader
+from venuesim.engine.notices import Blocked, Purged, Reentered, Unblocked
+from venuesim.engine.reasons import STAFF_ONLY, CancelReason, Category, Cause, Rejection, Why
+
+# Gravest first: where blocks stack, a client is told of the one that is hardest to lift.
+_REJECTIONS: Final = {
+    Cause.EXPOSURE: Category.EXPOSURE,
+    Cause.KILL: Category.KILLED,
+    Cause.MULTI_TRIGGER: Category.MULTI_TRIGGER,
+    Cause.CONTRACT_LIMIT: Category.REPLENISH,
+    Cause.DISABLED: Category.DISABLED,
+    Cause.THRESHOLD: Category.REENTRY,
+    Cause.REQUESTED: Category.REENTRY,
+    Cause.DISCONNECT: Category.REENTRY,
+}
+_GRAVITY: Final = list(_REJECTIONS)
+
+
+def blocked(trader: Trader, underlying: Underlying | None) -> Rejection | None:
+    """The rejection that a trader's new interest gets, if it is blocked there or everywhere."""
+    blocks = trader.blocks.get(None, []) + trader.blocks.get(underlying, [])
+    if not blocks:
+        return None
+    block = min(blocks, key=lambda block: _GRAVITY.index(block.cause))
+    why = Why(block.why.rule, "blocked since {:time}; {}", block.since, who_lifts(block.cause))
+    return Rejection(_REJECTIONS[block.cause], why)
+
+
+def who_lifts(cause: Cause) -> str:
+    if cause in STAFF_ONLY:
+        return "only exchange staff can allow re-entry"
+    if cause is Cause.CONTRACT_LIMIT:
+        return "the market maker must reset the counter in full"
+    if cause is Cause.DISABLED:
+        return "the client can enable order entry again"
+    return "the market maker must send its re-entry indicator"
+
+
+class Blocks:
+    def __init__(self, floor: Floor, listings: Listings) -> None:
+        self._floor = floor
+        self._listings = listings
+        # Used as an ordered set.
+        self.standing: dict[Block, None] = {}
+
+    def purge(self, badge: Badge, underlying: Underlying, cause: Cause, why: Why) -> None:
+        """Canceled follows for each OTTO order, then Purged. A disconnect spares the orders."""
+        traders = [each for each in badge.traders if each.quotes or cause is not Cause.DISCONNECT]
+        reason = CancelReason.REQUESTED if cause is Cause.REQUESTED else CancelReason.SUPERVISORY
+        self._remove(traders, underlying, reason, why)
+        if all(block.cause is not cause for block in self.purges(badge, underlying)):
+            self._add(Block(cause, why, badge.firm, traders, underlying, badge))
+        self._announce_purge(badge, underlying, cause, why)
+
+    def purges(self, badge: Badge, underlying: Underlying) -> list[Block]:
+        """The badge's standing purges in that class."""
+        found = [block for trader in badge.traders for block in trader.blocks.get(underlying, [])]
+        return list(dict.fromkeys(found))
+
+    def reenter(self, badge: Badge, underlying: Underlying) -> None:
+        self.clear_purges(badge, underlying)
+        self._floor.notify(Reentered(badge, underlying, False, self._floor.origin))
+
+    def clear_purges(self, badge: Badge, underlying: Underlying) -> None:
+        for block in self.purges(badge, underlying):
+            self._discard(block)
+
+    def impose(self, block: Block) -> None:
+        """Block traders in every underlying. All but a client's own disable also remove.
+
+        Canceled follows for each order, Purged for each quoting badge and class, then Blocked.
+        """
+        if block.cause in STAFF_ONLY:
+            self._remove(block.traders, None, CancelReason.KILLED, block.why)
+            for badge in _quoting_badges(block.traders):
+                for underlying in self._listings.classes.values():
+                    self._announce_purge(badge, underlying, block.cause, block.why)
+        # The same request again is acknowledged again, but one lift undoes both.
+        same = block.traders[0].blocks.get(None, []) if block.traders else list(self.standing)
+        if not any(b.cause is block.cause and b.traders == block.traders for b in same):
+            self._add(block)
+        self._floor.notify(Blocked(block, self._floor.origin))
+
+    def lift(self, block: Block) -> None:
+        """Reentered follows for each badge that can quote again, in each class; then Unblocked."""
+        self._discard(block)
+        by_staff = block.cause in STAFF_ONLY
+        freed = [
+            trader
+            for trader in block.traders
+            if all((other.cause in STAFF_ONLY) != by_staff for other in trader.blocks.get(None, []))
+        ]
+        for badge in _quoting_badges(freed):
+            for underlying in self._listings.classes.values():
+                self._floor.notify(Reentered(badge, underlying, True, None))
+        self._floor.notify(Unblocked(block, freed))
+
+    def _remove(
+        self, traders: list[Trader], underlying: Underlying | None, reason: CancelReason, why: Why
+    ) -> None:
+        for trader in traders:
+            for order in trader.open_orders(underlying):
+                self._floor.cancel(order, reason, why)
+
+    def _announce_purge(self, badge: Badge, underlying: Underlying, cause: Cause, why: Why) -> None:
+        origin = self._floor.origin if cause is Cause.REQUESTED else None
+        self._floor.notify(
+            Purged(badge, underlying, cause, why, underlying.next_sequence(), origin)
+        )
+
+    def _add(self, block: Block) -> None:
+        block.since = self._floor.now
+        self.standing[block] = None
+        for trader in block.traders:
+            trader.blocks.setdefault(block.underlying, []).append(block)
+
+    def _discard(self, block: Block) -> None:
+        del self.standing[block]
+        for trader in block.traders:
+            trader.blocks[block.underlying].remove(block)
+            if not trader.blocks[block.underlying]:
+                del trader.blocks[block.underlying]
+
+
+def _quoting_badges(traders: list[Trader]) -> list[Badge]:
+    return list(dict.fromkeys(each.badge for each in traders if each.quotes and each.badge))

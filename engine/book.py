@@ -1,0 +1,255 @@
+"""The order book: queues of orders at sorted prices, and the market around them."""
+
+from __future__ import annotations
+
+from enum import Enum, auto
+from typing import TYPE_CHECKING, Final
+
+from sortedcontainers import SortedList
+
+from venuesim.engine.instruments import BUY, SELL, Instrument, Market
+from venuesim.engine.orders import UNLIMITED, Capacity, Order
+
+if TYPE_CHECKING:
+    from venuesim.engine.hooks import Hook
+    from venuesim.engine.members import Badge
+    from venuesim.engine.presence import Presence
+
+_SPARE_LEVELS: Final = 16
+
+
+class Level:
+    """The orders at one price, oldest first. They link to each other, so any can leave at once."""
+
+    def __init__(self, price: int) -> None:
+        self.price = price
+        self.first: Order | None = None
+        self.last: Order | None = None
+        self.worse: Level | None = None
+        self.shown = 0
+        self.customer = 0
+        self.professional = 0
+
+    def show(self, order: Order, change: int) -> None:
+        order.shown += change
+        self.shown += change
+        capacity = order.terms.capacity
+        if capacity is Capacity.CUSTOMER:
+            self.customer += change
+        elif capacity is Capacity.PROFESSIONAL:
+            self.professional += change
+
+    def link(self, order: Order, ahead: Order | None) -> None:
+        """Put `order` straight behind `ahead`, which is None only in an empty level."""
+        order.level = self
+        order.ahead = ahead
+        if ahead is None:
+            self.first = order
+        else:
+            order.behind = ahead.behind
+            ahead.behind = order
+        if order.behind is None:
+            self.last = order
+        else:
+            order.behind.ahead = order
+
+    def unlink(self, order: Order) -> None:
+        ahead, behind = order.ahead, order.behind
+        if ahead is None:
+            self.first = behind
+        else:
+            ahead.behind = behind
+        if behind is None:
+            self.last = ahead
+        else:
+            behind.ahead = ahead
+        order.level = order.ahead = order.behind = None
+
+    def orders(self) -> list[Order]:
+        orders = []
+        order = self.first
+        while order is not None:
+            orders.append(order)
+            order = order.behind
+        return orders
+
+    def next(self) -> Level | None:
+        """The next worse price that has orders."""
+        level = self.worse
+        while level is not None and level.first is None:
+            level = level.worse
+        return level
+
+
+class Side:
+    """The bids or the offers.
+
+    Quotes keep returning to the same few prices, so an emptied level stays in the chain until
+    empty ones outnumber the rest. Only a price not seen lately pays for a sorted insert.
+    """
+
+    def __init__(self, side: int) -> None:
+        self.side = side
+        self.best: Level | None = None
+        self._levels: dict[int, Level] = {}
+        self._ranks: SortedList[int] = SortedList()
+        self._occupied = 0
+
+    def add(self, order: Order) -> Level:
+        level = self._levels.get(order.price)
+        if level is None:
+            level = self._insert(order.price)
+        if level.first is None:
+            self._occupied += 1
+            if self.best is None or self.side * level.price > self.side * self.best.price:
+                self.best = level
+        level.link(order, level.last)
+        return level
+
+    def remove(self, order: Order, level: Level) -> None:
+        level.unlink(order)
+        if level.first is None:
+            self._occupied -= 1
+            if level is self.best:
+                self.best = level.next() if self._occupied else None
+
+    def best_shown(self) -> Level | None:
+        level = self.best
+        while level is not None and level.shown == 0:
+            level = level.next()
+        return level
+
+    def levels(self) -> list[Level]:
+        levels = []
+        level = self.best
+        while level is not None:
+            levels.append(level)
+            level = level.next()
+        return levels
+
+    def orders(self) -> list[Order]:
+        return [order for level in self.levels() for order in level.orders()]
+
+    def _insert(self, price: int) -> Level:
+        if len(self._levels) > 2 * self._occupied + _SPARE_LEVELS:
+            self._drop_empty_levels()
+        level = self._levels[price] = Level(price)
+        rank = -self.side * price
+        index = self._ranks.bisect_left(rank)
+        if index:
+            better = self._levels[-self.side * self._ranks[index - 1]]
+            level.worse, better.worse = better.worse, level
+        elif self._ranks:
+            level.worse = self._levels[-self.side * self._ranks[0]]
+        self._ranks.add(rank)
+        return level
+
+    def _drop_empty_levels(self) -> None:
+        levels = self.levels()
+        for level in levels:
+            level.worse = level.next()
+        self._levels = {level.price: level for level in levels}
+        self._ranks = SortedList([-self.side * level.price for level in levels])
+
+
+class Book:
+    """One instrument's orders, with the prices that rules refer to. A price of 0 means none."""
+
+    def __init__(self, instrument: Instrument, underlying: Underlying) -> None:
+        self.instrument = instrument
+        self.underlying = underlying
+        self.bids = Side(BUY)
+        self.asks = Side(SELL)
+        # Open but in no queue: stops, and orders that wait for a cross.
+        self.waiting: dict[int, Order] = {}
+        self.presences: dict[Badge, Presence] = {}
+        # A strategy's legs' books, in leg order.
+        self.legs: list[Book] = []
+        self.away_bid = 0
+        self.away_ask = 0
+        # The national best bid and offer, as of the last command.
+        self.bid = 0
+        self.ask = 0
+        self.last_sale = 0
+        # Nothing may trade outside these.
+        self.lower_band = 0
+        self.upper_band = UNLIMITED
+        self.limit_state = False
+        self.watchers: list[Hook] = []
+        self.changed = False
+
+    def side(self, side: int) -> Side:
+        return self.bids if side == BUY else self.asks
+
+    def away(self, side: int) -> int:
+        return self.away_bid if side == BUY else self.away_ask
+
+    def national(self, side: int) -> int:
+        return self.bid if side == BUY else self.ask
+
+    def displayed(self, side: int) -> int:
+        """Our best displayed price. A legging order's penny price shows at the increment."""
+        level = self.side(side).best_shown()
+        return 0 if level is None else self.instrument.increments.round_away(side, level.price)
+
+    def update_national(self) -> None:
+        self.bid = keener(BUY, self.displayed(BUY), self.away_bid)
+        self.ask = keener(SELL, self.displayed(SELL), self.away_ask)
+
+    def orders(self) -> list[Order]:
+        """Everything open, oldest first."""
+        orders = [*self.bids.orders(), *self.asks.orders(), *self.waiting.values()]
+        return sorted(orders, key=lambda order: order.reference)
+
+
+def keener(side: int, price: int, other: int) -> int:
+    """The better of two bids or of two offers, where 0 is none."""
+    return other if price == 0 or (other != 0 and side * other > side * price) else price
+
+
+class Phase(Enum):
+    CLOSED = auto()
+    # Options before the open: orders queue and nothing trades.
+    PRE_OPEN = auto()
+    PRE_MARKET = auto()
+    OPEN = auto()
+    AFTER_HOURS = auto()
+
+
+class Underlying:
+    """What opens, halts and is purged as one: a stock, or a class of options."""
+
+    def __init__(self, id: int, symbol: str, market: Market, pro_rata: bool = False) -> None:
+        self.id = id
+        self.symbol = symbol
+        self.market = market
+        self.pro_rata = pro_rata
+        self.books: list[Book] = []
+        self.strategies: list[Book] = []
+        self.phase = Phase.CLOSED
+        self.halted = False
+        # Whether orders match as they arrive.
+        self.trading = False
+        self._trading_time = 0
+        self._since = 0
+        # Orders quotes and purges across all ports.
+        self.sequence = 0
+        # Only the hooks that apply here and that define each method.
+        self.before_order: list[Hook] = []
+        self.before_quote: list[Hook] = []
+        self.after_fills: list[Hook] = []
+
+    def set_state(self, now: int, phase: Phase, halted: bool) -> None:
+        self._trading_time = self.trading_time(now)
+        self._since = now
+        self.phase = phase
+        self.halted = halted
+        self.trading = not halted and phase is not Phase.CLOSED and phase is not Phase.PRE_OPEN
+
+    def trading_time(self, now: int) -> int:
+        """How long it has been trading today."""
+        return self._trading_time + (now - self._since if self.trading else 0)
+
+    def next_sequence(self) -> int:
+        self.sequence += 1
+        return self.sequence

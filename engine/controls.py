@@ -1,0 +1,58 @@
+"""The commands by which staff move the world outside: the away market, and halts."""
+
+from __future__ import annotations
+
+from venuesim.engine.book import Book
+from venuesim.engine.commands import AwayQuote, AwayTrade, Halt, Resume
+from venuesim.engine.floor import Floor
+from venuesim.engine.hooks import Hook
+from venuesim.engine.notices import AwayQuoted, AwayTraded
+from venuesim.engine.orders import MAX_PRICE
+from venuesim.engine.reasons import Why
+from venuesim.engine.units import InputError, format_price
+
+
+class MarketControls(Hook):
+    def start(self) -> None:
+        self.engine.handle(AwayQuote, self._away_quote)
+        self.engine.handle(AwayTrade, self._away_trade)
+        self.engine.handle(Halt, self._halt)
+        self.engine.handle(Resume, self._resume)
+
+    def _away_quote(self, command: AwayQuote) -> None:
+        book = self._book(command.instrument, command.bid, command.ask)
+        bid, ask = command.bid or 0, command.ask or 0
+        move_away_quote(self.engine.floor, book, bid, ask)
+        self.engine.floor.notify(AwayQuoted(book, bid, ask))
+
+    def _away_trade(self, command: AwayTrade) -> None:
+        book = self._book(command.instrument, command.price)
+        book.last_sale = command.price
+        self.engine.floor.touch(book)
+        self.engine.floor.notify(AwayTraded(book, command.price, command.size))
+
+    def _book(self, name: str, *prices: int | None) -> Book:
+        book = self.engine.listings.book(name)
+        if book.legs:
+            raise InputError("a strategy has no away market; its legs do")
+        for price in prices:
+            if price is not None and not 0 < price <= MAX_PRICE:
+                raise InputError(f"price {format_price(price)} is out of range")
+        return book
+
+    def _halt(self, command: Halt) -> None:
+        for underlying in self.engine.listings.named(command.symbol):
+            self.engine.day.halt(underlying, Why("halt", "{} halted by staff", underlying.symbol))
+
+    def _resume(self, command: Resume) -> None:
+        halted = [each for each in self.engine.listings.named(command.symbol) if each.halted]
+        if not halted:
+            raise InputError(f"{command.symbol} is not halted")
+        for underlying in halted:
+            self.engine.day.resume(underlying)
+
+
+def move_away_quote(floor: Floor, book: Book, bid: int, ask: int) -> None:
+    book.away_bid = bid
+    book.away_ask = ask
+    floor.touch(book)

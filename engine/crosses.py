@@ -1,0 +1,82 @@
+"""Opening, closing and reopening crosses: everything that can trade does so at one price."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from itertools import accumulate
+
+from venuesim.engine.book import Book
+from venuesim.engine.floor import Floor
+from venuesim.engine.instruments import BUY, SELL
+from venuesim.engine.notices import Crossed
+from venuesim.engine.orders import MAX_PRICE, Cross, Order
+
+
+def run_cross(floor: Floor, book: Book, cross: Cross, orders: list[Order]) -> None:
+    """Cross `orders`, which come oldest first. Executed follows for each pair, then Crossed."""
+    # Sorting is stable, so time priority holds within a price.
+    queue = sorted(orders, key=lambda order: (-order.side * order.price, order.terms.hidden))
+    buys = [order for order in queue if order.side == BUY]
+    sells = [order for order in queue if order.side == SELL]
+    price, volume = cross_price(book, buys, sells) if buys and sells else (0, 0)
+    floor.cross_id += 1
+    buy = sell = 0
+    left = volume
+    while left:
+        quantity = min(buys[buy].open, sells[sell].open, left)
+        floor.trade(buys[buy], sells[sell], price, quantity, cross)
+        left -= quantity
+        buy += buys[buy].open == 0
+        sell += sells[sell].open == 0
+    floor.notify(Crossed(book, cross, price, volume, floor.next_match()))
+    for order in buys[buy : buy + 1] + sells[sell : sell + 1]:
+        if order.open and order.shown == 0:
+            floor.refresh(order)
+
+
+def cross_price(book: Book, buys: list[Order], sells: list[Order]) -> tuple[int, int]:
+    """The price and volume: most volume, then least imbalance, then nearest the reference.
+
+    Both lists come best price first. A remaining tie goes to the lower price.
+    """
+    twice_reference = _twice_reference(book, buys, sells)
+    if twice_reference == 0:
+        return 0, 0
+    bids = [-order.price for order in buys]
+    asks = [order.price for order in sells]
+    demand = [0, *accumulate(order.open for order in buys)]
+    supply = [0, *accumulate(order.open for order in sells)]
+
+    # Volume and imbalance change only at a limit price, so the best price is at or beside one of
+    # those, the reference or a band.
+    lowest, highest = max(book.lower_band, 1), min(book.upper_band, MAX_PRICE)
+    marks = {order.price for order in buys + sells} | {twice_reference // 2, lowest, highest}
+    increments = book.instrument.increments
+    candidates = {
+        increments.round_away(side, mark - side * nudge)
+        for mark in marks
+        for side in (BUY, SELL)
+        for nudge in (0, 1)
+    }
+    best = (0, 0, 0, 0)
+    for price in candidates:
+        if lowest <= price <= highest:
+            buying = demand[bisect_right(bids, -price)]
+            selling = supply[bisect_left(asks, price + 1)]
+            rank = (-min(buying, selling), abs(buying - selling), abs(2 * price - twice_reference))
+            best = min(best, (rank[0], rank[1], rank[2], price))
+    return (best[3], -best[0]) if best[0] else (0, 0)
+
+
+def _twice_reference(book: Book, buys: list[Order], sells: list[Order]) -> int:
+    """Doubled, so that a midpoint stays exact."""
+    book.update_national()
+    for bid, ask in ((book.bid, book.ask), (book.away_bid, book.away_ask)):
+        if 0 < bid <= ask:
+            return bid + ask
+    if last := book.last_sale or book.instrument.previous_close:
+        return 2 * last
+    # An option that has never traded: all there is to go by is the best limit on each side.
+    limits = [[o.price for o in side if not o.terms.market][:1] for side in (buys, sells)]
+    best = limits[0] + limits[1]
+    return best[0] + best[-1] if best else 0

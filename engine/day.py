@@ -1,0 +1,170 @@
+"""The trading day: its phases, halts, and what each does to the orders it finds."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Final
+
+from venuesim.engine.book import Book, Phase, Underlying
+from venuesim.engine.crosses import run_cross
+from venuesim.engine.instruments import Market
+from venuesim.engine.matching import locks_away, yield_to_away
+from venuesim.engine.notices import DayReached, Halted, Milestone, Resumed
+from venuesim.engine.orders import Cross, Order, TimeInForce
+from venuesim.engine.reasons import CancelReason, Category, Rejection, Why
+from venuesim.engine.units import HOUR, MINUTE
+
+if TYPE_CHECKING:
+    from venuesim.engine.engine import Engine
+
+START: Final = 7 * HOUR
+OPEN: Final = 9 * HOUR + 30 * MINUTE
+CLOSE: Final = 16 * HOUR
+END: Final = 19 * HOUR
+
+# The phase that each milestone begins: for stocks, then for options.
+_PHASES: Final = {
+    Milestone.START: (Phase.PRE_MARKET, Phase.PRE_OPEN),
+    Milestone.OPEN: (Phase.OPEN, Phase.OPEN),
+    Milestone.CLOSE: (Phase.AFTER_HOURS, Phase.CLOSED),
+    Milestone.END: (Phase.CLOSED, Phase.CLOSED),
+}
+
+
+class Day:
+    def __init__(self, engine: Engine, close: int | None) -> None:
+        """With no `close` the venue is always open, and it is always midday."""
+        self._engine = engine
+        self._floor = engine.floor
+        self.scheduled = close is not None
+        self.close = CLOSE if close is None else close
+
+    def begin(self) -> None:
+        times = {Milestone.START: START, Milestone.OPEN: OPEN}
+        if self.scheduled:
+            times |= {Milestone.CLOSE: self.close, Milestone.END: END}
+        for milestone, time in times.items():
+            if self.scheduled and time > self._floor.now:
+                self._engine.set_timer(time, partial(self._reach, milestone))
+            else:
+                self._enter_phase(milestone)
+
+    def time(self) -> int:
+        """The time of day as rules see it."""
+        return self._floor.now if self.scheduled else 12 * HOUR
+
+    def admit(self, order: Order) -> Rejection | None:
+        """Whether the phase allows this order at all."""
+        underlying, terms = order.book.underlying, order.terms
+        if underlying.trading and terms.cross is None:
+            return None
+        if underlying.phase is Phase.CLOSED:
+            return closed(underlying)
+        if terms.cross is not None:
+            if self._is_coming(terms.cross, underlying):
+                return None
+            why = Why("trading day", "no {} cross is due", terms.cross.name.lower())
+            return Rejection(Category.CROSS, why)
+        if terms.immediate or (terms.market and order.book.legs):
+            why = Why("trading day", "{} is not trading; the order cannot wait", underlying.symbol)
+            return Rejection(Category.HALTED if underlying.halted else Category.NOT_OPEN, why)
+        return None
+
+    def locked_in(self, order: Order) -> bool:
+        """Whether a stock's cross is too near for its owner to cancel or replace this order."""
+        if not self.scheduled or order.book.underlying.market is Market.OPTIONS:
+            return False
+        if order.terms.cross is Cross.OPENING:
+            return self._floor.now >= OPEN - 5 * MINUTE
+        return order.terms.cross is Cross.CLOSING and self._floor.now >= self.close - 10 * MINUTE
+
+    def halt(self, underlying: Underlying, why: Why, pause: bool = False) -> None:
+        """Orders queue without trading until `resume`."""
+        underlying.set_state(self._floor.now, underlying.phase, True)
+        self._floor.notify(Halted(underlying, why, pause))
+        self._touch(underlying)
+
+    def resume(self, underlying: Underlying) -> None:
+        underlying.set_state(self._floor.now, underlying.phase, False)
+        if underlying.trading:
+            self._cross(underlying, Cross.HALT)
+        self._floor.notify(Resumed(underlying))
+
+    def _is_coming(self, cross: Cross, underlying: Underlying) -> bool:
+        if cross is Cross.HALT:
+            return underlying.halted
+        if cross is Cross.OPENING:
+            return underlying.phase in (Phase.PRE_OPEN, Phase.PRE_MARKET)
+        return underlying.phase in (Phase.PRE_MARKET, Phase.OPEN)
+
+    def _enter_phase(self, milestone: Milestone) -> None:
+        self._floor.notify(DayReached(milestone))
+        for underlying in self._engine.listings.all():
+            phase = _PHASES[milestone][underlying.market is Market.OPTIONS]
+            underlying.set_state(self._floor.now, phase, underlying.halted)
+
+    def _reach(self, milestone: Milestone) -> None:
+        self._enter_phase(milestone)
+        for underlying in self._engine.listings.all():
+            if milestone is Milestone.OPEN:
+                self._cross(underlying, Cross.OPENING)
+            elif milestone is Milestone.CLOSE and underlying.market is Market.EQUITIES:
+                self._cross(underlying, Cross.CLOSING)
+            if milestone is Milestone.CLOSE or milestone is Milestone.END:
+                self._expire(underlying)
+
+    def _cross(self, underlying: Underlying, cross: Cross) -> None:
+        for book in underlying.books:
+            orders = [order for order in book.orders() if _takes_part(order, cross)]
+            if not underlying.halted:
+                run_cross(self._floor, book, cross, orders)
+            self._after_cross(book, cross)
+        self._touch(underlying)
+
+    def _after_cross(self, book: Book, cross: Cross) -> None:
+        halted = book.underlying.halted
+        for order in book.orders():
+            if order.open == 0:
+                continue
+            if order.terms.cross is cross:
+                reason = CancelReason.HALTED if halted else CancelReason.CROSS_OVER
+                self._floor.cancel(order, reason)
+            elif cross is Cross.CLOSING:
+                continue
+            elif order.level is not None:
+                if not halted and locks_away(order):
+                    yield_to_away(self._floor, order)
+            elif order.terms.cross is None and not order.terms.stop_price:
+                self._floor.lift(order)
+                self._engine.place(order)
+
+    def _expire(self, underlying: Underlying) -> None:
+        ended = underlying.phase is Phase.CLOSED
+        for book in underlying.books + underlying.strategies:
+            for order in book.orders():
+                lasts = order.terms.time_in_force
+                if lasts is not TimeInForce.GTC and (ended or lasts is TimeInForce.DAY):
+                    self._floor.cancel(order, CancelReason.EXPIRED)
+        self._touch(underlying)
+
+    def _touch(self, underlying: Underlying) -> None:
+        for book in underlying.books + underlying.strategies:
+            if book.watchers:
+                self._floor.touch(book)
+
+
+def closed(underlying: Underlying) -> Rejection:
+    return Rejection(Category.CLOSED, Why("trading day", "{} is closed", underlying.symbol))
+
+
+def waits_for_open(order: Order) -> bool:
+    """A market-hours order entered early joins the opening cross, not the pre-market."""
+    phase = order.book.underlying.phase
+    return phase is Phase.PRE_MARKET and order.terms.time_in_force is TimeInForce.DAY
+
+
+def _takes_part(order: Order, cross: Cross) -> bool:
+    terms = order.terms
+    if terms.minimum or terms.legging or (terms.stop_price and order.level is None):
+        return False
+    return terms.cross is cross or (terms.cross is None and not waits_for_open(order))

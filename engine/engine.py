@@ -1,0 +1,220 @@
+"""The engine: commands in, events out.
+
+A command checks, then matches. `settle` then runs the after-hooks to their end; whoever gives a
+command calls it before giving the next.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from venuesim.engine.blocks import Blocks, blocked
+from venuesim.engine.book import Book, Phase, Underlying
+from venuesim.engine.commands import Command
+from venuesim.engine.complex import ComplexOrders
+from venuesim.engine.day import Day, waits_for_open
+from venuesim.engine.events import Accepted, Replaced
+from venuesim.engine.floor import Floor
+from venuesim.engine.hooks import Hook
+from venuesim.engine.listings import Listings, unknown
+from venuesim.engine.matching import match
+from venuesim.engine.members import Badge, Firm, Origin
+from venuesim.engine.minimums import Minimums
+from venuesim.engine.notices import Alert, Rejected
+from venuesim.engine.orders import Order, Quote, TimeInForce
+from venuesim.engine.pipeline import Pipeline
+from venuesim.engine.quoting import replace_quote
+from venuesim.engine.reasons import CancelReason, Category, Cause, Rejection, Why
+from venuesim.engine.stops import Stops
+from venuesim.engine.timers import Timers
+from venuesim.engine.validity import check_order
+
+
+class Engine:
+    def __init__(
+        self, listings: Listings, firms: list[Firm], now: int, close: int | None, seed: int = 0
+    ) -> None:
+        self.listings = listings
+        self.firms = {firm.id: firm for firm in firms}
+        self.badges = {badge.id: badge for firm in firms for badge in firm.badges.values()}
+        self.floor = Floor(now, seed)
+        self.timers = Timers()
+        self.blocks = Blocks(self.floor, listings)
+        self.pipeline = Pipeline(self.floor, listings)
+        self._handlers: dict[type[Command], Callable[[Any], None]] = {}
+        self.day = Day(self, close)
+        self.stops = Stops()
+        self.minimums = Minimums()
+        self.complex = ComplexOrders()
+
+    def start(self, hooks: list[Hook]) -> None:
+        """Install the hooks, in the order in which they are to run, and begin the day."""
+        for hook in [*hooks, self.stops, self.minimums, self.complex]:
+            hook.engine = self
+            self.pipeline.install(hook)
+        self.day.begin()
+        self.settle()
+
+    @property
+    def now(self) -> int:
+        return self.floor.now
+
+    def settle(self) -> None:
+        self.pipeline.settle()
+
+    def fire_next_timer(self) -> None:
+        self.floor.now = max(self.floor.now, self.timers.next_due)
+        self.pipeline.guard(self.timers.pop())
+
+    # Trading
+
+    def enter(self, order: Order) -> Rejection | None:
+        """Rejected follows, or Accepted and whatever matching does."""
+        rejection = self._check(order)
+        if rejection is None:
+            self.floor.number(order)
+            self.floor.emit(Accepted(order))
+            self._begin_life(order)
+            self.place(order)
+        return rejection
+
+    def replace(self, original: Order, order: Order, keep_priority: bool) -> Rejection | None:
+        """`order.quantity` is the total for the chain, so earlier fills count against it.
+
+        With `keep_priority`, a replacement that only lowers the size keeps its place. One that
+        fails a price protection takes the original with it.
+        """
+        floor = self.floor
+        order.open = max(order.quantity - (original.quantity - original.open), 0)
+        order.quantity += max(original.quantity - original.open - order.quantity, 0)
+        order.replaces = original
+        rejection = self._check(order)
+        order.replaces = None
+        if rejection is not None:
+            if rejection.category is Category.PRICE_PROTECTION and original.open:
+                floor.cancel(original, CancelReason.REPLACE_FAILED, rejection.why)
+            return rejection
+        floor.number(order)
+        floor.emit(Replaced(order, original))
+        self._begin_life(order)
+        if keep_priority and _only_shrinks(original, order):
+            floor.take_place(order, original)
+        else:
+            floor.lift(original)
+            if order.open:
+                self.place(order)
+        original.open = 0
+        return None
+
+    def cancel(
+        self,
+        order: Order,
+        why: Why | None = None,
+        reason: CancelReason = CancelReason.SUPERVISORY,
+        leaving: int = 0,
+    ) -> None:
+        """Lower an order's open size to `leaving`. Canceled follows if that changes anything."""
+        if order.open <= leaving or order.id == 0:
+            return
+        if order.terms.quote:
+            self.floor.remove_quote(order, reason, why or Why("quote", "removed"))
+        else:
+            self.floor.cancel(order, reason, why, leaving)
+
+    def quote(self, quote: Quote) -> Rejection | None:
+        """Replace the badge's quote in that series. Rejected follows, or Quoted and any trades."""
+        return replace_quote(self.floor, self.blocks, self.pipeline, quote)
+
+    def place(self, order: Order) -> None:
+        """Send an accepted order where its terms and the time of day say."""
+        terms, book = order.terms, order.book
+        underlying = book.underlying
+        if book.legs:
+            self.complex.place(order)
+        elif terms.stop_price:
+            self.stops.hold(order)
+        elif terms.cross is not None or waits_for_open(order):
+            self.floor.hold(order)
+        elif underlying.phase is Phase.AFTER_HOURS and terms.time_in_force is TimeInForce.DAY:
+            self.floor.cancel(order, CancelReason.AFTER_CLOSE)
+        elif underlying.trading:
+            match(self.floor, order)
+        elif terms.market:
+            self.floor.hold(order)
+        else:
+            self.floor.rest(order)
+
+    def _begin_life(self, order: Order) -> None:
+        if order.terms.minimum and not order.book.legs:
+            self.minimums.add(order)
+        if order.terms.lifetime:
+            expire = partial(self.cancel, order, None, CancelReason.EXPIRED)
+            self.set_timer(self.now + order.terms.lifetime, expire)
+
+    def _check(self, order: Order) -> Rejection | None:
+        trader, underlying = order.trader, order.book.underlying
+        rejection = (
+            (blocked(trader, underlying) if trader.blocks else None)
+            or self.day.admit(order)
+            or check_order(order)
+            or self.pipeline.before_order(order)
+            # A hook may itself have blocked the sender.
+            or (blocked(trader, underlying) if trader.blocks else None)
+        )
+        if rejection is not None:
+            self.floor.notify(Rejected(trader, rejection.why, order))
+        return rejection
+
+    # Control
+
+    def handle(self, command: type[Command], handler: Callable[[Any], None]) -> None:
+        self._handlers[command] = handler
+
+    def execute(self, command: Command, origin: Origin | None = None) -> None:
+        """Give a command to the hook that handles it. Raises InputError if it is refused."""
+        self.floor.origin = origin
+        try:
+            self._handlers[type(command)](command)
+        finally:
+            self.floor.origin = None
+
+    def firm(self, id: str) -> Firm:
+        if id.upper() not in self.firms:
+            raise unknown("firm", id, list(self.firms))
+        return self.firms[id.upper()]
+
+    def badge(self, id: str) -> Badge:
+        if id.upper() not in self.badges:
+            raise unknown("badge", id, list(self.badges))
+        return self.badges[id.upper()]
+
+    # More powers for hooks
+
+    def purge(self, badge: Badge, underlying: Underlying, why: Why) -> None:
+        """Purge a badge in one class, as a threshold does. It counts as a trigger."""
+        self.blocks.purge(badge, underlying, Cause.THRESHOLD, why)
+
+    def set_timer(self, due: int, action: Callable[[], None]) -> None:
+        self.timers.set(due, action)
+
+    def watch(self, book: Book, hook: Hook) -> None:
+        """Have `hook.after_change` called whenever this book changes."""
+        if hook not in book.watchers:
+            book.watchers = [*book.watchers, hook]
+
+    def unwatch(self, book: Book, hook: Hook) -> None:
+        book.watchers = [watcher for watcher in book.watchers if watcher is not hook]
+
+    def alert(self, why: Why, firm: Firm | None = None) -> None:
+        self.floor.notify(Alert(why, firm))
+
+
+def _only_shrinks(original: Order, order: Order) -> bool:
+    return (
+        original.level is not None
+        and order.price == original.price
+        and 0 < order.open <= original.open
+        and order.terms == original.terms
+    )

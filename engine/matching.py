@@ -1,0 +1,152 @@
+"""Continuous matching: an order takes what it can at resting prices, then rests or goes."""
+
+from __future__ import annotations
+
+from venuesim.engine.allocation import Allocation, other_leg, self_match
+from venuesim.engine.book import Level
+from venuesim.engine.events import Prevented, Role
+from venuesim.engine.floor import Floor
+from venuesim.engine.orders import Order, SelfMatch, Terms
+from venuesim.engine.reasons import CancelReason, Why
+
+
+def match(floor: Floor, order: Order) -> bool:
+    """Executed follows for each trade, then Canceled for a remainder that may not rest.
+
+    False if there was such a remainder.
+    """
+    terms = order.terms
+    limit = reach(order)
+    best = order.book.side(-order.side).best
+    if best is not None and order.side * (limit - best.price) >= 0:
+        least = order.least()
+        if terms.post_only:
+            if available(order, limit, own_firm=True):
+                why = Why("post only", "{:price} would trade with {:price}", limit, best.price)
+                floor.cancel(order, CancelReason.POST_ONLY, why)
+                return False
+        elif least == 0 or available(order, limit) >= least:
+            sweep(floor, order, limit)
+    if order.open == 0:
+        return True
+    if terms.immediate:
+        floor.cancel(order, CancelReason.UNFILLED)
+    elif locks_away(order):
+        yield_to_away(floor, order)
+    elif terms.market:
+        floor.cancel(order, CancelReason.UNFILLED)
+    else:
+        floor.rest(order)
+    return order.open != 0
+
+
+def locks_away(order: Order) -> bool:
+    away = order.book.away(-order.side)
+    return away != 0 and not order.terms.iso and order.side * (order.price - away) >= 0
+
+
+def reach(order: Order) -> int:
+    """The worst price it may trade at: only an ISO trades through the away quote."""
+    return order.book.away(-order.side) if locks_away(order) else order.price
+
+
+def yield_to_away(floor: Floor, order: Order) -> None:
+    """Nothing routes, so what would lock or cross the away quote is cancelled."""
+    why = Why("away market", "would lock or cross {:price}", order.book.away(-order.side))
+    if order.terms.quote:
+        floor.remove_quote(order, CancelReason.AWAY_MARKET, why)
+    elif order.terms.post_only:
+        floor.cancel(order, CancelReason.POST_ONLY_AWAY, why)
+    else:
+        floor.cancel(order, CancelReason.AWAY_MARKET, why)
+
+
+def available(order: Order, limit: int, own_firm: bool = False) -> int:
+    """How much `sweep` would fill. With `own_firm`, reaching a self-match counts as one more."""
+    found = 0
+    level = order.book.side(-order.side).best
+    while level is not None and found < order.open and order.side * (limit - level.price) >= 0:
+        for maker, share in Allocation(level, order, order.open - found).shares:
+            if share == 0 and own_firm:
+                return found + 1
+            if share == 0 and self_match(order, maker) is not SelfMatch.CANCEL_OLDEST:
+                return found
+            found += share
+        level = level.next()
+    return found
+
+
+def sweep(floor: Floor, order: Order, limit: int) -> None:
+    """Trade through the levels up to `limit`."""
+    level = order.book.side(-order.side).best
+    while level is not None and order.open and order.side * (limit - level.price) >= 0:
+        if _trade_level(floor, order, level):
+            level = level.next()
+
+
+def _trade_level(floor: Floor, taker: Order, level: Level) -> bool:
+    """False if the taker was decremented, so that the level must be shared out again."""
+    floor.cross_id += 1
+    shares = Allocation(level, taker, taker.open).shares
+    for maker, share in shares:
+        if share == 0:
+            if prevent_self_match(floor, taker, maker):
+                _refresh(floor, shares)
+                return False
+            continue
+        floor.trade(maker, taker, level.price, share)
+        if maker.parent is not None:
+            _complete_legging(floor, maker, maker.parent, share)
+    _refresh(floor, shares)
+    return True
+
+
+def _refresh(floor: Floor, shares: list[tuple[Order, int]]) -> None:
+    for maker, share in shares:
+        if share and maker.terms.reserve is not None and maker.open:
+            floor.refresh(maker)
+
+
+def prevent_self_match(floor: Floor, taker: Order, maker: Order) -> bool:
+    """Cancel or decrement instead of trading. True if the taker lost any size."""
+    strategy = self_match(taker, maker) or SelfMatch.CANCEL_OLDEST
+    quantity = min(taker.open, maker.open)
+    why = Why("self-match prevention", "{} would trade with itself", taker.trader.firm.id)
+    if maker.terms.quote:
+        floor.remove_quote(maker, CancelReason.SELF_MATCH, why)
+        return False
+    for order, role, spared in (
+        (maker, Role.MAKER, SelfMatch.CANCEL_NEWEST),
+        (taker, Role.TAKER, SelfMatch.CANCEL_OLDEST),
+    ):
+        if strategy is not spared:
+            leaving = order.open - quantity if strategy is SelfMatch.DECREMENT_BOTH else 0
+            canceled = floor.cancel(order, CancelReason.SELF_MATCH, why, leaving)
+            canceled.prevented = Prevented(quantity, maker.price, role, strategy)
+    return strategy is not SelfMatch.CANCEL_OLDEST
+
+
+def leg_order(parent: Order, leg: int, price: int, units: int, legging: bool = False) -> Order:
+    """One leg of a complex order, as an order in that leg's own book."""
+    _, side, ratio = parent.book.instrument.legs[leg]
+    terms = Terms(
+        capacity=parent.terms.capacity,
+        self_match=parent.terms.self_match,
+        self_match_group=parent.terms.self_match_group,
+        legging=legging,
+    )
+    order = Order(
+        parent.trader, parent.book.legs[leg], parent.side * side, price, units * ratio, terms
+    )
+    order.parent = parent
+    order.leg = leg
+    return order
+
+
+def _complete_legging(floor: Floor, legging: Order, parent: Order, units: int) -> None:
+    """A legging order has filled, so its other leg trades at once."""
+    price, _ = other_leg(parent, legging.leg)
+    sweep(floor, leg_order(parent, 1 - legging.leg, price, units), price)
+    legs = parent.book.instrument.legs
+    net = legs[legging.leg].side * legging.price + legs[1 - legging.leg].side * price
+    floor.fill(parent, net, units, Role.MAKER, floor.next_match()).legging = True

@@ -1,0 +1,170 @@
+"""Events about anything wider than one order. Hooks see these in `on_notice`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from venuesim.engine.book import Book, Underlying
+from venuesim.engine.events import Event
+from venuesim.engine.members import Badge, Block, Firm, Limits, Origin, Trader
+from venuesim.engine.orders import Cross, Order, Quote
+from venuesim.engine.reasons import CancelReason, Cause, Why
+
+
+class Notice(Event):
+    pass
+
+
+@dataclass
+class Rejected(Notice):
+    """`request` is None for a message that never became an order or a quote."""
+
+    trader: Trader
+    why: Why
+    request: Order | Quote | None = None
+
+
+@dataclass
+class QuoteRemoved(Notice):
+    badge: Badge
+    book: Book
+    reason: CancelReason
+    why: Why
+    sequence: int
+
+
+@dataclass
+class Purged(Notice):
+    badge: Badge
+    underlying: Underlying
+    cause: Cause
+    why: Why
+    sequence: int
+    origin: Origin | None
+
+
+@dataclass
+class Reentered(Notice):
+    badge: Badge
+    underlying: Underlying
+    by_staff: bool
+    origin: Origin | None
+
+
+@dataclass
+class Blocked(Notice):
+    """A kill, a multi-trigger purge or a client's own disable has been processed."""
+
+    block: Block
+    origin: Origin | None
+
+
+@dataclass
+class Unblocked(Notice):
+    """`freed` are its traders that no other such block still holds."""
+
+    block: Block
+    freed: list[Trader]
+
+
+@dataclass
+class LimitsSet(Notice):
+    badge: Badge
+    underlying: Underlying
+    limits: Limits
+    previous: Limits
+
+
+@dataclass
+class ClearingNotice(Notice):
+    clearing_firm: str
+    firm: Firm
+    why: Why
+
+
+class Milestone(Enum):
+    START = auto()
+    OPEN = auto()
+    CLOSE = auto()
+    END = auto()
+
+
+@dataclass
+class DayReached(Notice):
+    milestone: Milestone
+
+
+@dataclass
+class Halted(Notice):
+    underlying: Underlying
+    why: Why
+    # A volatility pause, which ends by itself.
+    pause: bool
+
+
+@dataclass
+class Resumed(Notice):
+    underlying: Underlying
+
+
+@dataclass
+class Crossed(Notice):
+    """Follows the cross's executions. Price and quantity are 0 if nothing traded."""
+
+    book: Book
+    cross: Cross
+    price: int
+    quantity: int
+    match: int
+
+
+@dataclass
+class AwayQuoted(Notice):
+    book: Book
+    bid: int
+    ask: int
+
+
+@dataclass
+class AwayTraded(Notice):
+    book: Book
+    price: int
+    size: int
+
+
+@dataclass
+class BandsSet(Notice):
+    """Both are 0 when no bands apply."""
+
+    book: Book
+    lower: int
+    upper: int
+    why: Why
+
+
+@dataclass
+class StrategyDefined(Notice):
+    book: Book
+
+
+@dataclass
+class Connected(Notice):
+    firm: Firm
+    port: str
+
+
+@dataclass
+class Disconnected(Notice):
+    firm: Firm
+    port: str
+    reason: str
+
+
+@dataclass
+class Alert(Notice):
+    """For people only. With no firm it is public, unless it is for staff alone."""
+
+    why: Why
+    firm: Firm | None = None
+    staff_only: bool = False

@@ -1,0 +1,156 @@
+"""The trading commands: orders, and two-sided quotes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import TYPE_CHECKING, Any, Final
+
+if TYPE_CHECKING:
+    from venuesim.engine.book import Book, Level
+    from venuesim.engine.members import Trader
+    from venuesim.engine.presence import Presence
+
+# A market order's price is `side * UNLIMITED`, so it needs no case of its own in matching.
+UNLIMITED: Final = 1 << 40
+MAX_PRICE: Final = 1_999_999_900
+MAX_QUANTITY: Final = 999_999
+
+
+class TimeInForce(Enum):
+    DAY = auto()
+    # Before the open and after the close too; stocks only.
+    EXTENDED = auto()
+    GTC = auto()
+    IOC = auto()
+    FOK = auto()
+
+
+class Cross(Enum):
+    OPENING = auto()
+    CLOSING = auto()
+    HALT = auto()
+
+
+class Capacity(Enum):
+    CUSTOMER = auto()
+    PROFESSIONAL = auto()
+    MARKET_MAKER = auto()
+    OTHER = auto()
+
+
+class SelfMatch(Enum):
+    DECREMENT_BOTH = "decrement-both"
+    CANCEL_OLDEST = "cancel-oldest"
+    CANCEL_NEWEST = "cancel-newest"
+
+
+@dataclass(frozen=True)
+class Reserve:
+    """How much of an order shows: `initial` at first, then between `low` and `high`."""
+
+    initial: int
+    low: int
+    high: int
+    step: int = 1
+    after_every_fill: bool = False
+
+
+@dataclass(frozen=True)
+class Terms:
+    """An order's instructions. Most orders have the same few, so gateways share these."""
+
+    time_in_force: TimeInForce = TimeInForce.DAY
+    # Nanoseconds after which it expires; 0 for none.
+    lifetime: int = 0
+    market: bool = False
+    # It trades in this cross and nowhere else.
+    cross: Cross | None = None
+    iso: bool = False
+    post_only: bool = False
+    hidden: bool = False
+    attributable: bool = False
+    reserve: Reserve | None = None
+    # Orders with a minimum rest undisplayed. MAX_QUANTITY means all-or-none.
+    minimum: int = 0
+    stop_price: int = 0
+    peg: bool = False
+    capacity: Capacity = Capacity.OTHER
+    self_match: SelfMatch | None = None
+    self_match_group: str = ""
+    # A complex order whose legs must also stay inside the away market.
+    national: bool = False
+    quote: bool = False
+    legging: bool = False
+
+    @property
+    def immediate(self) -> bool:
+        return self.time_in_force is TimeInForce.IOC or self.time_in_force is TimeInForce.FOK
+
+
+DAY_ORDER: Final = Terms()
+QUOTE_SIDE: Final = Terms(capacity=Capacity.MARKET_MAKER, quote=True)
+SWEEP: Final = Terms(TimeInForce.IOC, capacity=Capacity.MARKET_MAKER)
+
+
+class Order:
+    """An order, a sweep or one side of a quote: a command at first, then an entry in a book."""
+
+    def __init__(
+        self, trader: Trader, book: Book, side: int, price: int, quantity: int, terms: Terms
+    ) -> None:
+        self.trader = trader
+        self.book = book
+        self.side = side
+        self.terms = terms
+        # `limit` is what the client asked for; a hook may make `price` less keen.
+        self.limit = self.price = side * UNLIMITED if terms.market else price
+        # The total for a chain of replacements: what is open plus what is used up.
+        self.quantity = quantity
+        self.open = quantity
+        self.shown = 0
+        self.id = 0
+        # Its place in time, and its name on the feed. A new one is drawn when priority is lost.
+        self.reference = 0
+        # Whatever its gateway needs to report on it.
+        self.ticket: Any = None
+        # Set while hooks look at a replacement.
+        self.replaces: Order | None = None
+        # The complex order of which this is leg number `leg`.
+        self.parent: Order | None = None
+        self.leg = 0
+        self.presence: Presence | None = None
+        self.level: Level | None = None
+        self.ahead: Order | None = None
+        self.behind: Order | None = None
+
+    @property
+    def symbol(self) -> str:
+        return self.book.instrument.symbol
+
+    def least(self) -> int:
+        """The smallest execution that it will take."""
+        if self.terms.time_in_force is TimeInForce.FOK:
+            return self.open
+        return min(self.terms.minimum, self.open)
+
+
+class Quote:
+    """A badge's bid and offer in one series. A size of 0 means no such side."""
+
+    def __init__(
+        self, trader: Trader, book: Book, bid: int, bid_size: int, ask: int, ask_size: int
+    ) -> None:
+        self.trader = trader
+        self.book = book
+        self.bid = bid
+        self.bid_size = bid_size
+        self.ask = ask
+        self.ask_size = ask_size
+        self.terms = QUOTE_SIDE
+        self.reenter = False
+        self.request_id = b""
+        # Filled in once it is accepted.
+        self.sequence = 0
+        self.bid_id = 0
+        self.ask_id = 0

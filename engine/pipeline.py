@@ -1,0 +1,160 @@
+"""Runs the hooks: which, in what order, and what happens when one raises."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from venuesim.engine.book import Book
+from venuesim.engine.events import TopChanged
+from venuesim.engine.floor import Floor
+from venuesim.engine.hooks import Counter, Hook
+from venuesim.engine.instruments import Market
+from venuesim.engine.listings import Listings
+from venuesim.engine.notices import Alert
+from venuesim.engine.orders import Order, Quote
+from venuesim.engine.reasons import Category, Rejection, Why
+from venuesim.engine.validity import check_order
+
+
+class Pipeline:
+    def __init__(self, floor: Floor, listings: Listings) -> None:
+        self._floor = floor
+        self._listings = listings
+        self._hooks: list[Hook] = []
+        self._listeners: list[Hook] = []
+        self._settling = False
+
+    def install(self, hook: Hook) -> None:
+        hook.start()
+        self._hooks.append(hook)
+        if _defines(hook, "on_notice"):
+            self._listeners.append(hook)
+        stages = [s for s in ("before_order", "before_quote", "after_fills") if _defines(hook, s)]
+        for underlying in self._listings.all():
+            if stages and hook.covers(underlying):
+                for stage in stages:
+                    getattr(underlying, stage).append(hook)
+
+    def before_order(self, order: Order) -> Rejection | None:
+        book, original = order.book, order.replaces
+        if book.changed:
+            book.update_national()
+        for hook in book.underlying.before_order:
+            price = order.price
+            try:
+                rejection = hook.before_order(order)
+                if rejection is not None:
+                    return _checked(rejection)
+                if order.price != price:
+                    _check_new_price(order)
+            except Exception as error:
+                order.price = price
+                return Rejection(Category.SYSTEM, self._report(_name(hook), error))
+        if original is not None and original.open == 0:
+            return Rejection(Category.SYSTEM, Why("replace", "a hook cancelled the original"))
+        return None
+
+    def before_quote(self, quote: Quote) -> Rejection | None:
+        for hook in quote.book.underlying.before_quote:
+            try:
+                rejection = hook.before_quote(quote)
+                if rejection is not None:
+                    return _checked(rejection)
+            except Exception as error:
+                return Rejection(Category.SYSTEM, self._report(_name(hook), error))
+        return None
+
+    def settle(self) -> None:
+        """Run the after-hooks until nothing is left for them to see.
+
+        Fills come first and changed books last, so a purge always lands before a stop is
+        elected or a resting order gets another chance to trade.
+        """
+        if self._settling:
+            return
+        self._settling = True
+        floor = self._floor
+        while True:
+            if floor.fills:
+                self._after_fills()
+            elif floor.notices:
+                self._on_notice()
+            elif floor.changed:
+                self._after_change(floor.changed.pop())
+            else:
+                break
+        self._settling = False
+
+    def counters(self) -> list[Counter]:
+        return [counter for hook in self._hooks for counter in hook.counters()]
+
+    def guard(self, action: Callable[[], None]) -> None:
+        """Run a timer's action, which may be a user's."""
+        try:
+            action()
+        except Exception as error:
+            function = action.func if isinstance(action, partial) else action
+            self._report(getattr(function, "__qualname__", "timer"), error)
+
+    def _after_fills(self) -> None:
+        floor = self._floor
+        underlying = floor.fills[0].book.underlying
+        fills = [fill for fill in floor.fills if fill.book.underlying is underlying]
+        floor.fills = [fill for fill in floor.fills if fill.book.underlying is not underlying]
+        for hook in underlying.after_fills:
+            try:
+                hook.after_fills(fills)
+            except Exception as error:
+                self._report(_name(hook), error)
+
+    def _on_notice(self) -> None:
+        notice = self._floor.notices.popleft()
+        for hook in self._listeners:
+            try:
+                hook.on_notice(notice)
+            except Exception as error:
+                self._report(_name(hook), error)
+
+    def _after_change(self, book: Book) -> None:
+        floor = self._floor
+        book.changed = False
+        book.update_national()
+        if book.underlying.market is Market.OPTIONS and not book.legs:
+            floor.emit(TopChanged(book))
+        for hook in book.watchers:
+            try:
+                hook.after_change(book)
+            except Exception as error:
+                self._report(_name(hook), error)
+            if floor.fills or book.changed:
+                # The rest must wait until those fills and new prices have been dealt with.
+                floor.touch(book)
+                return
+
+    def _report(self, name: str, error: Exception) -> Why:
+        why = Why("hook failed", "{} raised {}: {}", name, type(error).__name__, str(error))
+        # Not shown to hooks, or one that fails on every notice would never stop.
+        self._floor.emit(Alert(why, staff_only=True))
+        return why
+
+
+def _defines(hook: Hook, method: str) -> bool:
+    return getattr(type(hook), method) is not getattr(Hook, method)
+
+
+def _name(hook: Hook) -> str:
+    return type(hook).__name__
+
+
+def _checked(answer: object) -> Rejection:
+    if not isinstance(answer, Rejection):
+        raise TypeError(f"expected a Rejection or None, got {type(answer).__name__}")
+    return answer
+
+
+def _check_new_price(order: Order) -> None:
+    if not isinstance(order.price, int) or order.side * (order.price - order.limit) > 0:
+        raise ValueError("a new price must be a whole number of $0.0001, inside the order's limit")
+    if rejection := check_order(order):
+        raise ValueError(str(rejection.why))

@@ -1,0 +1,44 @@
+"""Whether a price and a size make sense for an instrument, before any rule is asked."""
+
+from __future__ import annotations
+
+from venuesim.engine.book import Book
+from venuesim.engine.orders import MAX_PRICE, MAX_QUANTITY, Order, Quote
+from venuesim.engine.reasons import Category, Rejection, Why
+
+
+def check_order(order: Order) -> Rejection | None:
+    if not 0 < order.quantity <= MAX_QUANTITY:
+        return _bad_size(order.quantity)
+    terms = order.terms
+    if terms.stop_price and (rejection := _check_price(order.book, terms.stop_price)):
+        return rejection
+    return None if terms.market else _check_price(order.book, order.price)
+
+
+def check_quote(quote: Quote) -> Rejection | None:
+    if max(quote.bid_size, quote.ask_size) > MAX_QUANTITY:
+        return _bad_size(max(quote.bid_size, quote.ask_size))
+    if quote.bid_size and (rejection := _check_price(quote.book, quote.bid)):
+        return rejection
+    if quote.ask_size and (rejection := _check_price(quote.book, quote.ask)):
+        return rejection
+    if quote.bid_size and quote.ask_size and quote.bid >= quote.ask:
+        why = Why("quote", "bid {:price} meets its own offer {:price}", quote.bid, quote.ask)
+        return Rejection(Category.SPREAD, why)
+    return None
+
+
+def _bad_size(size: int) -> Rejection:
+    return Rejection(Category.SIZE, Why("size", "{} is outside 1 to {}", size, MAX_QUANTITY))
+
+
+def _check_price(book: Book, price: int) -> Rejection | None:
+    # A strategy's net price can be a credit, or nothing.
+    if price > MAX_PRICE or price < (-MAX_PRICE if book.legs else 1):
+        return Rejection(Category.PRICE, Why("price", "{:price} is out of range", price))
+    step = book.instrument.increments.at(price)
+    if price % step:
+        why = Why("price increment", "{:price} is not a multiple of {:price}", price, step)
+        return Rejection(Category.PRICE, why)
+    return None
