@@ -9,7 +9,15 @@ from venuesim.engine.floor import Floor
 from venuesim.engine.listings import Listings
 from venuesim.engine.members import Badge, Block, Trader
 from venuesim.engine.notices import Blocked, Purged, Reentered, Unblocked
-from venuesim.engine.reasons import STAFF_ONLY, CancelReason, Category, Cause, Rejection, Why
+from venuesim.engine.reasons import (
+    STAFF_ONLY,
+    CancelReason,
+    Category,
+    Cause,
+    Refused,
+    Rejection,
+    Why,
+)
 
 # Gravest first: where blocks stack, a client is told of the one that is hardest to lift.
 _REJECTIONS: Final = {
@@ -65,6 +73,17 @@ class Blocks:
         """The badge's standing purges in that class."""
         found = [block for trader in badge.traders for block in trader.blocks.get(underlying, [])]
         return list(dict.fromkeys(found))
+
+    def check_reentry(self, badge: Badge, underlying: Underlying, full_reset: bool) -> None:
+        """Refuse a market maker's own request while a block stands that it cannot lift."""
+        origin = self._floor.origin
+        traders = [origin.trader] if origin else badge.traders
+        rejections = [blocked(trader, underlying) for trader in traders]
+        lifts = [Category.REENTRY, Category.REPLENISH] if full_reset else [Category.REENTRY]
+        barred = [each for each in rejections if each and each.category not in lifts]
+        # A kill of one of its ports does not keep the rest of a badge from re-entering.
+        if barred and len(barred) == len(traders):
+            raise Refused(barred[0].category, barred[0].why)
 
     def reenter(self, badge: Badge, underlying: Underlying) -> None:
         self.clear_purges(badge, underlying)

@@ -47,7 +47,7 @@ class Day:
             if self.scheduled and time > self._floor.now:
                 self._engine.set_timer(time, partial(self._reach, milestone))
             else:
-                self._enter_phase(milestone)
+                self._enter_phase(milestone, already_past=True)
 
     def time(self) -> int:
         """The time of day as rules see it."""
@@ -97,14 +97,14 @@ class Day:
             return underlying.phase in (Phase.PRE_OPEN, Phase.PRE_MARKET)
         return underlying.phase in (Phase.PRE_MARKET, Phase.OPEN)
 
-    def _enter_phase(self, milestone: Milestone) -> None:
-        self._floor.notify(DayReached(milestone))
+    def _enter_phase(self, milestone: Milestone, already_past: bool) -> None:
+        self._floor.notify(DayReached(milestone, already_past))
         for underlying in self._engine.listings.all():
             phase = _PHASES[milestone][underlying.market is Market.OPTIONS]
             underlying.set_state(self._floor.now, phase, underlying.halted)
 
     def _reach(self, milestone: Milestone) -> None:
-        self._enter_phase(milestone)
+        self._enter_phase(milestone, already_past=False)
         for underlying in self._engine.listings.all():
             if milestone is Milestone.OPEN:
                 self._cross(underlying, Cross.OPENING)

@@ -150,8 +150,8 @@ class Engine:
         if order.terms.minimum and not order.book.legs:
             self.minimums.add(order)
         if order.terms.lifetime:
-            expire = partial(self.cancel, order, None, CancelReason.EXPIRED)
-            self.set_timer(self.now + order.terms.lifetime, expire)
+            order.expires = order.expires or self.now + order.terms.lifetime
+            self.set_timer(order.expires, partial(self.cancel, order, None, CancelReason.EXPIRED))
 
     def _check(self, order: Order) -> Rejection | None:
         trader, underlying = order.trader, order.book.underlying
@@ -213,8 +213,7 @@ class Engine:
 
 def _only_shrinks(original: Order, order: Order) -> bool:
     return (
-        original.level is not None
-        and order.price == original.price
+        order.price == original.price
         and 0 < order.open <= original.open
         and order.terms == original.terms
     )

@@ -101,14 +101,14 @@ class Floor:
 
     def take_place(self, order: Order, original: Order) -> None:
         """A replacement that is no bigger inherits the original's place and reference."""
-        level = original.level
-        if level is None:
-            raise RuntimeError(f"order {original.id} has no place to pass on")
         self.shrink(original, order.open)
-        shown = original.shown
-        level.link(order, original)
-        level.show(original, -shown)
-        level.show(order, shown)
+        level, shown = original.level, original.shown
+        if level is None:
+            order.book.waiting[order.id] = order
+        else:
+            level.link(order, original)
+            level.show(original, -shown)
+            level.show(order, shown)
         order.reference = original.reference
         self.lift(original)
         self._index(order)

@@ -48,6 +48,8 @@ class Badge:
         self.class_limits: dict[str, Limits] = {}
         # Those whose interest the thresholds count and purge: SQF and OTTO ports, never FIX.
         self.traders: list[Trader] = []
+        # The contract-limit counters.
+        self.contracts: dict[Underlying, int] = {}
         self.duties: dict[Underlying, Duty] = {}
         firm.badges[id] = self
 
@@ -115,6 +117,9 @@ class Block:
     underlying: Underlying | None = None
     badge: Badge | None = None
     since: int = 0
+
+    def badges(self) -> list[Badge]:
+        return list(dict.fromkeys(each.badge for each in self.traders if each.badge))
 
 
 @dataclass(frozen=True)

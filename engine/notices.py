@@ -77,6 +77,13 @@ class LimitsSet(Notice):
 
 
 @dataclass
+class Replenished(Notice):
+    badge: Badge
+    underlying: Underlying
+    counter: int
+
+
+@dataclass
 class ClearingNotice(Notice):
     clearing_firm: str
     firm: Firm
@@ -93,6 +100,8 @@ class Milestone(Enum):
 @dataclass
 class DayReached(Notice):
     milestone: Milestone
+    # The venue started later than this, so no cross follows.
+    already_past: bool
 
 
 @dataclass
@@ -168,3 +177,16 @@ class Alert(Notice):
     why: Why
     firm: Firm | None = None
     staff_only: bool = False
+
+
+def firm_concerned(notice: Notice) -> Firm | None:
+    """The firm whose private business this is, if it is anyone's."""
+    if isinstance(notice, Rejected):
+        return notice.trader.firm
+    if isinstance(notice, QuoteRemoved | Purged | Reentered | LimitsSet | Replenished):
+        return notice.badge.firm
+    if isinstance(notice, Blocked | Unblocked):
+        return notice.block.firm
+    if isinstance(notice, ClearingNotice | Connected | Disconnected | Alert):
+        return notice.firm
+    return None

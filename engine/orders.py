@@ -112,6 +112,8 @@ class Order:
         self.id = 0
         # Its place in time, and its name on the feed. A new one is drawn when priority is lost.
         self.reference = 0
+        # When its lifetime ends. A gateway may set it, so that a change does not extend it.
+        self.expires = 0
         # Whatever its gateway needs to report on it.
         self.ticket: Any = None
         # Set while hooks look at a replacement.

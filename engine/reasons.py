@@ -101,7 +101,6 @@ class Refused(InputError):
 
 class CancelReason(Enum):
     REQUESTED = auto()
-    MODIFIED = auto()
     UNFILLED = auto()
     EXPIRED = auto()
     AFTER_CLOSE = auto()

@@ -13,7 +13,7 @@ from venuesim.engine.orders import Order
 
 class Stops(Hook):
     def __init__(self) -> None:
-        # Ids of stops that a trade has elected and whose turn has yet to come.
+        # References of stops that a trade has elected and whose turn has yet to come.
         self._elected: dict[Book, set[int]] = {}
 
     def covers(self, underlying: Underlying) -> bool:
@@ -29,7 +29,7 @@ class Stops(Hook):
             return
         for fill in fills:
             if fill.book in self._elected:
-                reached = [stop.id for stop in _stops(fill.book) if _reaches(fill.price, stop)]
+                reached = [stop.reference for stop in _stops(fill.book) if _reaches(fill.price, stop)]
                 self._elected[fill.book].update(reached)
 
     def after_change(self, book: Book) -> None:
@@ -41,8 +41,8 @@ class Stops(Hook):
         if not book.underlying.trading:
             return
         for stop in stops:
-            if stop.id in self._elected[book] or _reaches(book.displayed(stop.side), stop):
-                self._elected[book].discard(stop.id)
+            if stop.reference in self._elected[book] or _reaches(book.displayed(stop.side), stop):
+                self._elected[book].discard(stop.reference)
                 self.engine.floor.lift(stop)
                 stop.terms = replace(stop.terms, stop_price=0)
                 self.engine.floor.emit(Elected(stop))
@@ -51,7 +51,8 @@ class Stops(Hook):
 
 
 def _stops(book: Book) -> list[Order]:
-    return [order for order in book.waiting.values() if order.terms.stop_price]
+    stops = [order for order in book.waiting.values() if order.terms.stop_price]
+    return sorted(stops, key=lambda stop: stop.reference)
 
 
 def _reaches(price: int, stop: Order) -> bool:

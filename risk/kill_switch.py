@@ -1,0 +1,89 @@
+"""Kill switch (SR-BX-2015-050).
+
+A firm removes its quotes, its orders or both, by account, port, badge, mnemonic or group, never
+by symbol. What was killed stays blocked until exchange staff allow re-entry.
+"""
+
+
+from venuesim.engine.commands import AllowReentry, Kill, Selection
+from venuesim.engine.hooks import Hook
+from venuesim.engine.listings import unknown
+from venuesim.engine.members import Block, Firm, Trader
+from venuesim.engine.reasons import STAFF_ONLY, Cause, Why
+from venuesim.engine.units import InputError
+
+
+class KillSwitch(Hook):
+    def start(self) -> None:
+        self.engine.handle(Kill, self._kill)
+        self.engine.handle(AllowReentry, self._allow_reentry)
+
+    def _kill(self, command: Kill) -> None:
+        if command.symbol is not None:
+            raise InputError(
+                "the kill switch never works by symbol; "
+                "name accounts, ports, badges, mnemonics or groups"
+            )
+        firm = self.engine.firm(command.firm)
+        why = Why("kill switch", "{} killed", _in_words(command, firm))
+        self.engine.blocks.impose(Block(Cause.KILL, why, firm, _select(command, firm)))
+
+    def _allow_reentry(self, command: AllowReentry) -> None:
+        firm = self.engine.firm(command.firm)
+        selected = set(_select(command, firm))
+        for block in list(self.engine.blocks.standing):
+            if block.firm is not firm or block.cause not in STAFF_ONLY:
+                continue
+            if selected.issuperset(block.traders):
+                self.engine.blocks.lift(block)
+            elif not selected.isdisjoint(block.traders):
+                why = Why("re-entry", "not lifted, as it is only partly covered: {}", block.why)
+                self.engine.alert(why, firm)
+
+
+def _select(selection: Selection, firm: Firm) -> list[Trader]:
+    if not (selection.quotes or selection.orders):
+        raise InputError("quotes and orders are both false, which selects nothing")
+    named: set[Trader] = set()
+    for kind, names in _selectors(selection):
+        known = _identifiers(firm, kind)
+        for name in names:
+            if name not in known:
+                raise unknown(f"{kind} of {firm.id}", name, list(known))
+            named.update(known[name])
+    return [
+        trader
+        for trader in firm.traders
+        if (trader in named or not _selectors(selection))
+        and (selection.quotes if trader.quotes else selection.orders)
+        and selection.market in (None, trader.market.value)
+    ]
+
+
+def _selectors(selection: Selection) -> list[tuple[str, list[str]]]:
+    selectors = {
+        "account": selection.accounts,
+        "port": selection.ports,
+        "badge": selection.badges,
+        "mnemonic": selection.mnemonics,
+        "group": selection.groups,
+    }
+    return [(kind, [name.upper() for name in names]) for kind, names in selectors.items() if names]
+
+
+def _identifiers(firm: Firm, kind: str) -> dict[str, list[Trader]]:
+    if kind == "group":
+        return {group.id: group.traders for group in firm.groups.values()}
+    if kind == "badge":
+        return {id: [t for t in firm.traders if t.badge is b] for id, b in firm.badges.items()}
+    identifiers: dict[str, list[Trader]] = {}
+    for trader in firm.traders:
+        identifiers.setdefault(getattr(trader, kind), []).append(trader)
+    return identifiers
+
+
+def _in_words(selection: Selection, firm: Firm) -> str:
+    kinds = [kind for kind in ("quotes", "orders") if getattr(selection, kind)]
+    named = [f"{kind} {name}" for kind, names in _selectors(selection) for name in names]
+    market = f" in {selection.market}" if selection.market else ""
+    return f"{' and '.join(kinds)} of {', '.join(named) or f'firm {firm.id}'}{market}"
