@@ -65,9 +65,10 @@ class Blocks:
         traders = [each for each in badge.traders if each.quotes or cause is not Cause.DISCONNECT]
         reason = CancelReason.REQUESTED if cause is Cause.REQUESTED else CancelReason.SUPERVISORY
         self._remove(traders, underlying, reason, why)
-        if all(block.cause is not cause for block in self.purges(badge, underlying)):
-            self._add(Block(cause, why, badge.firm, traders, underlying, badge))
-        self._announce_purge(badge, underlying, cause, why)
+        block = Block(cause, why, badge.firm, traders, underlying, badge)
+        if all(other.cause is not cause for other in self.purges(badge, underlying)):
+            self._add(block)
+        self._announce_purge(block, badge, underlying)
 
     def purges(self, badge: Badge, underlying: Underlying) -> list[Block]:
         """The badge's standing purges in that class."""
@@ -102,12 +103,22 @@ class Blocks:
             self._remove(block.traders, None, CancelReason.KILLED, block.why)
             for badge in _quoting_badges(block.traders):
                 for underlying in self._listings.classes.values():
-                    self._announce_purge(badge, underlying, block.cause, block.why)
+                    self._announce_purge(block, badge, underlying)
         # The same request again is acknowledged again, but one lift undoes both.
         same = block.traders[0].blocks.get(None, []) if block.traders else list(self.standing)
         if not any(b.cause is block.cause and b.traders == block.traders for b in same):
             self._add(block)
         self._floor.notify(Blocked(block, self._floor.origin))
+
+    def set_disabled(self, trader: Trader, disabled: bool) -> None:
+        """A client's own switch for new orders. It cancels nothing, and never lifts a kill."""
+        if disabled:
+            why = Why("order entry", "disabled by {}", trader.port)
+            self.impose(Block(Cause.DISABLED, why, trader.firm, [trader]))
+            return
+        for block in list(trader.blocks.get(None, [])):
+            if block.cause is Cause.DISABLED:
+                self.lift(block)
 
     def lift(self, block: Block) -> None:
         """Reentered follows for each badge that can quote again, in each class; then Unblocked."""
@@ -130,11 +141,10 @@ class Blocks:
             for order in trader.open_orders(underlying):
                 self._floor.cancel(order, reason, why)
 
-    def _announce_purge(self, badge: Badge, underlying: Underlying, cause: Cause, why: Why) -> None:
-        origin = self._floor.origin if cause is Cause.REQUESTED else None
-        self._floor.notify(
-            Purged(badge, underlying, cause, why, underlying.next_sequence(), origin)
-        )
+    def _announce_purge(self, block: Block, badge: Badge, underlying: Underlying) -> None:
+        sequence = block.sequences[badge, underlying] = underlying.next_sequence()
+        origin = self._floor.origin if block.cause is Cause.REQUESTED else None
+        self._floor.notify(Purged(badge, underlying, block.cause, block.why, sequence, origin))
 
     def _add(self, block: Block) -> None:
         block.since = self._floor.now

@@ -81,6 +81,11 @@ class Instrument:
         self.multiplier = 100 if expiry or legs else 1
         self.symbol = "/".join(map(_leg_name, legs)) or (self.name(False) if expiry else root)
 
+    def expiration(self) -> date:
+        if self.expiry is None:
+            raise TypeError(f"{self.symbol} is not an option series")
+        return self.expiry
+
     def name(self, dated: bool) -> str:
         """A series as `XYZ-110C`, or as `XYZ-270115-110C` where expiries must be told apart."""
         expiry = f"{self.expiry:%y%m%d}-" if dated else ""

@@ -117,6 +117,8 @@ class Block:
     underlying: Underlying | None = None
     badge: Badge | None = None
     since: int = 0
+    # The sequence number that each of its purges was announced with.
+    sequences: dict[tuple[Badge, Underlying], int] = field(default_factory=dict)
 
     def badges(self) -> list[Badge]:
         return list(dict.fromkeys(each.badge for each in self.traders if each.badge))

@@ -114,6 +114,8 @@ class Order:
         self.reference = 0
         # When its lifetime ends. A gateway may set it, so that a change does not extend it.
         self.expires = 0
+        # What its owner calls it, as it came off the wire.
+        self.client_id: object = None
         # Whatever its gateway needs to report on it.
         self.ticket: Any = None
         # Set while hooks look at a replacement.

@@ -29,7 +29,9 @@ class Stops(Hook):
             return
         for fill in fills:
             if fill.book in self._elected:
-                reached = [stop.reference for stop in _stops(fill.book) if _reaches(fill.price, stop)]
+                reached = [
+                    stop.reference for stop in _stops(fill.book) if _reaches(fill.price, stop)
+                ]
                 self._elected[fill.book].update(reached)
 
     def after_change(self, book: Book) -> None:

@@ -101,11 +101,28 @@ class Outbox:
         self.closing = self.closing or reason
         self._list()
 
+    def take(self) -> "Delivery":
+        delivery = Delivery(self.port, self.earlier, self.packets, self.closing)
+        self.earlier, self.packets, self.closing, self.listed = [], [], "", False
+        return delivery
+
     def _list(self) -> None:
         self.last_sent = self.post.wall
         if not self.listed:
             self.listed = True
             self.post.waiting.append(self)
+
+
+class Delivery:
+    """An outbox's contents, on their way to the port's connection."""
+
+    def __init__(
+        self, port: str, earlier: list[bytes | Backlog], packets: list[bytes], closing: str
+    ) -> None:
+        self.port = port
+        self.earlier = earlier
+        self.packets = packets
+        self.closing = closing
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)

@@ -4,7 +4,6 @@ A firm removes its quotes, its orders or both, by account, port, badge, mnemonic
 by symbol. What was killed stays blocked until exchange staff allow re-entry.
 """
 
-
 from venuesim.engine.commands import AllowReentry, Kill, Selection
 from venuesim.engine.hooks import Hook
 from venuesim.engine.listings import unknown

@@ -19,7 +19,8 @@ from venuesim.engine.notices import (
     BandsSet,
     Crossed,
     DayReached,
-    Halted, Milestone,
+    Halted,
+    Milestone,
     Notice,
 )
 from venuesim.engine.orders import MAX_PRICE, UNLIMITED, Order

@@ -1,0 +1,192 @@
+"""The ITCH feed, derived from the engine's events. Only displayed size ever appears."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from venuesim.engine.book import Book
+from venuesim.engine.engine import Engine
+from venuesim.engine.events import Displayed, Event, Executed, Replaced, Role
+from venuesim.engine.instruments import BUY, Market
+from venuesim.engine.notices import Crossed, DayReached, Halted, Milestone, Notice, Resumed
+from venuesim.engine.orders import Cross
+from venuesim.engine.units import DAY
+from venuesim.protocols.feed import Feed
+from venuesim.protocols.itch import messages as itch
+from venuesim.protocols.kinds import dollars
+from venuesim.protocols.stream import Stream
+from venuesim.protocols.wire import encode, layout
+
+_ADD: Final = layout(itch.AddOrder).head.pack
+_ADD_ATTRIBUTED: Final = layout(itch.AddAttributedOrder).head.pack
+_CANCEL: Final = layout(itch.OrderCancel).head.pack
+_DELETE: Final = layout(itch.OrderDelete).head.pack
+_REPLACE: Final = layout(itch.OrderReplace).head.pack
+_EXECUTED: Final = layout(itch.OrderExecuted).head.pack
+_EXECUTED_AT: Final = layout(itch.OrderExecutedWithPrice).head.pack
+_TRADE: Final = layout(itch.Trade).head.pack
+
+_SYSTEM_EVENTS: Final = {
+    Milestone.START: "S",
+    Milestone.OPEN: "Q",
+    Milestone.CLOSE: "M",
+    Milestone.END: "E",
+}
+_CROSS_TYPES: Final = {Cross.OPENING: "O", Cross.CLOSING: "C", Cross.HALT: "H"}
+
+
+class ItchFeed(Feed):
+    def __init__(self, engine: Engine, stream: Stream) -> None:
+        super().__init__(engine, stream)
+        stocks = engine.listings.stocks
+        self._symbols = {book: symbol.encode().ljust(8) for symbol, book in stocks.items()}
+        self._time = -1
+        self._stamp = b""
+        self._set_time(engine.now)
+        self._system_event("O")
+        for spin in (self._directory, self._trading, self._short_sale_state):
+            for book in stocks.values():
+                spin(book)
+
+    def read(self, events: list[Event]) -> None:
+        # Every event of one command has the same time.
+        if events[0].time != self._time:
+            self._set_time(events[0].time)
+        index, ended = 0, False
+        while index < len(events):
+            event = events[index]
+            index += 1
+            if isinstance(event, Displayed):
+                self._displayed(event)
+            elif isinstance(event, Executed):
+                self._executed(event)
+            elif isinstance(event, Replaced):
+                index += self._replaced(event, events[index : index + 2])
+            elif isinstance(event, Notice):
+                self._notice(event)
+                ended |= isinstance(event, DayReached) and event.milestone is Milestone.END
+        if ended:
+            # The last message of the day follows the deletes that the day's end brings.
+            self._system_event("C")
+
+    def _set_time(self, time: int) -> None:
+        self._time = time
+        self._stamp = (time % DAY).to_bytes(6, "big")
+
+    def _displayed(self, event: Displayed) -> None:
+        order, stamp, reference = event.order, self._stamp, event.reference
+        locate = order.book.instrument.id
+        if event.left == 0:
+            self.send(_DELETE(b"D", locate, 0, stamp, reference))
+        elif event.change < 0:
+            self.send(_CANCEL(b"X", locate, 0, stamp, reference, -event.change))
+        else:
+            side, symbol = b"B" if order.side == BUY else b"S", self._symbols[order.book]
+            size, price = event.change, event.price
+            if order.terms.attributable:
+                mpid = order.trader.mnemonic.encode().ljust(4)
+                add = _ADD_ATTRIBUTED(
+                    b"F", locate, 0, stamp, reference, side, size, symbol, price, mpid
+                )
+            else:
+                add = _ADD(b"A", locate, 0, stamp, reference, side, size, symbol, price)
+            self.send(add)
+
+    def _replaced(self, event: Replaced, following: list[Event]) -> int:
+        """A delete and an add with no trade between are one message. Gives the events used."""
+        if len(following) < 2:
+            return 0
+        old, new = following
+        if not (isinstance(old, Displayed) and isinstance(new, Displayed)):
+            return 0
+        alike = old.order.terms.attributable == new.order.terms.attributable
+        if not (
+            alike and old.order is event.original and old.left == 0 and new.order is event.order
+        ):
+            return 0
+        locate, stamp = new.order.book.instrument.id, self._stamp
+        self.send(
+            _REPLACE(b"U", locate, 0, stamp, old.reference, new.reference, new.left, new.price)
+        )
+        return 2
+
+    def _executed(self, fill: Executed) -> None:
+        if fill.role is Role.TAKER or fill.book.underlying.market is not Market.EQUITIES:
+            return
+        locate, stamp, shown = fill.book.instrument.id, self._stamp, fill.shown
+        if fill.role is Role.CROSS:
+            # The cross prints once, as a whole.
+            if shown:
+                self.send(
+                    _EXECUTED_AT(
+                        b"C", locate, 0, stamp, fill.reference, shown, fill.match, b"N", fill.price
+                    )
+                )
+        elif shown:
+            self.send(_EXECUTED(b"E", locate, 0, stamp, fill.reference, shown, fill.match))
+        else:
+            symbol, size = self._symbols[fill.book], fill.quantity
+            self.send(_TRADE(b"P", locate, 0, stamp, 0, b"B", size, symbol, fill.price, fill.match))
+
+    def _notice(self, notice: Notice) -> None:
+        if isinstance(notice, DayReached):
+            self._system_event(_SYSTEM_EVENTS[notice.milestone])
+        elif isinstance(notice, Crossed) and notice.book in self._symbols:
+            if notice.quantity or notice.cross is not Cross.HALT:
+                self._cross_trade(notice)
+        elif isinstance(notice, Halted) and notice.underlying.market is Market.EQUITIES:
+            state, reason = ("P", "LUDP") if notice.pause else ("H", "")
+            self._trading(notice.underlying.books[0], state, reason)
+        elif isinstance(notice, Resumed) and notice.underlying.market is Market.EQUITIES:
+            self._trading(notice.underlying.books[0])
+
+    def _system_event(self, code: str) -> None:
+        self.send(encode(itch.SystemEvent(locate=0, timestamp=self._time % DAY, event=code)))
+
+    def _directory(self, book: Book) -> None:
+        directory = itch.Directory(
+            locate=book.instrument.id,
+            timestamp=self._time % DAY,
+            stock=book.instrument.symbol,
+            market_category="Q",
+            financial_status="N",
+            round_lot_size=100,
+            round_lots_only="N",
+            issue_classification="C",
+            issue_sub_type="Z",
+            authenticity="P",
+            short_sale_threshold="N",
+            ipo_flag="N",
+            luld_tier=str(book.instrument.tier),
+            etp_flag="N",
+            etp_leverage_factor=0,
+            inverse_indicator="N",
+        )
+        self.send(encode(directory))
+
+    def _trading(self, book: Book, state: str = "T", reason: str = "") -> None:
+        stock, time = book.instrument, self._time % DAY
+        action = itch.TradingAction(
+            locate=stock.id, timestamp=time, stock=stock.symbol, state=state, reason=reason
+        )
+        self.send(encode(action))
+
+    def _short_sale_state(self, book: Book) -> None:
+        stock, time = book.instrument, self._time % DAY
+        self.send(
+            encode(
+                itch.RegSho(locate=stock.id, timestamp=time, stock=stock.symbol, reg_sho_action="0")
+            )
+        )
+
+    def _cross_trade(self, cross: Crossed) -> None:
+        trade = itch.CrossTrade(
+            locate=cross.book.instrument.id,
+            timestamp=self._time % DAY,
+            shares=cross.quantity,
+            stock=cross.book.instrument.symbol,
+            price=dollars(cross.price),
+            match=cross.match,
+            cross_type=_CROSS_TYPES[cross.cross],
+        )
+        self.send(encode(trade))

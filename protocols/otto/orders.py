@@ -1,0 +1,113 @@
+"""An OTTO order's fields, checked one by one and turned into the engine's order."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from venuesim.engine.book import Book
+from venuesim.engine.members import Trader
+from venuesim.engine.orders import MAX_QUANTITY, Capacity, Order, Reserve, Terms, TimeInForce
+from venuesim.protocols.gateway import Invalid, require
+from venuesim.protocols.kinds import engine_price
+from venuesim.protocols.options_codes import SIDES
+from venuesim.protocols.otto.codes import RejectCode as Code
+from venuesim.protocols.otto.messages import LongOrder
+
+_TIMES_IN_FORCE: Final = {"D": TimeInForce.DAY, "I": TimeInForce.IOC, "F": TimeInForce.FOK}
+_CAPACITIES: Final = {
+    "C": Capacity.CUSTOMER,
+    "P": Capacity.PROFESSIONAL,
+    "M": Capacity.MARKET_MAKER,
+    **dict.fromkeys(("B", "F", "O", "J", "R", ""), Capacity.OTHER),
+}
+
+
+def to_order(request: LongOrder, trader: Trader, book: Book) -> Order:
+    """Raises Invalid. The short form and a replacement are first spelled out as the long form."""
+    _refuse_unsupported(request)
+    require(request.side in SIDES, Code.BAD_SIDE, "side is B or S")
+    require(request.order_type in ("L", "M"), Code.BAD_ORDER_TYPE, "order_type is L or M")
+    require(request.tif in _TIMES_IN_FORCE, Code.BAD_TIME_IN_FORCE, "tif is D, I or F")
+    require(
+        request.price_protection in ("L", "N"),
+        Code.BAD_PRICE_PROTECTION,
+        "price_protection is L or N",
+    )
+    require(
+        request.min_qty in (0, request.quantity),
+        Code.BAD_MINIMUM_QUANTITY,
+        "min_qty is 0 or the quantity",
+    )
+    market, price = request.order_type == "M", engine_price(request.price)
+    if price is None or (market and price):
+        raise Invalid(Code.BAD_PRICE, f"price {request.price} is too fine, or is on a market order")
+    simple_limit = not (market or book.legs)
+    require(
+        request.iso == "N" or (request.iso == "I" and simple_limit),
+        Code.BAD_ISO,
+        "iso is N, or I on a simple limit order",
+    )
+    shows = simple_limit and request.tif == "D" and not request.min_qty
+    require(
+        request.alo_inst == "N" or (request.alo_inst == "Y" and shows),
+        Code.BAD_ADD_LIQUIDITY_ONLY,
+        "alo_inst is N, or Y on a simple day limit order",
+    )
+    terms = Terms(
+        time_in_force=_TIMES_IN_FORCE[request.tif],
+        market=market,
+        iso=request.iso == "I",
+        post_only=request.alo_inst == "Y",
+        reserve=_reserve(request, shows),
+        minimum=MAX_QUANTITY if request.min_qty else 0,
+        capacity=_capacity(request, trader),
+        national=request.price_protection == "N",
+    )
+    order = Order(trader, book, SIDES[request.side], price, request.quantity, terms)
+    order.ticket = request
+    order.client_id = request.cl_ord_id
+    return order
+
+
+def _refuse_unsupported(request: LongOrder) -> None:
+    require(request.auction_type == "N", Code.BAD_AUCTION_TYPE, "there are no auctions")
+    require(not request.auction_id, Code.BAD_AUCTION_ID, "there are no auctions")
+    require(not request.auction_duration, Code.BAD_AUCTION_DURATION, "there are no auctions")
+    require(not request.flex_legs, Code.BAD_LEG_COUNT, "FLEX legs are not supported")
+    require(not request.preferred_party, Code.NO_PREFERENCING, "preferencing is not supported")
+    require(request.disclosure_mask < 1 << 6, Code.BAD_DISCLOSURE, "disclosure_mask has six bits")
+    require(request.stock_leg_short_sale in ("N", ""), Code.BAD_SHORT_SALE, "there is no stock leg")
+    require(not request.stock_leg_mpid, Code.BAD_MPID, "there is no stock leg")
+    require(
+        request.stock_capacity in ("", "P", "A", "R"), Code.BAD_CAPACITY, "unknown stock_capacity"
+    )
+
+
+def _capacity(request: LongOrder, trader: Trader) -> Capacity:
+    require(request.capacity in _CAPACITIES, Code.BAD_CAPACITY, "unknown capacity")
+    if request.capacity == "M":
+        if trader.badge is None:
+            raise Invalid(Code.BAD_CAPACITY, "capacity M needs a port with a badge")
+        own = request.clearing_account in ("", trader.badge.id)
+        require(own, Code.BAD_CLEARING, f"{request.clearing_account!r} is not this port's badge")
+    return _CAPACITIES[request.capacity]
+
+
+def _reserve(request: LongOrder, shows: bool) -> Reserve | None:
+    shown, low, high = request.display_qty, request.display_low_qty, request.display_high_qty
+    when, method = request.display_when or "N", request.display_method or "N"
+    if (shown, low, high, when, method) == (0, 0, 0, "N", "N"):
+        return None
+    require(
+        shows and shown, Code.BAD_RESERVE, "a reserve needs display_qty on a simple day limit order"
+    )
+    require(when in ("I", "E"), Code.BAD_RESERVE, "display_when is I or E")
+    if method == "R":
+        require(0 < low <= high, Code.BAD_RESERVE, "the random display range is empty")
+    else:
+        require(
+            method == "I" and low == high == 0,
+            Code.BAD_RESERVE,
+            "display_method is I, or R with a range",
+        )
+    return Reserve(shown, low or shown, high or shown, after_every_fill=when == "I")

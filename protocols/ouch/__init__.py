@@ -1,0 +1,1 @@
+"""OUCH 5.0 and 4.2: stock orders."""

@@ -1,0 +1,252 @@
+"""What OUCH 5.0 and 4.2 share: entry, replace, cancel and modify, and which replies follow.
+
+Each version supplies its bytes. This is the hot path, so it builds no records.
+"""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+from venuesim.engine import events
+from venuesim.engine.instruments import BUY, SELL
+from venuesim.engine.notices import DayReached, Milestone, Notice
+from venuesim.engine.orders import MAX_QUANTITY, Order
+from venuesim.engine.reasons import CancelReason, Category, Why
+from venuesim.protocols.gateway import Gateway, Invalid, Port, Publisher
+from venuesim.protocols.liquidity import stock_liquidity
+from venuesim.protocols.ouch import v50
+from venuesim.protocols.ouch.codes import (
+    CANCEL_CODES,
+    MARKET_PRICES,
+    RejectCode,
+    SystemEventCode,
+    reject_code,
+)
+from venuesim.protocols.ouch.style import AIQ_LETTERS, Style
+from venuesim.protocols.soup.session import SoupSession
+from venuesim.protocols.wire import encode
+
+_SIDES: Final = {b"B": BUY, b"S": SELL, b"T": SELL, b"E": SELL}
+_LOWEST_MARKET_PRICE: Final = min(MARKET_PRICES)
+_MAX_STYLES: Final = 1024
+
+
+class Ticket:
+    """An order as its client knows it."""
+
+    def __init__(self, key: Any, side: bytes, symbol: bytes, price: int, style: Style) -> None:
+        # The token in 4.2; the channel and UserRefNum in 5.0.
+        self.key = key
+        self.side = side
+        self.symbol = symbol
+        self.price = price
+        self.style = style
+        self.cl_ord_id = b""
+        # For a modification in flight: the appendage of its reply.
+        self.modified: bytes | None = None
+        # Which of the two answers to a late cancel have been sent. Each goes once.
+        self.told_pending = False
+        self.told_refused = False
+
+
+class OuchGateway(Gateway[bytes]):
+    def __init__(self, publisher: Publisher, port: Port, session: SoupSession) -> None:
+        super().__init__(publisher, port, session)
+        self.soup = session
+        self.trader = port.traders[0]
+        self.orders: dict[object, Order] = {}
+        self.styles: dict[object, Style] = {}
+        stocks = self.engine.listings.stocks
+        self.books = {symbol.encode().ljust(8): book for symbol, book in stocks.items()}
+        self._system_event(self.engine.now, SystemEventCode.START_OF_DAY)
+
+    def remember_style(self, key: object, style: Style) -> None:
+        try:
+            style.check(self.port)
+        except Invalid as flaw:
+            style.flaw = style.flaw or flaw.with_traceback(None)
+        if len(self.styles) == _MAX_STYLES:
+            self.styles.clear()
+        self.styles[key] = style
+
+    def enter(self, ticket: Ticket, quantity: int) -> None:
+        order = self._to_order(ticket, quantity)
+        if isinstance(order, Invalid):
+            self.note_refusal(order.why)
+            self.send_rejected(ticket, order.code)
+            return
+        rejection = self.engine.enter(order)
+        if rejection is not None:
+            self.send_rejected(ticket, reject_code(rejection.category))
+        elif order.open:
+            self.orders[ticket.key] = order
+
+    def replace(self, original: Order, ticket: Ticket, quantity: int) -> bool:
+        """False if the replacement's id is still free, as it is after an invalid one."""
+        if self.engine.day.locked_in(original):
+            self.note_refusal(Why("trading day", "the order is locked into its cross"))
+            self.send_rejected(ticket, RejectCode.REPLACE_NOT_ALLOWED)
+            return True
+        order = self._to_order(ticket, quantity)
+        if isinstance(order, Invalid):
+            self.note_refusal(order.why)
+            self.engine.cancel(original, order.why, CancelReason.REPLACE_FAILED)
+            return False
+        rejection = self.engine.replace(original, order, keep_priority=False)
+        if rejection is None:
+            return True
+        self.engine.cancel(original, rejection.why, CancelReason.REPLACE_FAILED)
+        if rejection.category is Category.PRICE or rejection.category is Category.SIZE:
+            return False
+        self.send_rejected(ticket, reject_code(rejection.category))
+        return True
+
+    def cancel(self, key: object, size: int) -> None:
+        """`size` caps what the order may execute in all. One that changes nothing is silent."""
+        order = self.orders.get(key)
+        if order is None:
+            return
+        leaving = max(size - (order.quantity - order.open), 0)
+        if leaving < order.open and not self._answered_as_late(order, leaving):
+            self.engine.cancel(order, None, CancelReason.REQUESTED, leaving)
+
+    def modify(self, key: object, side: bytes, size: int, may_grow: bool, appendage: bytes) -> None:
+        original = self.orders.get(key)
+        if original is None:
+            return
+        if _SIDES.get(side) != original.side or size > (
+            MAX_QUANTITY if may_grow else original.quantity
+        ):
+            self.note_refusal(Why("invalid request", "this change of side or size is ignored"))
+            return
+        if self._answered_as_late(original, size):
+            return
+        if size == 0:
+            self.engine.cancel(original, None, CancelReason.REQUESTED)
+            return
+        old: Ticket = original.ticket
+        order = Order(
+            self.trader, original.book, original.side, original.price, size, original.terms
+        )
+        order.expires = original.expires
+        order.ticket = ticket = Ticket(key, side, old.symbol, old.price, old.style)
+        order.client_id = original.client_id
+        ticket.cl_ord_id = old.cl_ord_id
+        ticket.modified = appendage
+        self.engine.replace(original, order, keep_priority=True)
+
+    def _answered_as_late(self, order: Order, leaving: int) -> bool:
+        """Near its cross an order is locked in; what the cross leaves is cancelled anyway."""
+        if order.terms.cross is None or not self.engine.day.locked_in(order):
+            return False
+        ticket: Ticket = order.ticket
+        if leaving == 0 and not ticket.told_pending:
+            ticket.told_pending = True
+            self.send_late_cancel(ticket, pending=True)
+        elif leaving and not ticket.told_refused:
+            ticket.told_refused = True
+            self.send_late_cancel(ticket, pending=False)
+        return True
+
+    def _to_order(self, ticket: Ticket, quantity: int) -> Order | Invalid:
+        style, book, side = ticket.style, self.books.get(ticket.symbol), _SIDES.get(ticket.side)
+        if book is None:
+            return Invalid(
+                RejectCode.BAD_SYMBOL, f"unknown stock {ticket.symbol.decode('latin-1').strip()!r}"
+            )
+        if side is None:
+            return Invalid(RejectCode.BAD_SIDE, "side is B, S, T or E")
+        if style.flaw is not None:
+            return style.flaw
+        if not 0 < quantity <= MAX_QUANTITY:
+            return Invalid(RejectCode.BAD_QUANTITY, f"{quantity} is outside 1 to {MAX_QUANTITY}")
+        if style.minimum > quantity:
+            return Invalid(RejectCode.BAD_MINIMUM_QUANTITY, "the minimum is over the quantity")
+        market = ticket.price >= _LOWEST_MARKET_PRICE and ticket.price in MARKET_PRICES
+        order = Order(
+            self.trader,
+            book,
+            side,
+            ticket.price,
+            quantity,
+            style.market_terms if market else style.terms,
+        )
+        order.ticket = ticket
+        order.client_id = ticket.key
+        return order
+
+    def on_order(self, event: events.OrderEvent) -> None:
+        order = event.order
+        ticket: Ticket = order.ticket
+        if isinstance(event, events.Accepted):
+            self.send_accepted(event, ticket, ticket.price if order.terms.market else event.price)
+        elif isinstance(event, events.Canceled):
+            if event.prevented is None or ticket.style.options.aiq == "Y":
+                self.send_canceled(event, ticket, CANCEL_CODES[event.reason])
+            else:
+                self.send_prevented(event, event.prevented, ticket)
+            if event.left == 0:
+                self.orders.pop(ticket.key, None)
+        elif isinstance(event, events.Executed):
+            self.send_executed(event, ticket, stock_liquidity(event, ticket.style.retail).encode())
+            if event.left == 0:
+                self.orders.pop(ticket.key, None)
+        elif isinstance(event, events.Replaced):
+            del self.orders[event.original.ticket.key]
+            if event.open:
+                self.orders[ticket.key] = order
+            if ticket.modified is None:
+                self.send_replaced(
+                    event, ticket, ticket.price if order.terms.market else event.price
+                )
+            else:
+                self.send_modified(event, ticket, ticket.modified)
+        elif isinstance(event, events.Repriced):
+            self.send_repriced(event, ticket)
+        elif isinstance(event, events.Refreshed):
+            self.send_refreshed(event, ticket)
+
+    def on_notice(self, notice: Notice) -> None:
+        if isinstance(notice, DayReached) and notice.milestone is Milestone.END:
+            self._system_event(notice.time, SystemEventCode.END_OF_DAY)
+
+    def _system_event(self, time: int, code: SystemEventCode) -> None:
+        self.soup.send(encode(v50.SystemEvent(timestamp=time, event=code)))
+
+    def send_accepted(self, event: events.Accepted, ticket: Ticket, price: int) -> None:
+        raise NotImplementedError
+
+    def send_replaced(self, event: events.Replaced, ticket: Ticket, price: int) -> None:
+        raise NotImplementedError
+
+    def send_modified(self, event: events.Replaced, ticket: Ticket, appendage: bytes) -> None:
+        raise NotImplementedError
+
+    def send_canceled(self, event: events.Canceled, ticket: Ticket, reason: bytes) -> None:
+        raise NotImplementedError
+
+    def send_prevented(
+        self, event: events.Canceled, trade: events.Prevented, ticket: Ticket
+    ) -> None:
+        raise NotImplementedError
+
+    def send_executed(self, fill: events.Executed, ticket: Ticket, liquidity: bytes) -> None:
+        raise NotImplementedError
+
+    def send_repriced(self, event: events.Repriced, ticket: Ticket) -> None:
+        raise NotImplementedError
+
+    def send_refreshed(self, event: events.Refreshed, ticket: Ticket) -> None:
+        """Only 5.0 has reserve orders."""
+
+    def send_rejected(self, ticket: Ticket, code: RejectCode) -> None:
+        raise NotImplementedError
+
+    def send_late_cancel(self, ticket: Ticket, pending: bool) -> None:
+        raise NotImplementedError
+
+
+def prevented_fields(trade: events.Prevented) -> tuple[bytes, int, int, bytes, bytes]:
+    """The end of an AIQ Canceled message, which is the same in both versions."""
+    flag = b"A" if trade.role is events.Role.MAKER else b"R"
+    return b"Q", trade.quantity, trade.price, flag, AIQ_LETTERS[trade.strategy].encode()

@@ -1,0 +1,180 @@
+"""OUCH 4.2's bytes: tokens, and its own spelling of time in force and display."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from venuesim.engine import events
+from venuesim.protocols.gateway import Invalid, Port, Publisher
+from venuesim.protocols.ouch import v42
+from venuesim.protocols.ouch.appendage import Options
+from venuesim.protocols.ouch.codes import (
+    EXTENDED_CLOSE,
+    MARKET_HOURS,
+    SYSTEM_HOURS,
+    RejectCode,
+    reject_letter,
+)
+from venuesim.protocols.ouch.gateway import OuchGateway, Ticket, prevented_fields
+from venuesim.protocols.ouch.style import Style
+from venuesim.protocols.session import ProtocolError
+from venuesim.protocols.soup.session import SoupSession
+from venuesim.protocols.wire import layout
+
+_ENTER: Final = layout(v42.EnterOrder).head
+_REPLACE: Final = layout(v42.ReplaceOrder).head
+_CANCEL: Final = layout(v42.CancelOrder).head
+_MODIFY: Final = layout(v42.ModifyOrder).head
+_ACCEPTED: Final = layout(v42.Accepted).head.pack
+_REPLACED: Final = layout(v42.Replaced).head.pack
+_MODIFIED: Final = layout(v42.Modified).head.pack
+_CANCELED: Final = layout(v42.Canceled).head.pack
+_AIQ_CANCELED: Final = layout(v42.AiqCanceled).head.pack
+_EXECUTED: Final = layout(v42.Executed).head.pack
+_REPRICED: Final = layout(v42.PriorityUpdate).head.pack
+_REJECTED: Final = layout(v42.Rejected).head.pack
+_LATE_CANCEL: Final = layout(v42.CancelPending).head.pack
+
+_TIMES_IN_FORCE: Final = {0: b"3", MARKET_HOURS: b"0", SYSTEM_HOURS: b"5"}
+# Post-only is a display letter here. This is how each shows.
+_POST_ONLY: Final = {b"P": b"Y", b"L": b"A"}
+
+StyleKey = tuple[int, bytes, bytes, bytes, bytes, int, bytes, bytes]
+
+
+class Ouch42Gateway(OuchGateway):
+    def __init__(self, publisher: Publisher, port: Port, session: SoupSession) -> None:
+        super().__init__(publisher, port, session)
+        # A token that comes again is a resend.
+        self._used: set[bytes] = set()
+
+    def handle(self, message: bytes) -> None:
+        kind, size = message[:1], len(message)
+        if kind == b"O" and size in (_ENTER.size, _ENTER.size - 1):
+            self._enter(message if size == _ENTER.size else message + b" ")
+        elif kind == b"X" and size == _CANCEL.size:
+            _, token, shares = _CANCEL.unpack(message)
+            self.cancel(token, shares)
+        elif kind == b"U" and size == _REPLACE.size:
+            self._replace(message)
+        elif kind == b"M" and size == _MODIFY.size:
+            _, token, side, shares = _MODIFY.unpack(message)
+            self.modify(token, side, shares, True, b"")
+        else:
+            raise ProtocolError(
+                f"no request is of type {kind.decode('latin-1')!r} and {size} bytes"
+            )
+
+    def _enter(self, message: bytes) -> None:
+        (
+            _,
+            token,
+            side,
+            shares,
+            symbol,
+            price,
+            tif,
+            firm,
+            display,
+            capacity,
+            iso,
+            minimum,
+            cross,
+            customer,
+        ) = _ENTER.unpack(message)
+        if token not in self._used:
+            self._used.add(token)
+            style = self._style((tif, firm, display, capacity, iso, minimum, cross, customer))
+            self.enter(Ticket(token, side, symbol, price, style), shares)
+
+    def _replace(self, message: bytes) -> None:
+        _, previous, token, shares, price, tif, display, iso, minimum = _REPLACE.unpack(message)
+        original = self.orders.get(previous)
+        if original is None or token in self._used:
+            return
+        old: Ticket = original.ticket
+        kept, customer = old.style, b"R" if old.style.retail else b" "
+        style = self._style(
+            (tif, kept.firm, display, kept.capacity, iso, minimum, kept.cross, customer)
+        )
+        if self.replace(original, Ticket(token, old.side, old.symbol, price, style), shares):
+            self._used.add(token)
+
+    def _style(self, key: StyleKey) -> Style:
+        style = self.styles.get(key)
+        if style is not None:
+            return style
+        seconds, firm, display, capacity, iso, minimum, cross, customer = key
+        seconds = min(seconds, SYSTEM_HOURS)
+        options = Options(
+            firm=firm.decode("latin-1").strip(),
+            min_qty=minimum,
+            customer_type=customer.decode("latin-1").strip(),
+            post_only="P" if display in _POST_ONLY else None,
+            expire_time=None if seconds in _TIMES_IN_FORCE else seconds,
+        )
+        capacity = capacity if capacity in (b"A", b"P", b"R") else b"O"
+        style = Style(
+            _TIMES_IN_FORCE.get(seconds, b"6"),
+            _POST_ONLY.get(display, display),
+            capacity,
+            iso,
+            cross,
+            options,
+        )
+        if seconds == EXTENDED_CLOSE:
+            style.flaw = Invalid(RejectCode.OTHER, "there is no extended trading close")
+        self.remember_style(key, style)
+        style.display = b"N" if style.rests_hidden() else display
+        style.seconds = seconds
+        style.firm = firm if options.firm else self.trader.mnemonic.encode().ljust(4)
+        return style
+
+    def send_accepted(self, event: events.Accepted, ticket: Ticket, price: int) -> None:
+        style = ticket.style
+        message: bytes = _ACCEPTED(
+            b"A", event.time, ticket.key, ticket.side, event.open, ticket.symbol, price,
+            style.seconds, style.firm, style.display, event.order.id, style.capacity, style.iso,
+            style.minimum, style.cross, b"L", b" ",
+        )  # fmt: skip
+        self.soup.send(message)
+
+    def send_replaced(self, event: events.Replaced, ticket: Ticket, price: int) -> None:
+        style = ticket.style
+        message: bytes = _REPLACED(
+            b"U", event.time, ticket.key, ticket.side, event.open, ticket.symbol, price,
+            style.seconds, style.firm, style.display, event.order.id, style.capacity, style.iso,
+            style.minimum, style.cross, b"L" if event.open else b"D", event.original.ticket.key,
+            b" ",
+        )  # fmt: skip
+        self.soup.send(message)
+
+    def send_modified(self, event: events.Replaced, ticket: Ticket, appendage: bytes) -> None:
+        self.soup.send(_MODIFIED(b"M", event.time, ticket.key, ticket.side, event.open))
+
+    def send_canceled(self, event: events.Canceled, ticket: Ticket, reason: bytes) -> None:
+        self.soup.send(_CANCELED(b"C", event.time, ticket.key, event.quantity, reason))
+
+    def send_prevented(
+        self, event: events.Canceled, trade: events.Prevented, ticket: Ticket
+    ) -> None:
+        self.soup.send(
+            _AIQ_CANCELED(b"D", event.time, ticket.key, event.quantity, *prevented_fields(trade))
+        )
+
+    def send_executed(self, fill: events.Executed, ticket: Ticket, liquidity: bytes) -> None:
+        self.soup.send(
+            _EXECUTED(b"E", fill.time, ticket.key, fill.quantity, fill.price, liquidity, fill.match)
+        )
+
+    def send_repriced(self, event: events.Repriced, ticket: Ticket) -> None:
+        display = b"N" if ticket.style.display == b"N" else b"Y"
+        self.soup.send(
+            _REPRICED(b"T", event.time, ticket.key, event.price, display, event.reference)
+        )
+
+    def send_rejected(self, ticket: Ticket, code: RejectCode) -> None:
+        self.soup.send(_REJECTED(b"J", self.engine.now, ticket.key, reject_letter(code).encode()))
+
+    def send_late_cancel(self, ticket: Ticket, pending: bool) -> None:
+        self.soup.send(_LATE_CANCEL(b"P" if pending else b"I", self.engine.now, ticket.key))

@@ -1,0 +1,283 @@
+"""OUCH 5.0's bytes: UserRefNums and their channels, appendages, and the account requests."""
+
+from __future__ import annotations
+
+from struct import Struct
+from typing import Any, Final
+
+from msgspec.structs import replace
+
+from venuesim.engine import events
+from venuesim.engine.reasons import CancelReason
+from venuesim.protocols.gateway import Invalid, Port, Publisher, require
+from venuesim.protocols.ouch import v50
+from venuesim.protocols.ouch.appendage import Appendage, Options
+from venuesim.protocols.ouch.codes import RejectCode
+from venuesim.protocols.ouch.gateway import OuchGateway, Ticket, prevented_fields
+from venuesim.protocols.ouch.style import ROUND_LOT, Style
+from venuesim.protocols.session import ProtocolError
+from venuesim.protocols.soup.session import SoupSession
+from venuesim.protocols.wire import Message, answer, encode, layout
+
+_ENTER: Final = layout(v50.EnterOrder).head
+_REPLACE: Final = layout(v50.ReplaceOrder).head
+_CANCEL: Final = layout(v50.CancelOrder).head
+_ACCEPTED: Final = layout(v50.Accepted).head.pack
+_REPLACED: Final = layout(v50.Replaced).head.pack
+_MODIFIED: Final = layout(v50.Modified).head.pack
+_CANCELED: Final = layout(v50.Canceled).head.pack
+_AIQ_CANCELED: Final = layout(v50.AiqCanceled).head.pack
+_EXECUTED: Final = layout(v50.Executed).head.pack
+_REPRICED: Final = layout(v50.PriorityUpdate).head.pack
+_REJECTED: Final = layout(v50.Rejected).head.pack
+_LATE_CANCEL: Final = layout(v50.CancelPending).head.pack
+
+# An order's key is its channel above its UserRefNum.
+_CHANNEL_SHIFT: Final = 32
+_NUMBER: Final = 0xFFFF_FFFF
+
+
+class Ouch50Gateway(OuchGateway):
+    def __init__(self, publisher: Publisher, port: Port, session: SoupSession) -> None:
+        super().__init__(publisher, port, session)
+        # The highest UserRefNum seen on each channel. One that is not above it is a resend.
+        self._highest = [0] * 256
+
+    def handle(self, message: bytes) -> None:
+        kind = message[0] if message else 0
+        if kind == ord("O"):
+            self._enter(message)
+        elif kind == ord("X") and len(message) == _CANCEL.size:
+            _, number, size = _CANCEL.unpack(message)
+            self.cancel(number, size)
+        elif kind == ord("U"):
+            self._replace(message)
+        else:
+            self._other(v50.REQUESTS.decode(message))
+
+    def _enter(self, message: bytes) -> None:
+        number: int
+        _, number, side, size, symbol, price, tif, display, capacity, iso, cross, cl_ord_id = _head(
+            _ENTER, message
+        )
+        key = (tif, display, capacity, iso, cross, message[_ENTER.size :])
+        style = self.styles.get(key) or self._new_style(key, v50.ON_ENTER, None)
+        if number > self._highest[style.channel]:
+            self._highest[style.channel] = number
+            ticket = Ticket(style.channel << _CHANNEL_SHIFT | number, side, symbol, price, style)
+            ticket.cl_ord_id = cl_ord_id
+            self.enter(ticket, size)
+
+    def _replace(self, message: bytes) -> None:
+        _, previous, number, size, price, tif, display, iso, cl_ord_id = _head(_REPLACE, message)
+        appendage = message[_REPLACE.size :]
+        options, _ = _read(v50.ON_REPLACE, appendage)
+        channel = options.user_ref_idx or 0
+        original = self.orders.get(channel << _CHANNEL_SHIFT | previous)
+        if original is None or number <= self._highest[channel]:
+            return
+        old: Ticket = original.ticket
+        carried = old.style.options
+        key = (
+            tif,
+            display,
+            old.style.capacity,
+            iso,
+            old.style.cross,
+            appendage,
+            carried.firm,
+            carried.group_id,
+            carried.customer_type,
+        )
+        style = self.styles.get(key) or self._new_style(key, v50.ON_REPLACE, carried)
+        side = options.only_side.encode("latin-1") if options.only_side else old.side
+        # A replace may move among the kinds of sell, and no further.
+        side = side if (side == b"B") == (old.side == b"B") else b"?"
+        ticket = Ticket(channel << _CHANNEL_SHIFT | number, side, old.symbol, price, style)
+        ticket.cl_ord_id = cl_ord_id
+        if self.replace(original, ticket, size):
+            self._highest[channel] = number
+
+    def _new_style(self, key: tuple[Any, ...], form: Appendage, carried: Options | None) -> Style:
+        options, flaw = _read(form, key[5])
+        if carried is not None:
+            options = replace(
+                options,
+                firm=carried.firm,
+                group_id=carried.group_id,
+                customer_type=carried.customer_type,
+            )
+        style = Style(key[0], key[1], key[2], key[3], key[4], options)
+        style.flaw = flaw
+        if style.minimum % ROUND_LOT:
+            style.flaw = Invalid(RejectCode.BAD_MINIMUM_QUANTITY, "min_qty is in round lots")
+        if (options.expire_time or 0) >= 86_400:
+            style.flaw = Invalid(RejectCode.OTHER, "expire_time is under 86400")
+        self.remember_style(key, style)
+        if style.rests_hidden():
+            style.display = b"N"
+        style.on_accepted = v50.ON_ACCEPTED.echo(options)
+        style.on_replaced = v50.ON_REPLACED.echo(options)
+        style.on_executed = v50.CHANNEL.write(_channel(options))
+        style.on_others = v50.OPTIONAL_CHANNEL.write(_channel(options))
+        return style
+
+    def _other(self, request: Any) -> None:
+        options: Options = request.options
+        channel = options.user_ref_idx or 0
+        if isinstance(request, v50.AccountQuery):
+            free = min(self._highest[channel] + 1, _NUMBER)
+            self._answer(request, v50.AccountReply, next_user_ref=free, options=_channel(options))
+        elif isinstance(request, v50.CancelOrder):
+            self.cancel(channel << _CHANNEL_SHIFT | request.user_ref, request.quantity)
+        elif isinstance(request, v50.ModifyOrder):
+            echo = v50.ON_MODIFY.echo(options) if channel else b""
+            key = channel << _CHANNEL_SHIFT | request.user_ref
+            self.modify(key, request.side.encode("latin-1"), request.quantity, False, echo)
+        elif request.user_ref > self._highest[channel]:
+            self._highest[channel] = request.user_ref
+            try:
+                self._for_the_account(request)
+            except Invalid as invalid:
+                self.note_refusal(invalid.why)
+                self._answer(request, v50.Rejected, reason=invalid.code, options=_channel(options))
+
+    def _for_the_account(
+        self, request: v50.MassCancel | v50.DisableEntry | v50.EnableEntry
+    ) -> None:
+        own = not request.firm or self.port.is_own_firm(request.firm)
+        require(own, RejectCode.NOT_AUTHORIZED, f"{request.firm!r} is not this port's firm")
+        if isinstance(request, v50.MassCancel):
+            self._mass_cancel(request)
+            return
+        disable = isinstance(request, v50.DisableEntry)
+        self.engine.blocks.set_disabled(self.trader, disable)
+        self._answer(request, v50.EntryDisabled if disable else v50.EntryEnabled)
+
+    def _mass_cancel(self, request: v50.MassCancel) -> None:
+        book = self.engine.listings.stocks.get(request.symbol)
+        side, group = request.options.only_side, request.options.group_id
+        require(
+            book or not request.symbol, RejectCode.BAD_SYMBOL, f"unknown stock {request.symbol!r}"
+        )
+        require(side in (None, "", "B", "S", "T", "E"), RejectCode.BAD_SIDE, "side is B, S, T or E")
+        for order in self.trader.open_orders(book.underlying if book else None):
+            ticket: Ticket = order.ticket
+            if (not side or side.encode() == ticket.side) and (
+                not group or group == ticket.style.options.group_id
+            ):
+                self.engine.cancel(order, None, CancelReason.REQUESTED)
+        # Each cancel is reported before the response.
+        self.publisher.publish()
+        self._answer(request, v50.MassCanceled)
+
+    def _answer(self, request: Message, reply: type[Message], **fields: object) -> None:
+        self.soup.send(encode(answer(request, reply, timestamp=self.engine.now, **fields)))
+
+    def send_accepted(self, event: events.Accepted, ticket: Ticket, price: int) -> None:
+        style = ticket.style
+        head: bytes = _ACCEPTED(
+            b"A", event.time, _number(ticket), ticket.side, event.open, ticket.symbol, price,
+            style.tif, style.display, event.order.id, style.capacity, style.iso, style.cross,
+            b"L", ticket.cl_ord_id,
+        )  # fmt: skip
+        self.soup.send(head + style.on_accepted)
+
+    def send_replaced(self, event: events.Replaced, ticket: Ticket, price: int) -> None:
+        style = ticket.style
+        head: bytes = _REPLACED(
+            b"U", event.time, _number(event.original.ticket), _number(ticket), ticket.side,
+            event.open, ticket.symbol, price, style.tif, style.display, event.order.id,
+            style.capacity, style.iso, style.cross, b"L" if event.open else b"D", ticket.cl_ord_id,
+        )  # fmt: skip
+        self.soup.send(head + style.on_replaced)
+
+    def send_modified(self, event: events.Replaced, ticket: Ticket, appendage: bytes) -> None:
+        self.soup.send(
+            _MODIFIED(b"M", event.time, _number(ticket), ticket.side, event.open) + appendage
+        )
+
+    def send_canceled(self, event: events.Canceled, ticket: Ticket, reason: bytes) -> None:
+        self._send(_CANCELED(b"C", event.time, _number(ticket), event.quantity, reason), ticket)
+
+    def send_prevented(
+        self, event: events.Canceled, trade: events.Prevented, ticket: Ticket
+    ) -> None:
+        self._send(
+            _AIQ_CANCELED(
+                b"D", event.time, _number(ticket), event.quantity, *prevented_fields(trade)
+            ),
+            ticket,
+        )
+
+    def send_executed(self, fill: events.Executed, ticket: Ticket, liquidity: bytes) -> None:
+        head: bytes = _EXECUTED(
+            b"E", fill.time, _number(ticket), fill.quantity, fill.price, liquidity, fill.match
+        )
+        self.soup.send(head + ticket.style.on_executed)
+
+    def send_repriced(self, event: events.Repriced, ticket: Ticket) -> None:
+        self._send(
+            _REPRICED(
+                b"T",
+                event.time,
+                _number(ticket),
+                event.price,
+                ticket.style.display,
+                event.reference,
+            ),
+            ticket,
+        )
+
+    def send_refreshed(self, event: events.Refreshed, ticket: Ticket) -> None:
+        options = replace(
+            _channel(ticket.style.options),
+            secondary_reference=event.reference,
+            display_quantity=event.shown,
+        )
+        self.soup.send(
+            encode(
+                v50.Restated(
+                    timestamp=event.time, user_ref=_number(ticket), reason="R", options=options
+                )
+            )
+        )
+
+    def send_rejected(self, ticket: Ticket, code: RejectCode) -> None:
+        self._send(
+            _REJECTED(b"J", self.engine.now, _number(ticket), code, ticket.cl_ord_id), ticket
+        )
+
+    def send_late_cancel(self, ticket: Ticket, pending: bool) -> None:
+        self._send(
+            _LATE_CANCEL(b"P" if pending else b"I", self.engine.now, _number(ticket)), ticket
+        )
+
+    def _send(self, head: bytes, ticket: Ticket) -> None:
+        self.soup.send(head + ticket.style.on_others if ticket.style.channel else head)
+
+
+def _number(ticket: Ticket) -> int:
+    key: int = ticket.key
+    return key & _NUMBER
+
+
+def _head(form: Struct, message: bytes) -> tuple[Any, ...]:
+    if len(message) < form.size + 2:
+        raise ProtocolError(
+            f"message {chr(message[0])} takes at least {form.size + 2} bytes, not {len(message)}"
+        )
+    return form.unpack_from(message)
+
+
+def _read(form: Appendage, appendage: bytes) -> tuple[Options, Invalid | None]:
+    """A wrong length breaks the protocol; a wrong option only gets the order rejected."""
+    form.check_length(appendage)
+    try:
+        return form.read(appendage), None
+    except ProtocolError as error:
+        return Options(), Invalid(RejectCode.OTHER, str(error))
+
+
+def _channel(options: Options) -> Options:
+    return Options(user_ref_idx=options.user_ref_idx or None)

@@ -1,0 +1,66 @@
+"""The client's end of a SoupBinTCP session. It counts messages, so that it can resume."""
+
+from venuesim.protocols.session import ClientSession, ProtocolError
+from venuesim.protocols.soup.framer import SoupFramer, packet
+from venuesim.protocols.soup.packets import LoginAccepted, LoginRequest
+from venuesim.protocols.top.messages import EndOfReplay
+from venuesim.protocols.wire import Direction, Message, encode, layout
+
+_REFUSALS = {b"A": "wrong username or password", b"S": "session unavailable"}
+
+
+class SoupClientSession(ClientSession[Message]):
+    def __init__(self, username: str, password: str, replies: Direction) -> None:
+        super().__init__()
+        self.session = ""
+        # The next message wanted. 0 asks for new ones only.
+        self.sequence = 1
+        self._username = username
+        self._password = password
+        self._replies = replies
+        self._framer = SoupFramer()
+
+    def login(self, wall: int) -> None:
+        self._framer = SoupFramer()
+        self.logged_in = False
+        self.ended = ""
+        request = LoginRequest(
+            username=self._username,
+            password=self._password,
+            session=self.session.rjust(10),
+            sequence=str(self.sequence).rjust(20),
+        )
+        self.packets.append(packet(encode(request)))
+
+    def send(self, message: Message, wall: int) -> None:
+        self.packets.append(packet(b"U" + encode(message)))
+
+    def receive(self, data: bytes, wall: int) -> list[Message]:
+        messages = []
+        for frame in self._framer.split(data):
+            kind = frame[:1]
+            if kind in (b"S", b"U"):
+                message = self._replies.decode(frame[1:])
+                messages.append(message)
+                # The marker is no part of the stream. It says where the stream stands.
+                if isinstance(message, EndOfReplay):
+                    self.sequence = message.sequence
+                elif kind == b"S":
+                    self.sequence += 1
+            elif kind == b"A":
+                accepted = layout(LoginAccepted).decode(frame)
+                self.session, self.sequence = accepted.session.strip(), int(accepted.sequence)
+                self.logged_in = True
+            elif kind == b"J":
+                self.ended = f"login rejected: {_REFUSALS.get(frame[1:], frame[1:].decode())}"
+            elif kind == b"Z":
+                self.ended = "end of session"
+        if self._framer.error:
+            raise ProtocolError(self._framer.error)
+        return messages
+
+    def heartbeat(self, wall: int) -> None:
+        self.packets.append(packet(b"R"))
+
+    def logout(self, wall: int) -> None:
+        self.packets.append(packet(b"O"))

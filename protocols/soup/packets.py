@@ -1,0 +1,19 @@
+"""SoupBinTCP packets. A frame is a packet without its two-byte length."""
+
+from typing import Annotated
+
+from venuesim.protocols.kinds import Alpha
+from venuesim.protocols.wire import Message
+
+
+class LoginRequest(Message, kw_only=True, tag="L"):
+    username: Annotated[str, Alpha(6)]
+    password: Annotated[str, Alpha(10)]
+    # Clients pad these two on either side, so they are read as text and trimmed.
+    session: Annotated[str, Alpha(10)]
+    sequence: Annotated[str, Alpha(20)]
+
+
+class LoginAccepted(Message, kw_only=True, tag="A"):
+    session: Annotated[str, Alpha(10)]
+    sequence: Annotated[str, Alpha(20)]

@@ -1,0 +1,91 @@
+"""The exchange's end of a SoupBinTCP session: login, sequencing, replay and heartbeats."""
+
+from typing import Final
+
+from venuesim.engine.units import MILLISECOND, SECOND, format_duration
+from venuesim.protocols.session import Backlog, Post, ProtocolError, Session
+from venuesim.protocols.soup.framer import LOGIN, packet
+from venuesim.protocols.soup.packets import LoginAccepted
+from venuesim.protocols.stream import Stream
+from venuesim.protocols.wire import encode
+
+# Twice the usual 15 s, because Nasdaq's own Python client first beats after 20 s.
+IDLE_LIMIT: Final = 30 * SECOND
+
+_UNSEQUENCED: Final = ord("U")
+_HEADERS: Final = [(size + 1).to_bytes(2, "big") + b"S" for size in range(256)]
+
+
+def sequenced(message: bytes) -> bytes:
+    size = len(message)
+    return _HEADERS[size] + message if size < 256 else packet(b"S" + message)
+
+
+class SoupSession(Session[bytes]):
+    def __init__(self, post: Post, port: str, name: str, stream: Stream, idle_limit: int) -> None:
+        super().__init__(post, port)
+        self.stream = stream
+        # Whether the last login asked for old messages.
+        self.replayed = False
+        self._name = name
+        self._port_idle_limit = idle_limit
+        self._idle_limit = idle_limit
+
+    def send(self, message: bytes) -> None:
+        """Number and keep a message, and deliver it if the client is there."""
+        framed = sequenced(message)
+        self.stream.append(framed)
+        if self.online:
+            self.outbox.write(framed)
+
+    def send_unsequenced(self, message: bytes) -> None:
+        if self.online:
+            self.outbox.write(packet(b"U" + message))
+
+    def login(self, frame: bytes) -> None:
+        request = LOGIN.salvage(frame)
+        wanted = _number(request.sequence, "sequence number")
+        timeout = _number(frame[LOGIN.head.size :].decode("latin-1"), "heartbeat timeout")
+        if request.session.strip() not in ("", self._name):
+            self.outbox.write(packet(b"JS"))
+            self.hang_up(f"asked for session {request.session.strip()!r}, not {self._name}")
+            return
+        self.online = True
+        self.replayed = wanted != 0
+        self._idle_limit = timeout * MILLISECOND or self._port_idle_limit
+        stream = self.stream
+        first = min(wanted, stream.next) or stream.next
+        accepted = LoginAccepted(session=self._name.rjust(10), sequence=str(first).rjust(20))
+        self.outbox.write(packet(encode(accepted)))
+        if first < stream.next:
+            chunks = map(b"".join, stream.read(first, stream.next))
+            self.outbox.write_backlog(Backlog(chunks, stream))
+
+    def receive(self, frame: bytes) -> bytes | None:
+        if frame[0] == _UNSEQUENCED:
+            return frame[1:]
+        if frame == b"O":
+            self.hang_up("logged out")
+        elif frame != b"R" and frame[:1] != b"+":
+            raise ProtocolError(f"unexpected packet of type {frame[:1].decode('latin-1')!r}")
+        return None
+
+    def tick(self) -> None:
+        wall = self.post.wall
+        if wall - self.last_heard >= self._idle_limit:
+            self.hang_up(f"silent for {format_duration(self._idle_limit)}")
+        elif wall - self.outbox.last_sent >= SECOND and not self.stalled:
+            self.outbox.write(packet(b"H"))
+
+    def end(self) -> None:
+        self.outbox.write(packet(b"Z"))
+
+    def next_sequence(self) -> int:
+        return self.stream.next
+
+
+def _number(text: str, what: str) -> int:
+    digits = text.strip(" \0")
+    if digits and not (digits.isascii() and digits.isdigit()):
+        raise ProtocolError(f"the login's {what} {digits!r} is not a number")
+    return int(digits or "0")

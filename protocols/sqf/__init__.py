@@ -1,0 +1,1 @@
+"""SQF 9.0: market makers' quotes, sweeps, risk settings and purges."""

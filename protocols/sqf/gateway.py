@@ -1,0 +1,203 @@
+"""The SQF gateway. A request's reply goes first, and the notifications that it causes after."""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+from venuesim.engine import commands
+from venuesim.engine.blocks import blocked
+from venuesim.engine.events import OrderEvent
+from venuesim.engine.instruments import Leg
+from venuesim.engine.members import Badge, Origin, Trader
+from venuesim.engine.notices import Notice
+from venuesim.engine.orders import SWEEP, Order
+from venuesim.engine.reasons import Refused
+from venuesim.engine.units import MILLISECOND, Duration
+from venuesim.protocols.gateway import Gateway, Invalid, Port, Publisher, require
+from venuesim.protocols.kinds import engine_price
+from venuesim.protocols.options_codes import SIDES
+from venuesim.protocols.session import ProtocolError
+from venuesim.protocols.soup.session import SoupSession
+from venuesim.protocols.sqf import messages as sqf
+from venuesim.protocols.sqf import reference
+from venuesim.protocols.sqf.codes import OFF, SUBSCRIPTIONS, Status, status_for
+from venuesim.protocols.sqf.notifications import Notifier
+from venuesim.protocols.sqf.quotes import ENTRY_FORMS, QuoteBlocks
+from venuesim.protocols.wire import Message, answer, encode
+
+_REPLIES: Final[dict[type[Message], type[Message]]] = {
+    sqf.Subscribe: sqf.SubscribeReply,
+    sqf.DefineStrategy: sqf.StrategyReply,
+    sqf.SetParameters: sqf.ParametersReply,
+    sqf.SetRapidFire: sqf.RapidFireReply,
+    sqf.SetContractLimit: sqf.ContractLimitReply,
+    sqf.PurgeRequest: sqf.PurgeReply,
+    sqf.ReentryRequest: sqf.ReentryReply,
+    sqf.ReplenishRequest: sqf.ReplenishReply,
+    sqf.Sweep: sqf.SweepRejected,
+    sqf.ComplexSweep: sqf.ComplexSweepRejected,
+}
+
+
+class SqfGateway(Gateway[bytes]):
+    def __init__(self, publisher: Publisher, port: Port, session: SoupSession) -> None:
+        super().__init__(publisher, port, session)
+        self._soup = session
+        self._badges = {each.badge.id: (each.badge, each) for each in port.traders if each.badge}
+        self._quotes = QuoteBlocks(self.engine, port.traders)
+        self._notifier = Notifier(self.engine, session, [b for b, _ in self._badges.values()])
+
+    def on_login(self) -> None:
+        self._notifier.standing_purges()
+
+    def on_order(self, event: OrderEvent) -> None:
+        # A badge's notifications go to all its SQF ports, whichever of them sent the quote.
+        badge = event.order.trader.badge
+        for trader in badge.traders if badge else []:
+            gateway = self.publisher.gateway_of(trader)
+            if isinstance(gateway, SqfGateway):
+                gateway._notifier.on_order(event)
+
+    def on_notice(self, notice: Notice) -> None:
+        self._notifier.on_notice(notice)
+
+    def handle(self, message: bytes) -> None:
+        if message[:2] in ENTRY_FORMS:
+            self._soup.send_unsequenced(self._quotes.handle(message))
+            return
+        shape = sqf.REQUESTS.find(message)
+        request: Any = shape.salvage(message)
+        try:
+            try:
+                request = shape.decode(message)
+            except ProtocolError as error:
+                raise Invalid(Status.BAD_FORMAT, str(error)) from None
+            require(
+                request.badge in self._badges,
+                Status.BAD_BADGE,
+                f"{request.badge!r} is not this port's badge",
+            )
+            self._carry_out(request, *self._badges[request.badge])
+        except Invalid as invalid:
+            self.note_refusal(invalid.why)
+            self._reply(request, invalid.code)
+        except Refused as refused:
+            self.note_refusal(refused.rejection.why)
+            self._reply(request, status_for(refused.rejection.category))
+
+    def _carry_out(self, request: Message, badge: Badge, trader: Trader) -> None:
+        if isinstance(request, sqf.Sweep):
+            self._sweep(request, trader)
+        elif isinstance(request, sqf.ComplexSweep):
+            raise Invalid(Status.NOT_PERMITTED, "complex sweeps are not supported")
+        elif isinstance(request, sqf.DefineStrategy):
+            self._define(request, trader)
+        elif isinstance(request, sqf.Subscribe):
+            letters = request.subscription.replace(" ", "")
+            require(
+                set(letters) <= set(SUBSCRIPTIONS),
+                Status.BAD_ATTRIBUTE,
+                "unknown subscription letter",
+            )
+            self._notifier.subscription = letters
+            self._reply(request, Status.VALID)
+        else:
+            self.engine.execute(
+                _command(request), Origin(trader, getattr(request, "message_id", b""))
+            )
+            self._reply(request, Status.VALID, **self._outcome(request, badge))
+
+    def _outcome(self, request: Message, badge: Badge) -> dict[str, int]:
+        classes = self.engine.listings.classes
+        if isinstance(request, sqf.PurgeRequest) and request.underlying in classes:
+            return {"sequence": classes[request.underlying].sequence}
+        if isinstance(request, sqf.ReplenishRequest) and request.underlying in classes:
+            underlying = classes[request.underlying]
+            limit = badge.limits(underlying).contract_limit or 0
+            return {"counter": badge.contracts.get(underlying, 0), "limit": limit}
+        return {}
+
+    def _reply(self, request: Message, status: Status, **outcome: int) -> None:
+        reply = encode(answer(request, _REPLIES[type(request)], status=status, **outcome))
+        if isinstance(request, sqf.Sweep | sqf.ComplexSweep):
+            self._soup.send(reply)
+        else:
+            self._soup.send_unsequenced(reply)
+
+    def _sweep(self, request: sqf.Sweep, trader: Trader) -> None:
+        book = self.engine.listings.options.get(request.instrument)
+        if book is None or book.legs:
+            raise Invalid(Status.BAD_INSTRUMENT, f"no series has id {request.instrument}")
+        require(request.msar_type in ("M", "A"), Status.BAD_ATTRIBUTE, "msar_type is M or A")
+        require(
+            request.msar_type == "M" and not request.auction_id,
+            Status.BAD_AUCTION,
+            "there are no auctions",
+        )
+        require(request.side in SIDES, Status.BAD_SIDE, "side is B or S")
+        # The request names the side of the book that is hit, not what the firm does.
+        side, price = -SIDES[request.side], engine_price(request.price) or 0
+        order = Order(trader, book, side, price, request.contracts, SWEEP)
+        order.ticket = request.message_id
+        if rejection := self.engine.enter(order):
+            self._reply(request, status_for(rejection.category))
+        else:
+            self._soup.send(encode(answer(request, sqf.SweepAccepted)))
+
+    def _define(self, request: sqf.DefineStrategy, trader: Trader) -> None:
+        if rejection := blocked(trader, None):
+            raise Refused(rejection.category, rejection.why)
+        catalog = self.engine.listings.catalog
+        legs = []
+        for leg in request.legs:
+            require(leg.leg_instrument, Status.NOT_PERMITTED, "stock legs are not supported")
+            series = catalog.options.get(leg.leg_instrument)
+            if series is None or series.root != request.underlying:
+                raise Invalid(
+                    Status.BAD_INSTRUMENT,
+                    f"{leg.leg_instrument} is no series of {request.underlying!r}",
+                )
+            require(leg.leg_side in SIDES, Status.BAD_SIDE, "a leg's side is B or S")
+            legs.append(Leg(series, SIDES[leg.leg_side], leg.leg_ratio))
+        known = catalog.strategy(tuple(legs))
+        self.engine.complex.define(tuple(legs))
+        self._reply(request, Status.VALID)
+        if known is not None:
+            # The reply has no id, so the directory message is the only way to learn it.
+            self._soup.send(reference.strategy_directory(self.engine.now, known))
+
+
+def _command(request: Message) -> commands.Command:
+    if isinstance(request, sqf.PurgeRequest | sqf.ReentryRequest):
+        _require_simple(request.instrument_type, "O")
+        kind = commands.Purge if isinstance(request, sqf.PurgeRequest) else commands.Reenter
+        return kind(request.badge, request.underlying)
+    if isinstance(request, sqf.ReplenishRequest):
+        return commands.Replenish(request.badge, request.underlying, request.contracts)
+    if isinstance(request, sqf.SetContractLimit):
+        return commands.SetLimits(
+            request.badge, request.underlying, contract_limit=_limit(request.limit) or OFF
+        )
+    if not isinstance(request, sqf.SetParameters | sqf.SetRapidFire):
+        raise TypeError(f"no command for {type(request).__name__}")
+    command = commands.SetLimits(
+        request.badge,
+        request.underlying,
+        window=Duration(request.interval * MILLISECOND),
+        percentage=_limit(request.percentage) or OFF,
+        volume=_limit(request.volume),
+    )
+    if isinstance(request, sqf.SetParameters):
+        _require_simple(request.instrument_type, "S")
+        command.delta, command.vega = _limit(request.delta), _limit(request.vega)
+    return command
+
+
+def _limit(value: int) -> int | None:
+    require(value, Status.BAD_ATTRIBUTE, "a limit is at least 1")
+    return None if value == OFF else value
+
+
+def _require_simple(instrument_type: str, simple: str) -> None:
+    require(instrument_type != "C", Status.NOT_PERMITTED, "complex quotes are not supported")
+    require(instrument_type == simple, Status.BAD_ATTRIBUTE, f"instrument_type is {simple} or C")

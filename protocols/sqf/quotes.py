@@ -1,0 +1,120 @@
+"""SQF quote blocks, from bytes to the engine and back. A hot path, so it builds no records."""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+from venuesim.engine.engine import Engine
+from venuesim.engine.members import Trader
+from venuesim.engine.notices import Rejected
+from venuesim.engine.orders import Quote
+from venuesim.engine.reasons import Why
+from venuesim.protocols.session import ProtocolError
+from venuesim.protocols.sqf import messages as sqf
+from venuesim.protocols.sqf.codes import MAX_QUOTES, Status, status_for
+from venuesim.protocols.wire import layout
+
+_BLOCK: Final = layout(sqf.QuoteBlock).head
+_REPLY: Final = layout(sqf.QuoteReply).head.pack
+_STATUS: Final = layout(sqf.QuoteStatus).head.pack
+_DETAILED_STATUS: Final = layout(sqf.DetailedQuoteStatus).head.pack
+_SHORT: Final = layout(sqf.QuoteEntry).head
+_LONG: Final = layout(sqf.LongQuoteEntry).head
+_COMPLEX: Final = layout(sqf.ComplexQuoteEntry).head
+
+# A lower-case second letter asks for the detailed reply.
+ENTRY_FORMS: Final = {
+    b"QA": _SHORT,
+    b"Qa": _SHORT,
+    b"QM": _LONG,
+    b"Qm": _LONG,
+    b"QD": _COMPLEX,
+    b"Qd": _COMPLEX,
+}
+
+
+class QuoteBlocks:
+    def __init__(self, engine: Engine, traders: list[Trader]) -> None:
+        self._engine = engine
+        self._first = traders[0]
+        self._traders = {each.badge.id.encode().ljust(4): each for each in traders if each.badge}
+
+    def handle(self, block: bytes) -> bytes:
+        """Run each quote as a command of its own, purges included, and give the block's reply."""
+        if len(block) < _BLOCK.size:
+            raise ProtocolError(
+                f"a quote block takes at least {_BLOCK.size} bytes, not {len(block)}"
+            )
+        code: bytes
+        count: int
+        code, badge, message_id, sent, count = _BLOCK.unpack_from(block)
+        form, detailed = ENTRY_FORMS[code], code[1:].islower()
+        trader = self._traders.get(badge)
+        body = block[_BLOCK.size :]
+        status, valid = b" ", 0
+        entries: list[bytes] = []
+        if not 0 < count <= MAX_QUOTES or len(body) != count * form.size:
+            status = self._refuse(
+                Status.BAD_FORMAT, "{} quotes in {} bytes; a block holds 1 to 200", count, len(body)
+            )
+        elif trader is None or form is _COMPLEX:
+            if trader is None:
+                status = self._refuse(
+                    Status.BAD_BADGE, "{!r} is not this port's badge", badge.decode("latin-1")
+                )
+            else:
+                status = self._refuse(Status.NOT_PERMITTED, "complex quotes are not supported")
+            entries = [_entry(status, None, detailed)] * count
+        else:
+            for fields in form.iter_unpack(body):
+                entry = self._quote(trader, fields, message_id, detailed)
+                valid += entry[0] == 0x20
+                entries.append(entry)
+        head: bytes = _REPLY(
+            b"Qs" if detailed else b"QS", badge, message_id, sent, status, len(entries), valid
+        )
+        return head + b"".join(entries)
+
+    def _quote(
+        self, trader: Trader, fields: tuple[Any, ...], message_id: bytes, detailed: bool
+    ) -> bytes:
+        engine = self._engine
+        # The long form starts with an id of the quote's own.
+        at = len(fields) - 6
+        book = engine.listings.options.get(fields[at])
+        reentry: bytes = fields[at + 5]
+        if book is None or book.legs:
+            return _entry(
+                self._refuse(Status.BAD_INSTRUMENT, "no series has id {}", fields[at]),
+                None,
+                detailed,
+            )
+        if reentry != b"N" and reentry != b"R":
+            return _entry(
+                self._refuse(Status.BAD_ATTRIBUTE, "the re-entry indicator is N or R"),
+                None,
+                detailed,
+            )
+        quote = Quote(trader, book, fields[at + 1], fields[at + 2], fields[at + 3], fields[at + 4])
+        quote.reenter = reentry == b"R"
+        quote.request_id = fields[0] if at else message_id
+        rejection = engine.quote(quote)
+        engine.settle()
+        if rejection is not None:
+            return _entry(status_for(rejection.category).encode(), None, detailed)
+        return _entry(b" ", quote, detailed)
+
+    def _refuse(self, status: Status, template: str, *figures: object) -> bytes:
+        self._engine.floor.notify(Rejected(self._first, Why("invalid request", template, *figures)))
+        return status.encode()
+
+
+def _entry(status: bytes, quote: Quote | None, detailed: bool) -> bytes:
+    entry: bytes
+    if quote is None:
+        entry = _DETAILED_STATUS(status, 0, 0, 0) if detailed else _STATUS(status, 0)
+    elif detailed:
+        entry = _DETAILED_STATUS(status, quote.sequence, quote.bid_id, quote.ask_id)
+    else:
+        entry = _STATUS(status, quote.sequence)
+    return entry

@@ -1,0 +1,1 @@
+"""Top of Market 2.1: the options feed of best bids and offers."""

@@ -1,0 +1,141 @@
+"""The Top of Market feed: each series' displayed best bid and offer, whenever either changes."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from venuesim.engine.book import Book, Phase, Underlying
+from venuesim.engine.engine import Engine
+from venuesim.engine.events import Event, TopChanged
+from venuesim.engine.instruments import BUY, SELL, Market
+from venuesim.engine.notices import DayReached, Halted, Resumed
+from venuesim.engine.units import CENT
+from venuesim.protocols.feed import Feed
+from venuesim.protocols.kinds import dollars
+from venuesim.protocols.options_codes import MPV_CODES, SYSTEM_EVENTS
+from venuesim.protocols.stream import Stream
+from venuesim.protocols.top import messages as top
+from venuesim.protocols.wire import encode, layout
+
+_BOTH: Final = layout(top.BestBidAndAsk).head.pack
+_LONG_BOTH: Final = layout(top.LongBestBidAndAsk).head.pack
+# A bid and an offer differ only in their type code.
+_ONE: Final = layout(top.BestBid).head.pack
+_LONG_ONE: Final = layout(top.LongBestBid).head.pack
+_ACTION: Final = layout(top.TradingAction).head.pack
+
+_STATES: Final = {Phase.CLOSED: b"X", Phase.PRE_OPEN: b"I", Phase.OPEN: b"T"}
+
+
+class Best:
+    """One side as last published."""
+
+    def __init__(self) -> None:
+        self.price = 0
+        self.size = 0
+        self.customer = 0
+        self.professional = 0
+
+    def update(self, book: Book, side: int) -> bool:
+        """True if it changed."""
+        price = book.displayed(side)
+        size = customer = professional = 0
+        level = book.side(side).best
+        # A legging order's level shows at the increment, along with whatever is there.
+        while level is not None and price and side * (level.price - price) >= 0:
+            size += level.shown
+            customer += level.customer
+            professional += level.professional
+            level = level.worse
+        same = price == self.price and size == self.size
+        if same and customer == self.customer and professional == self.professional:
+            return False
+        self.price, self.size, self.customer, self.professional = (
+            price,
+            size,
+            customer,
+            professional,
+        )
+        return True
+
+    def is_short(self) -> bool:
+        return self.price <= 0xFFFF * CENT and self.size <= 0xFFFF
+
+
+class TopFeed(Feed):
+    def __init__(self, engine: Engine, stream: Stream) -> None:
+        super().__init__(engine, stream)
+        self._bids: dict[Book, Best] = {}
+        self._asks: dict[Book, Best] = {}
+        self._states: dict[Underlying, bytes] = {}
+        self.send(encode(top.SystemEvent(timestamp=engine.now, event="O")))
+        for book in engine.listings.options.values():
+            self._directory(book)
+
+    def end_of_replay(self) -> bytes | None:
+        return encode(top.EndOfReplay(sequence=self.stream.next))
+
+    def read(self, events: list[Event]) -> None:
+        for event in events:
+            if isinstance(event, TopChanged):
+                self._quote(event.book, event.time)
+            elif isinstance(event, DayReached):
+                for code in SYSTEM_EVENTS[event.milestone]:
+                    self.send(encode(top.SystemEvent(timestamp=event.time, event=code)))
+                for underlying in self.engine.listings.classes.values():
+                    self._trading_action(underlying, event.time)
+            elif isinstance(event, Halted | Resumed) and event.underlying.market is Market.OPTIONS:
+                self._trading_action(event.underlying, event.time)
+
+    def _quote(self, book: Book, time: int) -> None:
+        bid, ask = self._bids[book], self._asks[book]
+        bid_moved, ask_moved = bid.update(book, BUY), ask.update(book, SELL)
+        id = book.instrument.id
+        if bid_moved and ask_moved:
+            pack, code, unit = (
+                (_BOTH, b"q", CENT) if bid.is_short() and ask.is_short() else (_LONG_BOTH, b"Q", 1)
+            )
+            self.send(
+                pack(
+                    code, 0, time, id, b" ",
+                    0, bid.price // unit, bid.size, bid.customer, bid.professional,
+                    0, ask.price // unit, ask.size, ask.customer, ask.professional,
+                )
+            )  # fmt: skip
+        elif bid_moved or ask_moved:
+            best, code = (bid, b"b") if bid_moved else (ask, b"a")
+            pack, code, unit = (
+                (_ONE, code, CENT) if best.is_short() else (_LONG_ONE, code.upper(), 1)
+            )
+            price = best.price // unit
+            self.send(
+                pack(code, 0, time, id, b" ", 0, price, best.size, best.customer, best.professional)
+            )
+
+    def _trading_action(self, underlying: Underlying, time: int) -> None:
+        halted = underlying.halted and underlying.phase is not Phase.CLOSED
+        state = b"H" if halted else _STATES[underlying.phase]
+        if state != self._states.get(underlying):
+            self._states[underlying] = state
+            for book in underlying.books:
+                self.send(_ACTION(b"H", 0, time, book.instrument.id, state))
+
+    def _directory(self, book: Book) -> None:
+        self._bids[book], self._asks[book] = Best(), Best()
+        series = book.instrument
+        expiry = series.expiration()
+        directory = top.Directory(
+            timestamp=self.engine.now,
+            instrument=series.id,
+            root=series.root,
+            expiration_year=expiry.year % 100,
+            expiration_month=expiry.month,
+            expiration_day=expiry.day,
+            strike=dollars(series.strike),
+            option_type="C" if series.call else "P",
+            underlying=series.root,
+            closing_type="N",
+            tradable="Y",
+            mpv=MPV_CODES[series.increments],
+        )
+        self.send(encode(directory))
