@@ -196,7 +196,7 @@ class Engine:
         """Purge a badge in one class, as a threshold does. It counts as a trigger."""
         self.blocks.purge(badge, underlying, Cause.THRESHOLD, why)
 
-    def set_timer(self, due: int, action: Callable[[], None]) -> None:
+    def set_timer(self, due: int, action: Callable[[], object]) -> None:
         self.timers.set(due, action)
 
     def watch(self, book: Book, hook: Hook) -> None:

@@ -89,7 +89,7 @@ class Pipeline:
     def counters(self) -> list[Counter]:
         return [counter for hook in self._hooks for counter in hook.counters()]
 
-    def guard(self, action: Callable[[], None]) -> None:
+    def guard(self, action: Callable[[], object]) -> None:
         """Run a timer's action, which may be a user's."""
         try:
             action()

@@ -13,15 +13,15 @@ class Timers:
     def __init__(self) -> None:
         self.next_due = NEVER
         self.fired = 0
-        self._queue: list[tuple[int, int, Callable[[], None]]] = []
+        self._queue: list[tuple[int, int, Callable[[], object]]] = []
         self._count = 0
 
-    def set(self, due: int, action: Callable[[], None]) -> None:
+    def set(self, due: int, action: Callable[[], object]) -> None:
         self._count += 1
         heappush(self._queue, (due, self._count, action))
         self.next_due = min(self.next_due, due)
 
-    def pop(self) -> Callable[[], None]:
+    def pop(self) -> Callable[[], object]:
         action = heappop(self._queue)[2]
         self.next_due = self._queue[0][0] if self._queue else NEVER
         self.fired += 1

@@ -5,10 +5,12 @@ A price counts $0.0001 and a time counts nanoseconds, so no float takes part in 
 
 import re
 from collections.abc import Iterable
+from datetime import date, datetime
 from datetime import time as wall_time
 from decimal import Decimal
 from difflib import get_close_matches
 from typing import Final
+from zoneinfo import ZoneInfo
 
 CENT: Final = 100
 DOLLAR: Final = 10_000
@@ -91,6 +93,13 @@ def format_time(time: int) -> str:
     seconds, nanoseconds = divmod(time, SECOND)
     fraction = f".{nanoseconds:09}".removesuffix("000").removesuffix("000") if nanoseconds else ""
     return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}{fraction}"
+
+
+def midnight(day: date) -> int:
+    """When a trading day begins in New York, in nanoseconds since the Unix epoch."""
+    # Counted back from noon, so that a day on which the clocks change has trading hours right.
+    noon = datetime.combine(day, wall_time(12), ZoneInfo("America/New_York"))
+    return int(noon.timestamp()) * SECOND - 12 * HOUR
 
 
 def parse_duration(value: object) -> int:

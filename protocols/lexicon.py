@@ -17,9 +17,9 @@ from venuesim.protocols.wire import (
     Layout,
     Message,
     Record,
-    annotations,
     fill,
     layout,
+    wire_kinds,
 )
 
 M = TypeVar("M")
@@ -45,6 +45,10 @@ class Lexicon(ABC, Generic[M]):
     @abstractmethod
     def build(self, name: str, fields: Fields) -> M:
         """A request. Fields that are not given take their defaults. Raises InputError."""
+
+    @abstractmethod
+    def request_names(self) -> list[str]:
+        """The names that `build` knows."""
 
     @abstractmethod
     def matters(self, message: M) -> bool:
@@ -105,6 +109,9 @@ class BinaryLexicon(Lexicon[Message]):
         with naming(name):
             shape.encode(message)
         return message
+
+    def request_names(self) -> list[str]:
+        return list(self._requests)
 
     def matters(self, message: Message) -> bool:
         return message.matters()

@@ -49,6 +49,10 @@ class Framer:
         """
         raise NotImplementedError
 
+    def is_reply(self, packet: bytes) -> bool:
+        """Whether an outbound packet carries an application message."""
+        raise NotImplementedError
+
     def refuse(self, frame: bytes, refusal: Refusal, wall: int) -> bytes:
         """The answer to that login, if the protocol has one, before the connection closes."""
         raise NotImplementedError

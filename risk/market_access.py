@@ -32,7 +32,7 @@ class AccessScope:
 class _Checks:
     def __init__(self, scope: AccessScope) -> None:
         self.scope = scope
-        self._restricted = set(scope.settings.restricted)
+        self._restricted = {symbol.upper() for symbol in scope.settings.restricted}
         self._arrivals: deque[int] = deque()
         # Oldest first.
         self._recent: dict[Signature, int] = {}

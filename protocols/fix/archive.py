@@ -1,25 +1,12 @@
 """What the exchange has sent a FIX port, kept so that it can be sent again."""
 
 from collections.abc import Iterator, Sequence
-from typing import Final
 
 from venuesim.protocols.fix.message import Field, encode_fields, format_timestamp
 from venuesim.protocols.fix.sequence import Envelope
-from venuesim.protocols.fix.tags import MsgType
+from venuesim.protocols.fix.tags import GAP_FILLED
 from venuesim.protocols.session import Backlog
 from venuesim.protocols.stream import Shelf, Stream
-
-# Of the session's own messages, only a Reject is worth sending twice.
-_GAP_FILLED: Final[frozenset[str]] = frozenset(
-    {
-        MsgType.HEARTBEAT,
-        MsgType.TEST_REQUEST,
-        MsgType.RESEND_REQUEST,
-        MsgType.SEQUENCE_RESET,
-        MsgType.LOGOUT,
-        MsgType.LOGON,
-    }
-)
 
 
 class Archive:
@@ -38,7 +25,7 @@ class Archive:
         """Number and keep a message, and return its frame."""
         number = self.stream.next
         code, time, body = type.encode(), format_timestamp(wall).encode(), encode_fields(fields)
-        self.stream.append(b"" if type in _GAP_FILLED else b"\x01".join((code, time, body)))
+        self.stream.append(b"" if type in GAP_FILLED else b"\x01".join((code, time, body)))
         return self._envelope.wrap(code, number, time, body)
 
     def add_unsent(self, type: str, fields: Sequence[Field], wall: int) -> None:

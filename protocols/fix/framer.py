@@ -10,7 +10,7 @@ from venuesim.protocols.fix.message import (
     decode_fields,
     trailer,
 )
-from venuesim.protocols.fix.tags import MsgType, Tag
+from venuesim.protocols.fix.tags import GAP_FILLED, MsgType, Tag
 from venuesim.protocols.session import Framer, ProtocolError, Refusal
 
 # From BeginString to CheckSum. The limit is ours: FIX sets none.
@@ -44,6 +44,9 @@ class FixFramer(Framer):
         if message.type != MsgType.LOGON:
             raise ProtocolError(f"the first message must be a Logon, not 35={message.type[:8]!r}")
         return message.get(Tag.SENDER_COMP_ID) or ""
+
+    def is_reply(self, packet: bytes) -> bool:
+        return decode(packet).type not in GAP_FILLED
 
     def refuse(self, frame: bytes, refusal: Refusal, wall: int) -> bytes:
         """Nothing. The client would count a Logout that its session never numbered."""

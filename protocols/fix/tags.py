@@ -265,3 +265,15 @@ LENGTH_TAGS: Final[dict[int, int]] = {
 VALID_TYPES: Final[frozenset[str]] = frozenset(
     [*"0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm", *MsgType]
 )
+
+# Of the session's own messages, only a Reject is worth sending twice.
+GAP_FILLED: Final[frozenset[str]] = frozenset(
+    {
+        MsgType.HEARTBEAT,
+        MsgType.TEST_REQUEST,
+        MsgType.RESEND_REQUEST,
+        MsgType.SEQUENCE_RESET,
+        MsgType.LOGOUT,
+        MsgType.LOGON,
+    }
+)

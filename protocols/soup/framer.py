@@ -53,6 +53,9 @@ class SoupFramer(Framer):
             raise ProtocolError(f"a login takes 47 or 52 bytes, not {len(frame)}")
         return LOGIN.salvage(frame).username.strip().upper()
 
+    def is_reply(self, packet: bytes) -> bool:
+        return packet[2:3] in (b"S", b"U")
+
     def refuse(self, frame: bytes, refusal: Refusal, wall: int) -> bytes:
         return packet(b"JA" if refusal is Refusal.CREDENTIALS else b"JS")
 

@@ -19,8 +19,6 @@ def blocks(packets: list[bytes]) -> list[bytes]:
 
 class MoldPublisher:
     def __init__(self, session: str, stream: Stream) -> None:
-        # An injected fault: this many datagrams are numbered but not sent.
-        self.losing = 0
         self._session = session.encode().ljust(10)
         self._stream = stream
         self._next = 1
@@ -31,20 +29,21 @@ class MoldPublisher:
         self._next = self._stream.next
 
     def poll(self, wall: int) -> list[bytes]:
-        """Datagrams for whatever is new, or a heartbeat after a second of nothing."""
+        """Datagrams for whatever is new."""
         datagrams = []
         while self._next < self._stream.next:
             datagram, count = self._datagram(self._next, self._stream.next)
             self._next += count
             self._last_sent = wall
-            if self.losing:
-                self.losing -= 1
-            else:
-                datagrams.append(datagram)
-        if wall - self._last_sent >= SECOND:
-            self._last_sent = wall
-            datagrams.append(_HEADER.pack(self._session, self._next, 0))
+            datagrams.append(datagram)
         return datagrams
+
+    def heartbeat(self, wall: int) -> bytes | None:
+        """One is due after a second of nothing."""
+        if wall - self._last_sent < SECOND:
+            return None
+        self._last_sent = wall
+        return _HEADER.pack(self._session, self._next, 0)
 
     def answer(self, request: bytes) -> bytes | None:
         """As many of the messages asked for as fit. An invalid request gets no answer."""

@@ -1,0 +1,56 @@
+"""Compiles the hot modules with mypyc where it can, and otherwise leaves them as Python.
+
+VENUESIM_BUILD=pure skips the compiler, and VENUESIM_BUILD=compiled fails without one. An
+editable install is always pure.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+from setuptools import setup
+from setuptools.command.build_ext import build_ext
+
+# Modules that define msgspec Structs or subclass int cannot be compiled,
+# and cold ones are not worth the wait.
+HOT = """
+    engine/*.py
+    risk/*.py
+    protocols/feed.py protocols/gateway.py protocols/liquidity.py protocols/session.py
+    protocols/stream.py protocols/soup/framer.py protocols/soup/session.py
+    protocols/ouch/gateway*.py protocols/ouch/style.py protocols/sqf/quotes.py
+    protocols/itch/feed.py protocols/top/feed.py
+    event_log.py faults.py line.py switchboard.py venue.py
+"""
+NOT_COMPILED = {"__init__.py", "commands.py", "settings.py", "units.py"}
+
+WANTED = os.environ.get("VENUESIM_BUILD", "")
+
+
+class CompileIfPossible(build_ext):
+    def run(self) -> None:
+        try:
+            super().run()
+        except Exception as error:
+            if WANTED == "compiled":
+                raise
+            # The compiled modules call straight into each other, so it is all of them or none.
+            for extension in self.extensions:
+                Path(self.get_ext_fullpath(extension.name)).unlink(missing_ok=True)
+            self.extensions = []
+            print(f"venuesim: compiling failed, so it stays pure Python: {error}", file=sys.stderr)
+
+
+def extensions() -> list:
+    builds_wheel = "bdist_wheel" in sys.argv
+    if WANTED == "pure" or not builds_wheel or sys.implementation.name != "cpython":
+        return []
+    from mypyc.build import mypycify
+
+    paths = [path for pattern in HOT.split() for path in sorted(Path("venuesim").glob(pattern))]
+    modules = [str(path) for path in paths if path.name not in NOT_COMPILED]
+    options = ["--config-file=", "--follow-imports=silent", "--cache-dir=build/mypy"]
+    return mypycify([*options, *modules], opt_level="2", debug_level="0", group_name="venuesim.hot")
+
+
+setup(ext_modules=extensions(), cmdclass={"build_ext": CompileIfPossible})

@@ -1,0 +1,3 @@
+from venuesim.cli import main
+
+main(prog_name="venuesim")

@@ -1,0 +1,43 @@
+"""The `venuesim` command. Exit codes: 0 done, 1 an expectation failed, 2 bad input."""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+import click
+
+from venuesim.build import describe_build
+from venuesim.engine.units import InputError
+
+_COMMANDS = ("serve", "replay", "ctl", "init", "decode")
+
+
+class BadInput(click.ClickException):
+    exit_code = 2
+
+
+class Commands(click.Group):
+    """Each command is a module of this package, imported only when it is used."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        name = cmd_name.replace("-", "_")
+        command: click.Command = getattr(importlib.import_module(f"{__name__}.{name}"), name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise BadInput(str(error)) from None
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(describe_build(), message="%(version)s")
+def main() -> None:
+    """A Nasdaq-style exchange simulator."""

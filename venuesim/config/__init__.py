@@ -1,0 +1,1 @@
+"""The venue file: its keys, reading it, and checking it."""

@@ -1,0 +1,94 @@
+"""One-line changes to a venue, such as `badge.MM1.volume = 100`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from venuesim.config.toml import parse_toml
+from venuesim.engine.units import InputError, suggestion
+from venuesim.typed import KeyPath
+
+# The lists whose items are picked by name, and the key that holds the name.
+_NAMED = {
+    "stock": "symbol",
+    "option_class": "underlying",
+    "firm": "id",
+    "badge": "id",
+    "group": "id",
+    "port": "name",
+}
+_WITHIN_A_FIRM = ("badge", "group", "port")
+
+
+@dataclass(frozen=True)
+class Amendment:
+    """Sets a key, or with None removes it. `place` says where it was written."""
+
+    key: str
+    value: object
+    place: str
+
+    @staticmethod
+    def parse(text: str, place: str) -> Amendment:
+        """From `key = value`, where the value is TOML, a bare word, or `none`."""
+        key, equals, value = (part.strip() for part in text.partition("="))
+        if not (key and equals and value):
+            raise InputError(
+                f"{place}: write a setting as key = value, such as badge.MM1.volume = 100"
+            )
+        try:
+            return Amendment(key, parse_toml(f"value = {value}")["value"], place)
+        except InputError as error:
+            word = value.partition("#")[0].strip()
+            if not word.replace("-", "").replace("_", "").isalnum():
+                raise InputError(f"{place}: {str(error).partition(' (at')[0]}") from None
+            return Amendment(key, None if word.lower() == "none" else word, place)
+
+    def apply(self, venue: dict[str, Any]) -> KeyPath:
+        """Change a venue in its plain form, adding any item that is named and not there."""
+        parts = self.key.split(".")
+        if parts[0].lower() in _WITHIN_A_FIRM and len(parts) > 1:
+            parts = ["firm", self._firm_of(venue, parts[0].lower(), parts[1].upper()), *parts]
+        node: Any = venue
+        path: list[str | int] = []
+        while True:
+            if not isinstance(node, dict):
+                raise InputError(f"{self.place}: {self.key} does not lead to a key")
+            key = parts.pop(0)
+            key = key.upper() if path[-1:] == ["underlying"] else key.lower()
+            path.append(key)
+            if key in _NAMED and parts:
+                items, name = node.setdefault(key, []), parts.pop(0).upper()
+                names = [item.get(_NAMED[key]) for item in items]
+                if name not in names:
+                    items.append({_NAMED[key]: name})
+                path.append([*names, name].index(name))
+                if not parts:
+                    self._set_item(items, [*names, name].index(name))
+                    return tuple(path)
+                node = items[path[-1]]
+            elif parts:
+                node = node.setdefault(key, {})
+            else:
+                node.pop(key, None)
+                node.update({} if self.value is None else {key: self.value})
+                return tuple(path)
+
+    def _set_item(self, items: list[dict[str, Any]], index: int) -> None:
+        if self.value is None:
+            del items[index]
+        elif isinstance(self.value, dict):
+            items[index].update(self.value)
+        else:
+            raise InputError(f"{self.place}: {self.key} takes a table such as {{ key = value }}")
+
+    def _firm_of(self, venue: dict[str, Any], kind: str, name: str) -> str:
+        owners = {
+            item[_NAMED[kind]]: firm["id"]
+            for firm in venue.get("firm", [])
+            for item in firm.get(kind, [])
+        }
+        if name not in owners:
+            raise InputError(f"{self.place}: unknown {kind} {name}{suggestion(name, owners)}")
+        return str(owners[name])

@@ -1,0 +1,190 @@
+"""Every key of the venue file."""
+
+import datetime
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta, field
+
+from venuesim.engine.commands import Count
+from venuesim.engine.day import CLOSE
+from venuesim.engine.orders import SelfMatch
+from venuesim.engine.units import HOUR, SECOND, Duration, Percent, Price, TimeOfDay
+from venuesim.protocols.soup.session import IDLE_LIMIT
+from venuesim.risk.settings import (
+    FILED_WINDOW_CAP,
+    AccessSettings,
+    LopSettings,
+    MultiTriggerSettings,
+    Section,
+)
+from venuesim.typed import name_of
+
+# The lengths are those of the shortest wire field that must hold each.
+FirmId = Annotated[str, name_of(4)]
+BadgeId = Annotated[str, name_of(4)]
+PortName = Annotated[str, name_of(6)]
+Root = Annotated[str, name_of(6)]
+Symbol = Annotated[str, name_of(8)]
+Name = Annotated[str, name_of(32)]
+TcpPort = Annotated[int, Meta(ge=0, le=65535)]
+Id = Annotated[int, Meta(ge=1, le=0x7FFF_FFFF)]
+
+Protocol = Literal["sqf", "otto", "ouch50", "ouch42", "fix", "itch", "top"]
+
+
+class Clock(Section):
+    date: datetime.date = datetime.date(2027, 1, 4)
+    start: TimeOfDay = TimeOfDay(12 * HOUR)
+    mode: Literal["live", "manual"] = "live"
+    schedule: Literal["always-open", "trading-day"] = "always-open"
+    close: TimeOfDay = TimeOfDay(CLOSE)
+
+
+class Listen(Section):
+    host: str = "127.0.0.1"
+    control: TcpPort | None = None
+    sqf: TcpPort | None = None
+    otto: TcpPort | None = None
+    ouch50: TcpPort | None = None
+    ouch42: TcpPort | None = None
+    fix: TcpPort | None = None
+    itch: TcpPort | None = None
+    top: TcpPort | None = None
+    # MoldUDP64 re-requests, over UDP.
+    itch_requests: TcpPort | None = None
+    top_requests: TcpPort | None = None
+
+
+class Mold(Section):
+    """Where each feed's datagrams go. A feed with no port here is not sent."""
+
+    host: str = "127.0.0.1"
+    itch: TcpPort | None = None
+    top: TcpPort | None = None
+
+
+class Control(Section):
+    staff_token: Annotated[str, Meta(min_length=1)] = "staff"
+    # Names that the control API may be reached by, beyond localhost and the listen host.
+    hosts: list[str] = []
+
+
+class Stock(Section):
+    symbol: Symbol
+    previous_close: Price
+    tier: Literal[1, 2] = 1
+    flow: bool = True
+
+
+class Series(Section):
+    expiry: datetime.date
+    strike: Price
+    type: Literal["call", "put"]
+    id: Id | None = None
+
+
+class OptionClass(Section):
+    underlying: Root
+    underlying_price: Price | None = None
+    flow: bool = True
+    first_id: Id | None = None
+    # Every expiry is listed at every strike, as a call and a put; `series` lists single ones.
+    expiries: list[datetime.date] = []
+    strikes: list[Price] = []
+    series: list[Series] = []
+    increments: Literal["standard", "penny", "all-penny"] = "standard"
+    allocation: Literal["price-time", "pro-rata"] = "price-time"
+
+
+class ClassLimits(Section, kw_only=True):
+    window: Duration | None = None
+    percentage: Count | None = None
+    volume: Count | None = None
+    delta: Count | None = None
+    vega: Count | None = None
+    contract_limit: Count | None = None
+
+
+class Badge(ClassLimits, kw_only=True):
+    id: BadgeId
+    multi_trigger: MultiTriggerSettings | None = None
+    underlying: dict[str, ClassLimits] = {}
+
+
+class Group(Section):
+    id: Name
+    badges: list[BadgeId] = []
+    ports: list[PortName] = []
+    accounts: list[Name] = []
+    mnemonics: list[FirmId] = []
+    multi_trigger: MultiTriggerSettings | None = None
+
+
+class Port(Section):
+    name: PortName
+    protocol: Protocol
+    password: str | None = None
+    market: Literal["options", "equities"] | None = None
+    badges: list[BadgeId] = []
+    account: Name | None = None
+    mnemonic: FirmId | None = None
+    cancel_on_disconnect: bool = False
+    idle_limit: Duration = Duration(IDLE_LIMIT)
+    self_match: Literal["decrement-both", "cancel-oldest", "cancel-newest"] | None = None
+    access: AccessSettings | None = None
+
+    def trades(self) -> str | None:
+        """Its market, or None for a feed."""
+        markets = {"sqf": "options", "otto": "options", "ouch50": "equities", "ouch42": "equities"}
+        return self.market if self.protocol == "fix" else markets.get(self.protocol)
+
+    def self_match_strategy(self) -> SelfMatch | None:
+        return SelfMatch(self.self_match) if self.self_match else None
+
+
+class Firm(Section):
+    id: FirmId
+    token: Annotated[str, Meta(min_length=1)] | None = None
+    clearing_firm: FirmId | None = None
+    notify_clearing: bool = False
+    access: AccessSettings | None = None
+    badge: list[Badge] = []
+    group: list[Group] = []
+    port: list[Port] = []
+
+
+class Risk(Section):
+    max_window: Duration = FILED_WINDOW_CAP
+    default_window: Duration = Duration(10 * SECOND)
+    default_percentage: Count = 500
+
+
+class Flow(Section):
+    enabled: bool = False
+    # Actions a second, over the whole venue.
+    rate: Annotated[int, Meta(ge=1, le=100_000)] = 20
+    # A year's, as options are quoted.
+    volatility: Percent = Percent(30_00)
+
+
+class UserHook(Section):
+    target: str = field(name="class")
+    settings: dict[str, Any] = {}
+
+
+class Config(Section):
+    seed: Annotated[int, Meta(ge=0, le=2**63 - 1)] = 0
+    clock: Clock = field(default_factory=Clock)
+    listen: Listen = field(default_factory=Listen)
+    mold: Mold = field(default_factory=Mold)
+    control: Control = field(default_factory=Control)
+    risk: Risk = field(default_factory=Risk)
+    lop: LopSettings = field(default_factory=LopSettings)
+    flow: Flow = field(default_factory=Flow)
+    stock: list[Stock] = []
+    option_class: list[OptionClass] = []
+    firm: list[Firm] = []
+    hook: list[UserHook] = []
+
+    def ports(self) -> dict[str, tuple[Firm, Port]]:
+        return {port.name: (firm, port) for firm in self.firm for port in firm.port}

@@ -1,0 +1,58 @@
+"""Users' own hooks, named in the venue file as `module:Class` or `file.py:Class`."""
+
+from __future__ import annotations
+
+import importlib
+import importlib.util
+import inspect
+import sys
+import typing
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import msgspec
+
+from venuesim.config.schema import UserHook
+from venuesim.engine.hooks import Hook
+from venuesim.engine.units import InputError
+from venuesim.typed import convert
+
+
+def load_hook(entry: UserHook, folder: Path) -> Hook:
+    """The hook's settings are the annotated arguments of its `__init__`."""
+    source, _, name = entry.target.rpartition(":")
+    try:
+        if not source:
+            raise InputError("write it as module:Class or file.py:Class")
+        kind = getattr(_import(source, folder), name, None)
+        if not (isinstance(kind, type) and issubclass(kind, Hook)):
+            raise InputError(f"{source} has no subclass of venuesim.hooks.Hook named {name}")
+        return kind(**msgspec.structs.asdict(convert(entry.settings, _settings_type(kind))))
+    except InputError as error:
+        raise InputError(f"hook {entry.target}: {error}") from None
+    except Exception as error:
+        raise InputError(f"hook {entry.target}: {type(error).__name__}: {error}") from error
+
+
+def _import(source: str, folder: Path) -> ModuleType:
+    path = folder / (source if source.endswith(".py") else f"{source}.py")
+    if not source.endswith(".py") and not path.is_file():
+        return importlib.import_module(source)
+    # Under a name of ours, so that it cannot displace a module of the same name.
+    spec = importlib.util.spec_from_file_location(f"venuesim_hook_{path.stem}", path)
+    if spec is None or spec.loader is None or not path.is_file():
+        raise InputError(f"there is no file {path}")
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def _settings_type(kind: type[Hook]) -> type[msgspec.Struct]:
+    fields: list[Any] = []
+    if inspect.isfunction(kind.__init__):
+        types = typing.get_type_hints(kind.__init__, include_extras=True)
+        for name, parameter in list(inspect.signature(kind.__init__).parameters.items())[1:]:
+            default = () if parameter.default is parameter.empty else (parameter.default,)
+            fields.append((name, types.get(name, Any), *default))
+    return msgspec.defstruct("Settings", fields, kw_only=True)

@@ -1,0 +1,103 @@
+"""A client's side of one port, as an asyncio protocol. The clients and scenarios share it."""
+
+from __future__ import annotations
+
+import asyncio
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import Any, cast
+
+from venuesim.dialects import DIALECTS
+from venuesim.engine.instruments import Catalog
+from venuesim.protocols.composer import Request
+from venuesim.protocols.session import ProtocolError
+
+
+class Conversation:
+    """It outlives its connections, and each new one resumes where the last left off."""
+
+    def __init__(
+        self,
+        dialect: str,
+        port: str,
+        password: str,
+        firm: str,
+        badge: str,
+        catalog: Catalog,
+        wall: Callable[[], int] = time.time_ns,
+    ) -> None:
+        self.session = DIALECTS[dialect].session(port, password)
+        self.lexicon = DIALECTS[dialect].lexicon(catalog)
+        self.composer = DIALECTS[dialect].composer(catalog, firm, badge)
+        self.wall = wall
+        self.inbox: deque[Any] = deque()
+        self.connection: Connection | None = None
+        # Set whenever something arrives or the connection ends.
+        self.stirred = asyncio.Event()
+
+    @property
+    def connected(self) -> bool:
+        return self.connection is not None and not self.connection.lost
+
+    def new_connection(self) -> Connection:
+        self.connection = Connection(self)
+        return self.connection
+
+    def build(self, request: Request) -> Any:
+        name, fields = request
+        return self.lexicon.build(name, self.composer.defaults(name) | fields)
+
+    def send(self, message: Any) -> None:
+        if not self.connected:
+            raise ConnectionError(self.session.ended or "not connected")
+        self.session.send(message, self.wall())
+        self.flush()
+
+    def heartbeat(self) -> None:
+        if self.connected and self.session.logged_in:
+            self.session.heartbeat(self.wall())
+            self.flush()
+
+    def logout(self) -> None:
+        self.session.logout(self.wall())
+        self.flush()
+
+    def flush(self) -> None:
+        data = b"".join(self.session.packets)
+        self.session.packets.clear()
+        if data and self.connection is not None:
+            self.connection.write(data)
+
+
+class Connection(asyncio.Protocol):
+    def __init__(self, conversation: Conversation) -> None:
+        self.lost = False
+        self.sent = 0
+        self.received = 0
+        self._conversation = conversation
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self.transport = cast(asyncio.Transport, transport)
+        self._conversation.session.login(self._conversation.wall())
+        self._conversation.flush()
+
+    def data_received(self, data: bytes) -> None:
+        conversation = self._conversation
+        self.received += len(data)
+        try:
+            conversation.inbox += conversation.session.receive(data, conversation.wall())
+        except ProtocolError as error:
+            conversation.session.ended = f"the venue's bytes could not be read: {error}"
+            self.transport.close()
+        conversation.flush()
+        conversation.stirred.set()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self.lost = True
+        self._conversation.stirred.set()
+
+    def write(self, data: bytes) -> None:
+        if not self.transport.is_closing():
+            self.sent += len(data)
+            self.transport.write(data)

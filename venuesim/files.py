@@ -1,0 +1,56 @@
+"""Users' files: reading text however their editor saved it, and creating what they ask for."""
+
+import codecs
+from pathlib import Path
+from typing import BinaryIO
+
+from venuesim.engine.units import InputError
+
+MAX_FILE_SIZE = 64 << 20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PLAIN = str.maketrans({"\u00a0": " ", "\u202f": " ", "\ufeff": None, "\u200b": None, "\r": "\n"})
+
+
+def read_text(path: Path) -> str:
+    """The file's text, with plain spaces and newlines."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_SIZE + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    if len(data) > MAX_FILE_SIZE:
+        raise InputError(f"{path}: larger than the limit of {MAX_FILE_SIZE >> 20} MiB")
+    try:
+        return decode_text(data)
+    except UnicodeError:
+        raise InputError(f"{path}: not text in UTF-8, UTF-16 or Windows-1252") from None
+
+
+def decode_text(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2]:
+        # UTF-16 without its mark: the first character of any of our files is ASCII.
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise
+        text = data.decode("cp1252")
+    if "\0" in text:
+        raise UnicodeError
+    return text.replace("\r\n", "\n").translate(_PLAIN)
+
+
+def create(path: Path) -> BinaryIO:
+    """Open a file that the user asked to have written."""
+    try:
+        return path.open("wb")
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None

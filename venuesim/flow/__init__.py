@@ -1,0 +1,1 @@
+"""Background participants, and the two stress commands."""

@@ -1,0 +1,94 @@
+"""The stress commands: a rapid-fire burst across a class, and a price shock in a stock."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Final
+
+from venuesim.engine.book import Book, Underlying
+from venuesim.engine.commands import Burst, Shock
+from venuesim.engine.controls import move_away_quote
+from venuesim.engine.hooks import Hook
+from venuesim.engine.instruments import BUY, SELL
+from venuesim.engine.orders import (
+    MAX_PRICE,
+    MAX_QUANTITY,
+    UNLIMITED,
+    Capacity,
+    Order,
+    Terms,
+    TimeInForce,
+)
+from venuesim.engine.units import SECOND, InputError
+from venuesim.flow.background import Background
+from venuesim.risk.luld import inside_bands
+
+_SWEEP: Final = Terms(TimeInForce.IOC, iso=True, capacity=Capacity.CUSTOMER)
+# Long enough for a limit state to become a pause.
+_SHOCK_LASTS: Final = 20 * SECOND
+
+
+class Stress(Hook):
+    def __init__(self, background: Background) -> None:
+        self._background = background
+
+    def start(self) -> None:
+        self.engine.handle(Burst, self._burst)
+        self.engine.handle(Shock, self._shock)
+
+    def _burst(self, command: Burst) -> None:
+        underlying = _trading(self.engine.listings.option_class(command.underlying))
+        side = BUY if command.side == "buy" else SELL
+        books = [book for book in underlying.books if book.side(-side).best_shown()]
+        for index in range(command.orders if books else 0):
+            hit = partial(self._hit, books[index % len(books)], side, command.size)
+            if index and command.interval:
+                self.engine.set_timer(self.engine.now + index * command.interval, hit)
+            else:
+                hit()
+
+    def _hit(self, book: Book, side: int, size: int) -> bool:
+        """Take from the best displayed price. False if nothing traded."""
+        price = book.displayed(-side)
+        if not (price and book.underlying.trading):
+            return False
+        order = Order(
+            self._background.takers[book.underlying.market], book, side, price, size, _SWEEP
+        )
+        rejection = self.engine.enter(order)
+        self.engine.settle()
+        # What was cancelled has left the total, so the total is what traded.
+        return rejection is None and order.quantity > 0
+
+    def _shock(self, command: Shock) -> None:
+        book = self.engine.listings.stock(command.symbol)
+        side = BUY if command.direction == "up" else SELL
+        _trading(book.underlying)
+        if command.percent is None and (book.upper_band == UNLIMITED or not book.lower_band):
+            raise InputError(f"{command.symbol} has no band to drive it into; give a percent")
+        start = book.last_sale or book.instrument.previous_close
+        aim = (
+            side * UNLIMITED
+            if command.percent is None
+            else start + side * start * command.percent // 100_00
+        )
+        # Its own trades can move the bands once, so it goes again at the new one.
+        for _ in range(2):
+            self._drive(book, side, aim)
+
+    def _drive(self, book: Book, side: int, aim: int) -> None:
+        increments = book.instrument.increments
+        target = increments.round_away(side, min(max(inside_bands(book, side, aim), 2), MAX_PRICE))
+        beyond = increments.round_away(-side, target + side)
+        move_away_quote(self.engine.floor, book, min(target, beyond), max(target, beyond))
+        self.engine.settle()
+        while side * (target - book.displayed(-side)) >= 0 and self._hit(book, side, MAX_QUANTITY):
+            pass
+        if state := self._background.walks.get(book.underlying):
+            state.price, state.since = target, self.engine.now + _SHOCK_LASTS
+
+
+def _trading(underlying: Underlying) -> Underlying:
+    if not underlying.trading:
+        raise InputError(f"{underlying.symbol} is not trading")
+    return underlying

@@ -1,0 +1,37 @@
+"""Everything that a hook of your own needs. See docs/hooks.md."""
+
+from venuesim.engine.book import Book, Underlying
+from venuesim.engine.commands import Halt, Kill
+from venuesim.engine.events import Executed
+from venuesim.engine.hooks import Counter, Hook
+from venuesim.engine.instruments import BUY, SELL
+from venuesim.engine.notices import Blocked, Notice, Purged, Reentered, Unblocked
+from venuesim.engine.orders import Order, Quote
+from venuesim.engine.reasons import Category, Rejection, Why
+from venuesim.engine.units import DOLLAR, SECOND, Duration, Price
+
+__all__ = [
+    "BUY",
+    "DOLLAR",
+    "SECOND",
+    "SELL",
+    "Blocked",
+    "Book",
+    "Category",
+    "Counter",
+    "Duration",
+    "Executed",
+    "Halt",
+    "Hook",
+    "Kill",
+    "Notice",
+    "Order",
+    "Price",
+    "Purged",
+    "Quote",
+    "Reentered",
+    "Rejection",
+    "Unblocked",
+    "Underlying",
+    "Why",
+]

@@ -1,0 +1,64 @@
+"""Everything that can happen to a venue. Its state is a function of these and their times."""
+
+from typing import Any
+
+from msgspec import Struct
+
+
+class Input(Struct, array_like=True):
+    """The tags are written to journals, and never change."""
+
+
+class Login(Input, tag=1):
+    """A login whose credentials were good. The frame no longer holds them."""
+
+    port: str
+    frame: bytes
+
+
+class LoginRefused(Input, tag=2):
+    port: str
+    reason: str
+
+
+class Received(Input, tag=3):
+    port: str
+    frames: list[bytes]
+
+
+class Disconnect(Input, tag=4):
+    port: str
+    reason: str
+
+
+class Control(Input, tag=5):
+    """A control command, as the API's JSON spells it."""
+
+    command: dict[str, Any]
+
+
+class Tick(Input, tag=6):
+    """Time has passed, and timers may be due."""
+
+
+class Beat(Input, tag=7):
+    """Real time has passed, and heartbeats may be due."""
+
+
+class Shutdown(Input, tag=8):
+    pass
+
+
+class Restart(Input, tag=9):
+    """The server has recovered from its journal. Whoever was connected no longer is."""
+
+
+AnyInput = Login | LoginRefused | Received | Disconnect | Control | Tick | Beat | Shutdown | Restart
+
+
+class Entry(Struct, array_like=True):
+    now: int
+    wall: int
+    input: AnyInput
+    # A checksum of what it sent to clients.
+    digest: int

@@ -1,0 +1,101 @@
+"""One connection, and what injected faults do to the bytes on their way out of it."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Final
+
+from mypy_extensions import mypyc_attr
+
+from venuesim.faults import LineFaults
+from venuesim.protocols.session import Backlog, Delivery, Framer
+
+if TYPE_CHECKING:
+    from venuesim.pcap import Tap
+
+# The most that may wait for a client that is not reading.
+MAX_UNSENT: Final = 32 << 20
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Wire:
+    """The far end of a connection, as a driver provides it: a socket, or memory."""
+
+    def send(self, data: bytes) -> None:
+        raise NotImplementedError
+
+    def send_gradually(self, chunks: Iterator[bytes], pausing: bool) -> None:
+        """Draw chunks only as the client takes them. With `pausing`, each is a write of its own."""
+        raise NotImplementedError
+
+    def close(self) -> None:
+        """Close once everything before has been sent."""
+        raise NotImplementedError
+
+
+class Line:
+    def __init__(self, protocol: str, framer: Framer, wire: Wire, peer: str, wall: int) -> None:
+        self.protocol = protocol
+        self.framer = framer
+        self.wire = wire
+        self.peer = peer
+        self.opened = wall
+        # Empty until it has logged in.
+        self.port = ""
+        self.closed = False
+        self.tap: Tap | None = None
+        self.delayed: deque[tuple[int, Delivery]] = deque()
+
+    def write(self, delivery: Delivery) -> None:
+        for part in delivery.earlier:
+            if isinstance(part, Backlog):
+                self.wire.send_gradually(part.chunks, False)
+            else:
+                self.wire.send(part)
+        if delivery.packets:
+            self.wire.send(b"".join(delivery.packets))
+
+    def write_faultily(self, delivery: Delivery, faults: LineFaults) -> bool:
+        """False if the connection must now drop."""
+        packets, alive = delivery.packets, True
+        if faults.lose_replies:
+            packets, alive = self._lose(packets, faults)
+        for part in [*delivery.earlier, b"".join(packets)]:
+            chunks: Iterable[bytes] = part.chunks if isinstance(part, Backlog) else [part]
+            dropping = faults.drop_after != 0
+            if dropping:
+                chunks = _up_to_the_drop(chunks, faults)
+            self.wire.send_gradually(_pieces(chunks, faults.split), faults.split != 0)
+            if dropping and faults.drop_after == 0:
+                return False
+        return alive
+
+    def _lose(self, packets: list[bytes], faults: LineFaults) -> tuple[list[bytes], bool]:
+        kept = []
+        for packet in packets:
+            if not faults.lose_replies or not self.framer.is_reply(packet):
+                kept.append(packet)
+                continue
+            faults.lose_replies -= 1
+            # SoupBinTCP numbers nothing on the wire, so a client can only notice a loss by
+            # logging in again. FIX sees the gap.
+            if faults.lose_replies == 0 and self.protocol != "fix":
+                return kept, False
+        return kept, True
+
+
+def _up_to_the_drop(chunks: Iterable[bytes], faults: LineFaults) -> list[bytes]:
+    taken = []
+    for chunk in chunks:
+        taken.append(chunk[: faults.drop_after])
+        faults.drop_after -= len(taken[-1])
+        if faults.drop_after == 0:
+            break
+    return taken
+
+
+def _pieces(chunks: Iterable[bytes], size: int) -> Iterator[bytes]:
+    for chunk in chunks:
+        for start in range(0, len(chunk), size or max(len(chunk), 1)):
+            yield chunk[start : start + size] if size else chunk

@@ -1,0 +1,89 @@
+"""Captures of the wire traffic in pcap format, as if taken on the loopback interface."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Callable, Iterator
+from typing import BinaryIO
+
+from venuesim.engine.units import SECOND
+from venuesim.line import Wire
+
+_NANOSECOND_MAGIC = 0xA1B23C4D
+_RAW_IP = 101
+_TCP, _UDP = 6, 17
+_FIN, _SYN, _PUSH, _ACK = 0x01, 0x02, 0x08, 0x10
+_LOOPBACK = bytes((127, 0, 0, 1))
+_SEGMENT = 32_000
+
+
+class Capture:
+    def __init__(self, file: BinaryIO, wall: Callable[[], int]) -> None:
+        self._file = file
+        self.wall = wall
+        file.write(struct.pack("<IHHiIII", _NANOSECOND_MAGIC, 2, 4, 0, 0, 0xFFFF, _RAW_IP))
+
+    def tap(self, wire: Wire, client_port: int, venue_port: int) -> Tap:
+        return Tap(self, wire, client_port, venue_port)
+
+    def datagram(self, source: int, destination: int, data: bytes) -> None:
+        self.packet(_UDP, struct.pack(">HHHH", source, destination, 8 + len(data), 0) + data)
+
+    def packet(self, protocol: int, payload: bytes) -> None:
+        size = 20 + len(payload)
+        header = struct.pack(">BBHHHBBH", 0x45, 0, size, 0, 0x4000, 64, protocol, 0) + _LOOPBACK * 2
+        total = sum(struct.unpack(">10H", header)) % 0xFFFF
+        header = header[:10] + (0xFFFF - total).to_bytes(2) + header[12:]
+        self._file.write(
+            struct.pack("<IIII", *divmod(self.wall(), SECOND), size, size) + header + payload
+        )
+
+    def flush(self) -> None:
+        self._file.flush()
+
+
+class Tap(Wire):
+    """A wire that also writes what passes along it to a capture."""
+
+    def __init__(self, capture: Capture, wire: Wire, client_port: int, venue_port: int) -> None:
+        self._capture = capture
+        self._wire = wire
+        # Indexed by sender: the client, then the venue.
+        self._ports = (client_port, venue_port)
+        self._sequences = [0, 0]
+        self._closed = False
+        self._segment(0, _SYN)
+        self._segment(1, _SYN | _ACK)
+        self._segment(0, _ACK)
+
+    def inbound(self, data: bytes) -> None:
+        self._data(0, data)
+
+    def send(self, data: bytes) -> None:
+        # It may have to wait behind a backlog, and is captured when it really leaves.
+        self.send_gradually(iter([data]), False)
+
+    def send_gradually(self, chunks: Iterator[bytes], pausing: bool) -> None:
+        self._wire.send_gradually((self._data(1, chunk) for chunk in chunks), pausing)
+
+    def close(self) -> None:
+        if not self._closed:
+            self._closed = True
+            self._wire.send_gradually((self._segment(1, _FIN | _ACK) for _ in range(1)), False)
+        self._wire.close()
+
+    def _data(self, sender: int, data: bytes) -> bytes:
+        for start in range(0, len(data), _SEGMENT):
+            self._segment(sender, _PUSH | _ACK, data[start : start + _SEGMENT])
+        return data
+
+    def _segment(self, sender: int, flags: int, data: bytes = b"") -> bytes:
+        ports, sequences = self._ports, self._sequences
+        acknowledged = sequences[1 - sender] if flags & _ACK else 0
+        header = struct.pack(
+            ">HHIIBBHHH", ports[sender], ports[1 - sender], sequences[sender], acknowledged,
+            5 << 4, flags, 0xFFFF, 0, 0,
+        )  # fmt: skip
+        self._capture.packet(_TCP, header + data)
+        sequences[sender] = (sequences[sender] + len(data) + bool(flags & (_SYN | _FIN))) % 2**32
+        return data

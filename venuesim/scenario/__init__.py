@@ -1,0 +1,1 @@
+"""Scenario files: their grammar, and playing them against a venue."""

@@ -1,0 +1,251 @@
+"""The scenario grammar. docs/scenarios.md describes it."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from venuesim.config.amendments import Amendment
+from venuesim.control import command_from_words
+from venuesim.engine.units import (
+    InputError,
+    parse_duration,
+    parse_fixed,
+    parse_price,
+    parse_time,
+    suggestion,
+)
+from venuesim.event_views import EVENT_TYPES
+from venuesim.files import read_text
+from venuesim.protocols.lexicon import Fields
+from venuesim.scenario import steps
+from venuesim.scenario.steps import Scenario, Step
+
+_WORD = re.compile(r'(?:[^\s"#]|(?<=\S)#|"(?:[^"\\]|\\.)*")+|#.*|"')
+_ON_A_PORT = re.compile(r"\s*([\w.]+)\s*([<>])(.*)", re.DOTALL)
+_ESCAPE = re.compile(r"\\(x[0-9a-fA-F]{2}|.)")
+_CURLY_QUOTES = str.maketrans("\u201c\u201d", '""')
+
+
+def read_scenario(path: Path) -> Scenario:
+    return parse_scenario(read_text(path), path)
+
+
+def parse_scenario(text: str, path: Path) -> Scenario:
+    """Raises InputError, naming the file and the line."""
+    scenario = Scenario(path, text.removesuffix("\n").split("\n"))
+    for number, line in enumerate(scenario.lines, 1):
+        line = line.translate(_CURLY_QUOTES)
+        place = f"{path}:{number}"
+        keyword, rest = [*line.split(None, 1), "", ""][:2]
+        if keyword.lower() in ("venue", "set") and not _ON_A_PORT.match(line):
+            _parse_preamble(scenario, keyword.lower(), rest, place)
+            continue
+        try:
+            step = _parse_step(line)
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+        if step is not None:
+            step.line = number
+            step.text = " ".join(word for word in _WORD.findall(line) if word[0] != "#")
+            scenario.steps.append(step)
+    return scenario
+
+
+def split_words(text: str) -> list[str]:
+    """Words, up to any comment. Double quotes hold a word together."""
+    words = [word for word in _WORD.findall(text) if word[0] != "#"]
+    if '"' in words:
+        raise InputError("a quotation mark is not closed")
+    return [
+        re.sub(r'"((?:[^"\\]|\\.)*)"', lambda quoted: _unescape(quoted[1]), word) for word in words
+    ]
+
+
+def quoted(value: str) -> str:
+    """A value as one word, which `split_words` reads back and a terminal shows as text."""
+    if re.fullmatch(r"[!$-~]+", value):
+        return value
+    return '"' + re.sub(r'[^ -~]|["\\]', lambda odd: _escape(odd[0]), value) + '"'
+
+
+def _escape(character: str) -> str:
+    if character in '"\\':
+        return "\\" + character
+    return f"\\x{ord(character):02x}" if ord(character) < 256 else character
+
+
+def _unescape(text: str) -> str:
+    return _ESCAPE.sub(lambda m: chr(int(m[1][1:], 16)) if len(m[1]) == 3 else m[1], text)
+
+
+def parse_fields(words: list[str], flags: bool = False) -> Fields:
+    """`name=value` pairs. With `flags`, a bare word is a name whose value is empty."""
+    fields: Fields = {}
+    for word in words:
+        name, equals, value = word.partition("=")
+        name = name.lower().replace("-", "_")
+        if not name or not (equals or flags):
+            raise InputError(f"expected field=value, not {word!r}")
+        if name in fields:
+            raise InputError(f"{name} is given twice")
+        fields[name] = value
+    return fields
+
+
+def join_prices(words: list[str]) -> list[str]:
+    """`300 @ 5.00` and `300@5.00` alike become `300`, `@5.00`."""
+    joined: list[str] = []
+    for word in words:
+        for part in re.split("(?=@)", word) if "=" not in word else [word]:
+            if joined[-1:] == ["@"]:
+                joined[-1] += part
+            elif part:
+                joined.append(part)
+    return joined
+
+
+def parse_size(word: str) -> int:
+    size = parse_fixed(word, 0, "whole number")
+    if size < 0:
+        raise InputError(f"size {word} is negative")
+    return size
+
+
+def _parse_preamble(scenario: Scenario, keyword: str, rest: str, place: str) -> None:
+    if scenario.steps:
+        raise InputError(f"{place}: {keyword} must come before the first action or expectation")
+    if keyword == "set":
+        scenario.amendments.append(Amendment.parse(rest, place))
+        return
+    name = re.sub(r"\s+#.*", "", rest).strip().strip('"')
+    path = scenario.path.parent / name.replace("\\", "/")
+    if scenario.venue is not None or not name or not os.path.isfile(path):
+        raise InputError(
+            f"{place}: "
+            + (
+                "only one venue can be named"
+                if scenario.venue
+                else f"there is no venue file {path}"
+            )
+        )
+    scenario.venue = path
+
+
+def _parse_step(line: str) -> Step | None:
+    if match := _ON_A_PORT.match(line):
+        port, words = match[1].upper(), split_words(match[3])
+        if not words:
+            raise InputError(f"nothing follows {match[2]}")
+        name = words[0].lower().replace("-", "_")
+        if match[2] == ">":
+            return steps.Send(port, name, words[1:])
+        if name in ("nothing", "closed") and len(words) == 1:
+            return steps.Silence(port) if name == "nothing" else steps.Closed(port)
+        return steps.Reply(port, name, parse_fields(words[1:]))
+    words = split_words(line)
+    if not words:
+        return None
+    keyword = words[0].lower()
+    if keyword not in _KEYWORDS:
+        raise InputError(
+            f"unknown keyword {words[0]}{suggestion(keyword, [*_KEYWORDS, 'venue', 'set'])}"
+        )
+    usage, parse = _KEYWORDS[keyword]
+    try:
+        return parse(words[1:])
+    except InputError:
+        raise
+    except ValueError:
+        # The words did not unpack as this keyword's do.
+        raise InputError(f"write it as: {usage}") from None
+
+
+def _at(words: list[str]) -> Step:
+    [when] = words
+    if when.startswith("+"):
+        return steps.At(abs(parse_duration(when[1:])), True)
+    return steps.At(parse_time(when), False)
+
+
+def _connect(words: list[str]) -> Step:
+    port, *rest = words
+    fields = parse_fields(rest)
+    if set(fields) - {"sequence"}:
+        raise ValueError
+    return steps.Connect(port.upper(), parse_size(fields["sequence"]) if fields else None)
+
+
+def _disconnect(words: list[str], logout: bool = False) -> Step:
+    [port] = words
+    return steps.Disconnect(port.upper(), logout)
+
+
+def _control(words: list[str], firm: str | None = None) -> Step:
+    command = command_from_words(words)
+    return steps.Control(firm, command)
+
+
+def _as(words: list[str]) -> Step:
+    firm, keyword, *rest = words
+    if keyword.lower() != "ctl":
+        raise ValueError
+    return _control(rest, firm.upper())
+
+
+def _event(words: list[str], absent: bool = False) -> Step:
+    kind, *rest = words
+    if kind.lower() not in EVENT_TYPES:
+        raise InputError(f"unknown event {kind}{suggestion(kind, EVENT_TYPES)}")
+    return steps.EventSeen(kind.lower(), parse_fields(rest), absent)
+
+
+def _no(words: list[str]) -> Step:
+    keyword, *rest = words
+    if keyword.lower() != "event":
+        raise ValueError
+    return _event(rest, absent=True)
+
+
+def _book(words: list[str]) -> Step:
+    instrument, first, *rest = words
+    sides: dict[str, steps.Levels] = {"bid": [], "ask": []}
+    if (first.lower(), rest) != ("empty", []):
+        side = None
+        remaining = join_prices([first, *rest])
+        while remaining:
+            if remaining[0].lower() in sides:
+                side = sides[remaining.pop(0).lower()]
+                continue
+            size, price, *remaining = remaining
+            if side is None or not price.startswith("@"):
+                raise ValueError
+            side.append((parse_price(price[1:]), parse_size(size)))
+    return steps.BookShows(instrument, sides["bid"], sides["ask"])
+
+
+def _counter(words: list[str]) -> Step:
+    fields = parse_fields(words)
+    if not {"rule", "subject", "value"} <= set(fields):
+        raise ValueError
+    return steps.CounterReads(fields)
+
+
+_KEYWORDS: dict[str, tuple[str, Callable[[list[str]], Step]]] = {
+    "at": ("at 12:00:05, or at +5s", _at),
+    "connect": ("connect PORT [sequence=N]", _connect),
+    "disconnect": ("disconnect PORT", _disconnect),
+    "logout": ("logout PORT", lambda words: _disconnect(words, logout=True)),
+    "ctl": ("ctl COMMAND field=value ...", _control),
+    "as": ("as FIRM ctl COMMAND field=value ...", _as),
+    "refused": ('refused "words from the reason"', lambda words: steps.Refusal(" ".join(words))),
+    "event": ("event TYPE field=value ...", _event),
+    "no": ("no event TYPE field=value ...", _no),
+    "book": (
+        "book INSTRUMENT empty, or book INSTRUMENT bid SIZE@PRICE ... ask SIZE@PRICE ...",
+        _book,
+    ),
+    "counter": ("counter rule=RULE subject=BADGE [underlying=SYMBOL] value=N", _counter),
+}

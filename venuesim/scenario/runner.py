@@ -1,0 +1,277 @@
+"""Plays a scenario: real clients, real bytes and a manual clock."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from venuesim.config.reading import Setup, load
+from venuesim.control import STAFF, Caller
+from venuesim.conversation import Conversation
+from venuesim.dialects import dialect_name
+from venuesim.engine.units import InputError, format_time, midnight, suggestion
+from venuesim.event_views import event_views
+from venuesim.inputs import AnyInput, Entry
+from venuesim.journal.recording import digest
+from venuesim.pcap import Capture
+from venuesim.protocols.session import Delivery
+from venuesim.protocols.soup.client import SoupClientSession
+from venuesim.scenario import steps
+from venuesim.scenario.checker import Arrival, Checker, Mismatch
+from venuesim.scenario.links import MemoryLink, TcpLink
+from venuesim.scenario.transcript import Transcript
+from venuesim.scenario.verbs import USAGE, compose
+from venuesim.switchboard import Clock, Switchboard
+from venuesim.venue import Venue
+
+
+@dataclass
+class Outcome:
+    scenario: steps.Scenario
+    venue: Venue
+    transcript: list[str]
+    entries: list[Entry]
+    mismatch: Mismatch | None = None
+    # The file with its expectations rewritten, if that was asked for.
+    updated: list[str] = field(default_factory=list)
+
+    @property
+    def failure(self) -> str | None:
+        if self.mismatch is None:
+            return None
+        place = f"{self.scenario.path}:{self.mismatch.line}"
+        return f"{place}\n  expected: {self.mismatch.expected}\n  actual:   {self.mismatch.actual}"
+
+
+def scenario_setup(scenario: steps.Scenario) -> Setup:
+    setup = load(scenario.venue, scenario.amendments)
+    hooks_here = any(each.key.lower() == "hook" for each in scenario.amendments)
+    return Setup(setup.config, scenario.path.parent) if hooks_here else setup
+
+
+class Runner:
+    def __init__(
+        self,
+        scenario: steps.Scenario,
+        *,
+        tcp: bool = False,
+        updating: bool = False,
+        verbose: bool = False,
+        capture: Capture | None = None,
+    ) -> None:
+        """Raises InputError, here or in `run`, for a file that cannot be played."""
+        self._scenario = scenario
+        self._venue = Venue(scenario_setup(scenario), feeds=["itch"])
+        self._midnight = midnight(self._venue.config.clock.date)
+        # Real time follows venue time, over sockets too, so that every run gives the same bytes.
+        self._clock = Clock(self._midnight + self._venue.engine.now)
+        self._transcript = Transcript(verbose)
+        self._switchboard = Switchboard(self._venue, self._clock, self._warn)
+        self._switchboard.recorder = self._record
+        self._switchboard.capture = capture
+        if capture is not None:
+            capture.wall = self._clock.wall
+        self._link = TcpLink(self._switchboard) if tcp else MemoryLink(self._switchboard)
+        self._checker = Checker(scenario, self._venue, updating)
+        self._updating = updating
+        self._entries: list[Entry] = []
+        self._clients: dict[str, Conversation] = {}
+        self._last_event = self._venue.log.last_id
+        self._refusal: tuple[steps.Step, str] | None = None
+
+    async def run(self) -> Outcome:
+        outcome = Outcome(self._scenario, self._venue, self._transcript.lines, self._entries)
+        first_mentions = self._prepare()
+        await self._link.open()
+        try:
+            for connect in first_mentions:
+                await self._connect(connect)
+            await self._collect(opening=True)
+            for step in self._scenario.steps:
+                with self._at(step):
+                    await self._play(step)
+            self._require_no_refusal()
+            self._checker.finish()
+        except Mismatch as mismatch:
+            outcome.mismatch = mismatch
+        finally:
+            self._switchboard.recorder = None
+            await self._link.close()
+        if self._updating and outcome.mismatch is None:
+            outcome.updated = self._checker.updated_lines()
+        return outcome
+
+    def _prepare(self) -> list[steps.Connect]:
+        """Make a client for each port. Those whose first line is not `connect` begin connected."""
+        ports, catalog = self._venue.config.ports(), self._venue.engine.listings.catalog
+        at_start = []
+        for step in self._scenario.steps:
+            name: str | None = getattr(step, "port", None)
+            if name is None or name in self._clients:
+                continue
+            with self._at(step):
+                if name not in ports:
+                    raise InputError(f"unknown port {name}{suggestion(name, ports)}")
+            firm, port = ports[name]
+            badge = port.badges[0] if port.badges else ""
+            self._clients[name] = Conversation(
+                dialect_name(port),
+                name,
+                port.password or "",
+                firm.id,
+                badge,
+                catalog,
+                self._clock.wall,
+            )
+            if not isinstance(step, steps.Connect):
+                at_start.append(steps.Connect(name, None))
+        return at_start
+
+    async def _play(self, step: steps.Step) -> None:
+        if isinstance(step, steps.Refusal):
+            self._checker.refusal(step, self._refusal and self._refusal[1])
+            self._refusal = None
+            return
+        self._require_no_refusal()
+        if isinstance(step, steps.Action):
+            self._checker.last_action = step.line
+            await self._act(step)
+            await self._collect(opening=isinstance(step, steps.Connect))
+        else:
+            self._check(step)
+
+    async def _act(self, step: steps.Action) -> None:
+        now = self._venue.engine.now
+        if isinstance(step, steps.At):
+            time = now + step.time if step.relative else step.time
+            self._switchboard.control({"type": "set_clock", "time": format_time(time)}, STAFF)
+        elif isinstance(step, steps.Send):
+            self._transcript.say(now, f"{step.port:<6} > {step.text.partition('>')[2].strip()}")
+            self._send(step)
+        else:
+            self._transcript.say(now, step.text)
+            if isinstance(step, steps.Connect):
+                await self._connect(step)
+            elif isinstance(step, steps.Disconnect):
+                self._disconnect(step)
+            elif isinstance(step, steps.Control):
+                self._control(step)
+        if self._venue.engine.now != now:
+            await self._let_real_time_pass()
+
+    async def _let_real_time_pass(self) -> None:
+        await self._link.settle()
+        self._clock.fixed_wall = self._midnight + self._venue.engine.now
+        self._switchboard.tick()
+        # The clients were there all along, so they beat before the venue looks for silence.
+        for client in self._clients.values():
+            await self._link.settle()
+            client.heartbeat()
+        await self._link.settle()
+        self._switchboard.beat()
+
+    def _send(self, step: steps.Send) -> None:
+        client = self._clients[step.port]
+        if client.connection is None or not client.connected:
+            raise Mismatch(
+                step.line, f"{step.port} to be connected", client.session.ended or "it is not"
+            )
+        if step.verb == "raw":
+            try:
+                client.connection.write(bytes.fromhex("".join(step.words)))
+            except ValueError:
+                raise InputError(f"write it as: {USAGE['raw']}") from None
+            return
+        known = [*USAGE, *client.lexicon.request_names()]
+        if step.verb not in known:
+            raise InputError(f"unknown verb {step.verb}{suggestion(step.verb, known)}")
+        client.send(client.build(compose(client.composer, step.verb, step.words)))
+
+    async def _connect(self, step: steps.Connect) -> None:
+        client = self._clients[step.port]
+        if client.connected:
+            raise InputError(f"{step.port} is already connected")
+        if step.sequence is not None:
+            if not isinstance(client.session, SoupClientSession):
+                raise InputError("sequence is for SoupBinTCP ports; FIX resumes by itself")
+            client.session.sequence = step.sequence
+        await self._link.connect(self._venue.ports.protocols[step.port], client.new_connection())
+        await self._link.settle()
+
+    def _disconnect(self, step: steps.Disconnect) -> None:
+        client = self._clients[step.port]
+        if client.connection is None or not client.connected:
+            raise Mismatch(step.line, f"{step.port} to be connected", "it is not")
+        if step.logout:
+            client.logout()
+        else:
+            client.connection.transport.close()
+
+    def _control(self, step: steps.Control) -> None:
+        caller = Caller(self._venue.engine.firm(step.firm).id if step.firm else None)
+        try:
+            self._switchboard.control(step.command, caller)
+        except InputError as error:
+            self._refusal = step, str(error)
+            self._transcript.say(self._venue.engine.now, f"refused {error}")
+
+    def _require_no_refusal(self) -> None:
+        if self._refusal is not None:
+            step, reason = self._refusal
+            raise Located(f"{self._scenario.path}:{step.line}: {reason}")
+
+    def _check(self, step: steps.Step) -> None:
+        checker = self._checker
+        if isinstance(step, steps.Reply):
+            checker.reply(
+                step, self._clients[step.port].lexicon.standardize(step.name, step.fields)
+            )
+        elif isinstance(step, steps.Silence):
+            checker.silence(step)
+        elif isinstance(step, steps.Closed):
+            checker.closed(step, self._clients[step.port].connected)
+        elif isinstance(step, steps.EventSeen):
+            checker.event(step)
+        elif isinstance(step, steps.BookShows):
+            checker.book(step)
+        elif isinstance(step, steps.CounterReads):
+            checker.counter(step)
+
+    async def _collect(self, opening: bool) -> None:
+        await self._link.settle()
+        checker, now, log = self._checker, self._venue.engine.now, self._venue.log
+        for port, client in self._clients.items():
+            while client.inbox:
+                message = client.inbox.popleft()
+                name, fields = client.lexicon.show(message)
+                client.composer.notice(name, fields)
+                matters = client.lexicon.matters(message)
+                checker.arrivals[port].append(Arrival(name, fields, matters, checker.last_action))
+                self._transcript.message(now, port, "<", name, fields, opening)
+        entries, self._last_event = log.since(self._last_event), log.last_id
+        times = {id: event.time for id, event in entries}
+        for view in event_views(entries, STAFF):
+            checker.events.append((checker.last_action, view))
+            self._transcript.event(times[view["id"]], view)
+            if view.get("rule") == "internal error":
+                raise Mismatch(checker.last_action, "no internal error", view["why"])
+
+    def _record(self, input: AnyInput, now: int, wall: int, deliveries: list[Delivery]) -> None:
+        self._entries.append(Entry(now, wall, input, digest(deliveries)))
+
+    def _warn(self, peer: str, problem: str) -> None:
+        self._transcript.say(self._venue.engine.now, f"{peer}: {problem}")
+
+    @contextmanager
+    def _at(self, step: steps.Step) -> Iterator[None]:
+        try:
+            yield
+        except Located:
+            raise
+        except InputError as error:
+            raise Located(f"{self._scenario.path}:{step.line}: {error}") from None
+
+
+class Located(InputError):
+    """An error that already names its line."""

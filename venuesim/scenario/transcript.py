@@ -1,0 +1,90 @@
+"""What happened, a line to each message and to each decision."""
+
+from __future__ import annotations
+
+from venuesim.engine.units import format_time
+from venuesim.protocols.lexicon import Fields
+from venuesim.scenario.parser import quoted
+from venuesim.views import Json
+
+# Every port's stream opens with these, and they would bury the rest.
+_REFERENCE_DATA = (
+    "directory",
+    "permission",
+    "parameters",
+    "rapid_fire",
+    "contract_limit",
+    "system_event",
+    "reg_sho",
+)
+_ALWAYS_SHOWN = ("quantity", "contracts", "leaves_qty", "scope")
+_NEVER_SHOWN = ("seconds", "nanoseconds", "timestamp", "transact_time", "firm", "locate")
+_ROUTINE = (
+    "accepted",
+    "replaced",
+    "executed",
+    "refreshed",
+    "quoted",
+    "connected",
+    "away_quote",
+    "away_trade",
+)
+
+
+def spell(name: str, fields: Fields) -> str:
+    return " ".join([name, *(f"{field}={quoted(value)}" for field, value in fields.items())])
+
+
+def brief(fields: Fields) -> Fields:
+    """Without the fields that say nothing: times, blanks, zeros and noes."""
+    return {
+        field: value
+        for field, value in fields.items()
+        if field in _ALWAYS_SHOWN
+        or (field not in _NEVER_SHOWN and value not in ("", "0", "0.00", "N"))
+    }
+
+
+class Transcript:
+    def __init__(self, verbose: bool = False) -> None:
+        self.lines: list[str] = []
+        self._verbose = verbose
+
+    def say(self, time: int, text: str) -> None:
+        printable = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+        self.lines.append(f"{format_time(time)}  {printable}")
+
+    def message(
+        self, time: int, port: str, arrow: str, name: str, fields: Fields, opening: bool = False
+    ) -> None:
+        """`opening` marks what came with a login."""
+        if self._verbose or not (opening and name in _REFERENCE_DATA):
+            self.say(
+                time, f"{port:<6} {arrow} {spell(name, fields if self._verbose else brief(fields))}"
+            )
+
+    def event(self, time: int, view: Json) -> None:
+        kind = view["type"]
+        if not self._verbose and (kind in _ROUTINE or (kind == "canceled" and "why" not in view)):
+            return
+        if "why" in view:
+            subject = [
+                view[key]
+                for key in ("clearing_firm", "badge", "port", "underlying", "instrument")
+                if view.get(key)
+            ]
+            self.say(time, f"{'':<6} * {' '.join([kind, *subject])}: {view['why']}")
+        else:
+            fields = {
+                key: as_text(value)
+                for key, value in view.items()
+                if key not in ("id", "time", "type")
+            }
+            self.say(time, f"{'':<6} * {spell(kind, fields)}")
+
+
+def as_text(value: object) -> str:
+    """A JSON value as a scenario would write it."""
+    if isinstance(value, list):
+        return ",".join(map(str, value))
+    return "none" if value is None else str(value)

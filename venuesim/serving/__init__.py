@@ -1,0 +1,1 @@
+"""The venue on real sockets and a real clock."""

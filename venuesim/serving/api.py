@@ -1,0 +1,187 @@
+"""The control API: commands in, and events and state out, as JSON over HTTP."""
+
+from __future__ import annotations
+
+import asyncio
+import hmac
+import ipaddress
+import json
+from collections.abc import Awaitable, Callable
+from decimal import Decimal
+from itertools import islice
+
+import msgspec
+from aiohttp import web
+
+from venuesim.control import STAFF, Caller, is_forbidden
+from venuesim.engine.units import InputError
+from venuesim.event_views import event_views
+from venuesim.serving.host import Host
+from venuesim.views import book_view, ports_view, risk_view
+
+MAX_BODY = 1 << 20
+MAX_PAGE = 10_000
+
+_POLL = 0.05
+_KEEP_ALIVE_POLLS = 100
+# Events are spelled out a few at a time, so that a reader never holds up the order path for long.
+_BATCH = 200
+
+Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
+
+
+class Unauthorized(InputError):
+    pass
+
+
+class Api:
+    def __init__(self, host: Host) -> None:
+        self.host = host
+        self.venue = host.switchboard.venue
+        config = self.venue.config
+        self._callers = [(config.control.staff_token.encode(), STAFF)]
+        self._callers += [
+            (firm.token.encode(), Caller(firm.id)) for firm in config.firm if firm.token
+        ]
+        self._names = {
+            name.lower() for name in ("localhost", config.listen.host, *config.control.hosts)
+        }
+        self._public = not is_loopback(config.listen.host)
+        self.app = web.Application(middlewares=[self._guard], client_max_size=MAX_BODY)
+        self.app.add_routes(
+            [
+                web.post("/api/commands", self._command),
+                web.get("/api/events", self._events),
+                web.get("/api/events/stream", self._stream),
+                web.get("/api/books/{instrument:.+}", self._book),
+                web.get("/api/risk", self._risk),
+                web.get("/api/ports", self._ports),
+            ]
+        )
+
+    def caller(self, request: web.Request) -> Caller:
+        scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+        given = token.strip().encode(errors="replace") if scheme.lower() == "bearer" else b""
+        # Every token is compared, so that the time taken says nothing.
+        found = [caller for known, caller in self._callers if hmac.compare_digest(known, given)]
+        if not found:
+            raise Unauthorized("send a known token as Authorization: Bearer TOKEN")
+        return found[0]
+
+    @web.middleware
+    async def _guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
+        # A web page on another site can make a browser send requests here.
+        origin = request.headers.get("Origin")
+        if not self._is_our_name(request.host) or origin not in (None, f"http://{request.host}"):
+            return _error(403, "foreign Host or Origin; list other names under control.hosts")
+        if self.host.failure is not None:
+            return _error(503, "the venue has stopped")
+        try:
+            return await handler(request)
+        except Unauthorized as error:
+            return _error(401, str(error))
+        except InputError as error:
+            return _error(403 if is_forbidden(error) else 400, str(error))
+        except web.HTTPClientError as error:
+            return _error(error.status, error.text or error.reason)
+
+    def _is_our_name(self, host: str) -> bool:
+        name = host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0]
+        try:
+            return ipaddress.ip_address(name).is_loopback or self._public
+        except ValueError:
+            return name.lower() in self._names
+
+    async def _command(self, request: web.Request) -> web.Response:
+        caller = self.caller(request)
+        body = await request.read()
+        try:
+            raw = json.loads(body, parse_float=Decimal)
+            # Half a surrogate pair is valid JSON, but is not text that can be journalled.
+            json.dumps(raw, default=str, ensure_ascii=False).encode()
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"the body is not JSON: {error}") from None
+        try:
+            events = self.host.switchboard.control(raw, caller)
+        except InputError:
+            raise
+        except Exception as error:
+            self.host.fail(error)
+            return _error(503, f"the venue has stopped: {error}")
+        return json_response(list(event_views(events, caller)))
+
+    async def _events(self, request: web.Request) -> web.Response:
+        caller = self.caller(request)
+        limit = min(_number(request.query.get("limit"), "limit") or MAX_PAGE, MAX_PAGE)
+        entries = self.venue.log.since(_number(request.query.get("after"), "after") or 0)
+        return json_response(list(islice(event_views(entries, caller), limit)))
+
+    async def _stream(self, request: web.Request) -> web.StreamResponse:
+        """From `after` or `Last-Event-ID` on; with neither, from now on."""
+        caller, log = self.caller(request), self.venue.log
+        after = _number(request.headers.get("Last-Event-ID") or request.query.get("after"), "after")
+        after = log.last_id if after is None else after
+        response = web.StreamResponse(
+            headers={"Content-Type": "text/event-stream", "Cache-Control": "no-store"}
+        )
+        await response.prepare(request)
+        idle = 0
+        try:
+            while self.host.failure is None:
+                entries, after = log.since(after), max(after, log.last_id)
+                for start in range(0, len(entries), _BATCH):
+                    views = event_views(entries[start : start + _BATCH], caller)
+                    lines = [
+                        b"id: %d\ndata: %b\n\n" % (v["id"], msgspec.json.encode(v)) for v in views
+                    ]
+                    await response.write(b"".join(lines))
+                    await asyncio.sleep(0)
+                if self.host.stopping.is_set():
+                    break
+                if idle % _KEEP_ALIVE_POLLS == 0:
+                    await response.write(b": alive\n\n")
+                idle += 1
+                await asyncio.sleep(_POLL)
+        except ConnectionError:
+            pass
+        return response
+
+    async def _book(self, request: web.Request) -> web.Response:
+        self.caller(request)
+        try:
+            book = self.venue.engine.listings.book(request.match_info["instrument"])
+        except InputError as error:
+            return _error(404, str(error))
+        return json_response(book_view(self.venue, book))
+
+    async def _risk(self, request: web.Request) -> web.Response:
+        return json_response(risk_view(self.venue, self.caller(request)))
+
+    async def _ports(self, request: web.Request) -> web.Response:
+        return json_response(ports_view(self.venue, self.caller(request)))
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+def json_response(value: object, status: int = 200) -> web.Response:
+    headers = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
+    body = msgspec.json.encode(value)
+    return web.Response(body=body, status=status, content_type="application/json", headers=headers)
+
+
+def _error(status: int, message: str) -> web.Response:
+    response = json_response({"error": message}, status)
+    if status == 401:
+        response.headers["WWW-Authenticate"] = "Bearer"
+    return response
+
+
+def _number(text: str | None, name: str) -> int | None:
+    if text is not None and not (text.isascii() and text.isdigit() and len(text) < 19):
+        raise InputError(f"{name} must be a whole number")
+    return None if text is None else int(text)

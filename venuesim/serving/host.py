@@ -1,0 +1,117 @@
+"""A switchboard on TCP ports."""
+
+from __future__ import annotations
+
+import asyncio
+import os
+import socket
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import TypeVarTuple
+
+from venuesim.config.schema import Config
+from venuesim.engine.units import InputError
+from venuesim.serving.connection import Connection
+from venuesim.switchboard import Switchboard
+
+DEFAULT_PORTS = {
+    "control": 8600,
+    "sqf": 8601,
+    "otto": 8602,
+    "ouch50": 8603,
+    "ouch42": 8604,
+    "fix": 8605,
+    "itch": 8606,
+    "top": 8607,
+    "itch_requests": 8608,
+    "top_requests": 8609,
+}
+PROTOCOLS = ("sqf", "otto", "ouch50", "ouch42", "fix", "itch", "top")
+
+Arguments = TypeVarTuple("Arguments")
+
+
+def port_number(config: Config, key: str) -> int:
+    number: int | None = getattr(config.listen, key)
+    return DEFAULT_PORTS[key] if number is None else number
+
+
+@contextmanager
+def binding(key: str, host: str, number: int) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = (
+            os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror or error
+        )
+        raise InputError(f"cannot listen for {key} on {host}:{number}: {cause}") from None
+
+
+class Host:
+    def __init__(self, switchboard: Switchboard) -> None:
+        self.switchboard = switchboard
+        self.connections: set[Connection] = set()
+        self.addresses: dict[str, int] = {}
+        # Set to stop the server. `failure` then says why, unless it was asked to.
+        self.stopping = asyncio.Event()
+        self.failure: Exception | None = None
+        self._sockets: dict[str, socket.socket] = {}
+        self._servers: list[asyncio.Server] = []
+
+    def claim(self, key: str, host: str, ephemeral: bool) -> socket.socket:
+        """Listen on one port. Nothing is accepted before `open`."""
+        number = 0 if ephemeral else port_number(self.switchboard.venue.config, key)
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        with binding(key, host, number):
+            self._sockets[key] = socket.create_server((host, number), family=family, backlog=1024)
+        self.addresses[key] = self._sockets[key].getsockname()[1]
+        return self._sockets[key]
+
+    def claim_protocols(self, host: str, ephemeral: bool) -> None:
+        """Each protocol that has a port, or that the venue file gives a number."""
+        venue = self.switchboard.venue
+        for key in PROTOCOLS:
+            if (
+                key in venue.ports.protocols.values()
+                or getattr(venue.config.listen, key) is not None
+            ):
+                self.claim(key, host, ephemeral)
+
+    async def open(self) -> None:
+        loop = asyncio.get_running_loop()
+        for key in PROTOCOLS:
+            if key in self._sockets:
+                factory = partial(Connection, self, key)
+                self._servers.append(
+                    await loop.create_server(factory, sock=self._sockets.pop(key), backlog=1024)
+                )
+
+    def run(self, action: Callable[[*Arguments], object], *arguments: *Arguments) -> None:
+        """Give the switchboard an input, unless an earlier one failed."""
+        if self.failure is None:
+            try:
+                action(*arguments)
+            except Exception as error:
+                self.fail(error)
+
+    def fail(self, error: Exception) -> None:
+        """Stop without another byte: the venue may hold something that it could not record."""
+        self.failure = error
+        self.stopping.set()
+        for connection in list(self.connections):
+            connection.wire.transport.abort()
+
+    async def close(self) -> None:
+        """End every session, and give clients a moment to read that."""
+        for server in self._servers:
+            server.close()
+        for unused in self._sockets.values():
+            unused.close()
+        self.run(self.switchboard.shut_down)
+        for _ in range(200):
+            if self.connections:
+                await asyncio.sleep(0.005)
+        for connection in list(self.connections):
+            connection.wire.transport.abort()
+        await asyncio.sleep(0)
