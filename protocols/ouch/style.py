@@ -91,7 +91,7 @@ class Style:
             "expire_time goes with time in force 6",
         )
         require(
-            options.aiq in (None, "*", *_SELF_MATCH),
+            options.aiq in (None, "*") or options.aiq in _SELF_MATCH,
             Code.BAD_AIQ,
             "this AIQ strategy is not supported",
         )

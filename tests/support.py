@@ -1,0 +1,171 @@
+"""Three ways to drive a venue from a test: scenario text, literal bytes, and a real process."""
+
+import asyncio
+import json
+import socket
+import struct
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from venuesim.config.amendments import Amendment
+from venuesim.config.reading import load
+from venuesim.control import STAFF, Caller
+from venuesim.engine.units import midnight
+from venuesim.event_views import event_views
+from venuesim.line import Wire
+from venuesim.remote import Remote
+from venuesim.scenario.parser import parse_scenario
+from venuesim.scenario.runner import Runner
+from venuesim.switchboard import Clock, Switchboard
+from venuesim.venue import Venue
+
+VENUESIM = [sys.executable, "-m", "venuesim"]
+TIMEOUT = 30
+
+
+def play(text, path=Path("test.scenario"), **options):
+    """The outcome of a scenario, passed or not."""
+    return asyncio.run(Runner(parse_scenario(text, path), **options).run())
+
+
+def demo(*settings):
+    """The demo venue, with amendments such as "badge.MM1.volume = 100"."""
+    return load(None, [Amendment.parse(setting, "test") for setting in settings])
+
+
+def soup(frame):
+    return struct.pack(">H", len(frame)) + frame
+
+
+def login(port, password="demo", session="", sequence=1, timeout=""):
+    return soup(f"L{port:<6}{password:<10}{session:>10}{sequence:>20}{timeout}".encode())
+
+
+def split_soup(data):
+    """The whole frames in `data`, and the bytes after them."""
+    frames, at = [], 0
+    while at + 2 <= len(data) and at + 2 + (size := int.from_bytes(data[at : at + 2])) <= len(data):
+        frames.append(bytes(data[at + 2 : at + 2 + size]))
+        at += 2 + size
+    return frames, data[at:]
+
+
+class Peer(Wire):
+    """A connection to a `Harness`, in raw bytes."""
+
+    def __init__(self, switchboard, protocol):
+        self.data = b""
+        self.closed = False
+        self._switchboard = switchboard
+        self._line = switchboard.connect(protocol, self, ("127.0.0.1", 50000), 8600)
+
+    def send(self, data):
+        self.data += data
+
+    def send_gradually(self, chunks, pausing):
+        self.data += b"".join(chunks)
+
+    def close(self):
+        self.closed = True
+
+    def write(self, data):
+        self._switchboard.receive(self._line, data)
+
+    def drop(self):
+        self._switchboard.disconnect(self._line, "dropped by the test")
+
+    def frames(self):
+        """The Soup frames that have come since last time, each with its packet type."""
+        frames, self.data = split_soup(self.data)
+        return frames
+
+    def messages(self):
+        return [frame[1:] for frame in self.frames() if frame[:1] in b"SU"]
+
+    def request(self, message):
+        """Send one application message, and give those that come back."""
+        self.write(soup(b"U" + message))
+        return self.messages()
+
+
+class Harness:
+    """The demo venue in memory, on a manual clock."""
+
+    def __init__(self, *settings, setup=None):
+        self.venue = Venue(setup or demo(*settings))
+        self.clock = Clock(midnight(self.venue.config.clock.date) + self.venue.engine.now)
+        self.warnings = []
+        self.switchboard = Switchboard(self.venue, self.clock, lambda *w: self.warnings.append(w))
+
+    def connect(self, protocol):
+        return Peer(self.switchboard, protocol)
+
+    def login(self, port, sequence=0):
+        """A Soup port, logged in. By default it has nothing waiting."""
+        peer = self.connect(self.venue.ports.protocols[port])
+        peer.write(login(port, sequence=sequence))
+        assert peer.data[2:3] == b"A"
+        peer.data = peer.data[33:]
+        return peer
+
+    def control(self, type, by=None, **fields):
+        caller = Caller(by) if by else STAFF
+        return list(event_views(self.switchboard.control({"type": type, **fields}, caller), caller))
+
+    def events(self):
+        return list(event_views(self.venue.log.since(0), STAFF))
+
+    def pass_real_time(self, nanoseconds):
+        self.clock.fixed_wall += nanoseconds
+        self.switchboard.tick()
+        self.switchboard.beat()
+
+
+def wait_until(condition, what):
+    deadline = time.monotonic() + TIMEOUT
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.01)
+    return result
+
+
+def run_cli(*arguments, cwd=None):
+    command = [*VENUESIM, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, cwd=cwd, timeout=4 * TIMEOUT)
+
+
+class Server:
+    """`venuesim serve` in a process of its own, on free ports. Use the `serve` fixture."""
+
+    def __init__(self, folder, *arguments, **popen):
+        folder.mkdir()
+        self.ready_file, self._log = folder / "ready.json", folder / "server.log"
+        command = [*VENUESIM, "serve", "--ephemeral", "--ready-file", self.ready_file, *arguments]
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(
+                list(map(str, command)), stdout=log, stderr=log, **popen
+            )
+
+    def wait_for_ready(self):
+        wait_until(lambda: self.ready_file.exists() or self.process.poll() is not None, "serve")
+        assert self.process.poll() is None, self.log()
+        self.ports = json.loads(self.ready_file.read_text())
+        self.staff = self.api("staff")
+
+    def api(self, token):
+        return Remote("127.0.0.1", self.ports["control"], token)
+
+    def address(self, key):
+        return "127.0.0.1", self.ports[key]
+
+    def socket(self, key):
+        return socket.create_connection(self.address(key), timeout=TIMEOUT)
+
+    def log(self):
+        return self._log.read_text()
+
+    def stop(self):
+        self.process.terminate()
+        return self.process.wait(TIMEOUT)
