@@ -21,6 +21,7 @@ from venuesim.engine.validity import check_quote
 # A market maker whose update fails for its price or size must not be left on a stale quote.
 _TAKES_THE_OLD_QUOTE: Final = (
     Category.PRICE,
+    Category.PRICE_PROTECTION,
     Category.SIZE,
     Category.SPREAD,
     Category.MAX_SIZE,
@@ -67,7 +68,7 @@ def _admit(
         return closed(underlying)
     block = blocked(trader, underlying) if trader.blocks else None
     reenters = quote.reenter and block is not None and block.category is Category.REENTRY
-    # A 0 x 0 quote only takes risk away, so nothing refuses it.
+    # A 0 x 0 quote only takes risk away, so no block or rule refuses it.
     pulls = quote.bid_size == 0 and quote.ask_size == 0
     if not pulls:
         if block is not None and not reenters:

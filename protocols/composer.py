@@ -106,8 +106,10 @@ class Composer:
     def notice(self, name: str, fields: Fields) -> None:
         """See a reply, so that new ids stay clear of those that an earlier client used."""
         for field in ("user_ref", "token", "cl_ord_id"):
-            if fields.get(field, "").isdecimal():
-                self.last_number = max(self.last_number, int(fields[field]))
+            text = fields.get(field, "")
+            # Counting never reaches a longer id, and going on from one would overflow a UserRefNum.
+            if text.isdecimal() and (len(text) < 10 or field == "user_ref"):
+                self.last_number = max(self.last_number, int(text))
 
     def next_number(self) -> str:
         self.last_number += 1

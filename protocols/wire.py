@@ -16,7 +16,7 @@ from typing import Any, Generic, TypeVar, get_type_hints
 
 from msgspec import Struct, structs
 
-from venuesim.protocols.kinds import Count, Kind
+from venuesim.protocols.kinds import Alpha, Count, Kind
 from venuesim.protocols.session import ProtocolError
 
 
@@ -109,7 +109,13 @@ class Layout(Generic[R]):
 
     def salvage(self, data: bytes) -> R:
         """What can be read of a message of the wrong length, so that its rejection can name it."""
-        return self.record(**self._read_head(data))
+        values, at = self._read_head(data), len(self.code)
+        for name, kind in self.kinds.items():
+            at += struct.calcsize(">" + kind.format)
+            # Text that is cut short is padded, but part of a number means nothing.
+            if at > len(data) and not isinstance(kind, Alpha):
+                values[name] = kind.blank
+        return self.record(**values)
 
     def encode(self, record: R) -> bytes:
         values: list[object] = [self.code] if self.code else []

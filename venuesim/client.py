@@ -9,18 +9,19 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+import time
+from collections import deque
 from collections.abc import AsyncIterator, Callable
-from datetime import date
 from decimal import Decimal
 from typing import Any, ClassVar, Generic, Self, TypeVar, overload
 
-from venuesim.conversation import Conversation
-from venuesim.engine.instruments import ALL_PENNY, BUY, SELL, Catalog, Instrument, Leg
-from venuesim.protocols.composer import Request
+from venuesim.conversation import Connection, Conversation
+from venuesim.engine.instruments import BUY, SELL, Catalog
+from venuesim.protocols.composer import Composer, Request
+from venuesim.protocols.directories import learn_instrument
+from venuesim.protocols.fix.client import FixClientSession
 from venuesim.protocols.fix.message import FixMessage
 from venuesim.protocols.itch import messages as itch
-from venuesim.protocols.kinds import engine_price
-from venuesim.protocols.options_codes import SIDES
 from venuesim.protocols.otto import messages as otto
 from venuesim.protocols.ouch import v42 as ouch42
 from venuesim.protocols.ouch import v50 as ouch50
@@ -52,18 +53,19 @@ T = TypeVar("T")
 Dollars = str | int | Decimal
 
 _TIMEOUT = 10
-# A venue that has yet to open sends nothing after its directory, so the wait for more is bounded.
-_DIRECTORY_WAIT = 2
 
 
 class Client(Generic[M]):
     DIALECT: ClassVar[str]
+    # Seconds of our silence before a heartbeat, and of the venue's before the link counts as dead.
+    HEARTBEAT: ClassVar[float] = 1
+    SILENCE: ClassVar[float] = 15
 
     def __init__(self, address: tuple[str, int], conversation: Conversation) -> None:
         self._address = address
         self._conversation = conversation
-        self._composer = conversation.composer
-        self._seen = 0
+        # Messages that have been learned from, and that `receive` has yet to give.
+        self._unread: deque[M] = deque()
         self._heartbeats: asyncio.Task[None] | None = None
 
     @classmethod
@@ -77,49 +79,45 @@ class Client(Generic[M]):
         firm: str = "",
         badge: str = "",
         sequence: int = 1,
+        first_id: int = 1,
     ) -> Self:
-        """Log in as the port `name`. `sequence` is the first SoupBinTCP message wanted.
+        """Log in as the port `name`. Raises ConnectionError if the login is refused.
 
         OTTO needs `firm`. A `badge` makes OTTO and FIX option orders a market maker's.
+        `sequence` is the first message wanted; 0 means only new ones, and resets a FIX session.
+        Orders are numbered from `first_id`, or from above the ids that the replay shows.
         """
         conversation = Conversation(cls.DIALECT, name, password, firm, badge, Catalog())
+        conversation.composer.last_number = first_id - 1
         if isinstance(conversation.session, SoupClientSession):
             conversation.session.sequence = sequence
+        elif isinstance(conversation.session, FixClientSession):
+            conversation.session.reset = sequence == 0
         client = cls((host, port), conversation)
         await client.reconnect()
-        if sequence == 1 and cls.DIALECT in ("sqf", "otto", "top"):
-            inbox = conversation.inbox
-            with contextlib.suppress(TimeoutError):
-                await client._until(
-                    lambda: len(inbox) > 1 and not _series(inbox[-1]), _DIRECTORY_WAIT
-                )
         return client
 
     async def reconnect(self) -> None:
         """Log in again, and be sent whatever was missed."""
         await self.close()
-        conversation = self._conversation
-        await asyncio.get_running_loop().create_connection(
-            conversation.new_connection, *self._address
-        )
-        await self._until(lambda: conversation.session.logged_in, _TIMEOUT)
-        self._heartbeats = asyncio.create_task(self._beat())
+        conversation, loop = self._conversation, asyncio.get_running_loop()
+        try:
+            async with asyncio.timeout(_TIMEOUT):
+                await loop.create_connection(conversation.new_connection, *self._address)
+                await self._until(lambda: conversation.session.logged_in)
+            self._heartbeats = asyncio.create_task(self._keep_alive())
+            await self._catch_up()
+        except BaseException:
+            self._abort()
+            raise
 
     async def close(self) -> None:
-        """Drop the connection without logging out."""
-        if self._heartbeats is not None:
-            self._heartbeats.cancel()
-        connection = self._conversation.connection
-        if connection is not None and not connection.lost:
-            connection.transport.close()
-            await self._until(lambda: connection.lost, _TIMEOUT)
+        """Drop the connection without logging out. The port is then free for the next login."""
+        await self._leave(Connection.finish)
 
     async def logout(self) -> None:
         """Log out, and wait for the venue to close the connection."""
-        if self._conversation.connected:
-            self._conversation.logout()
-            await self._until(lambda: not self._conversation.connected, _TIMEOUT)
-        await self.close()
+        await self._leave(lambda _: self._conversation.logout())
 
     async def __aenter__(self) -> Self:
         return self
@@ -135,16 +133,16 @@ class Client(Generic[M]):
     @overload
     async def receive(self, kind: type[T], *, timeout: float | None = ...) -> T: ...
     async def receive(self, kind: type[Any] = object, *, timeout: float | None = _TIMEOUT) -> Any:
-        """The next message, or the next of this kind, passing over others.
+        """The next message, or the next of this kind, discarding others on the way.
 
-        Raises TimeoutError, or ConnectionError once the connection has ended.
+        Raises TimeoutError, or ConnectionError once the connection has ended and all is read.
         """
-        inbox = self._conversation.inbox
+        # A caller that works through a long backlog must not starve the heartbeats.
+        await asyncio.sleep(0)
         async with asyncio.timeout(timeout):
             while True:
-                await self._until(lambda: bool(inbox), None)
-                self._seen -= 1
-                if isinstance(message := inbox.popleft(), kind):
+                await self._until(lambda: bool(self._unread))
+                if isinstance(message := self._unread.popleft(), kind):
                     return message
 
     async def __aiter__(self) -> AsyncIterator[M]:
@@ -157,37 +155,56 @@ class Client(Generic[M]):
         name, fields = self._conversation.lexicon.show(message)
         return " ".join([name, *(f"{field}={value}" for field, value in fields.items() if value)])
 
-    def _request(self, request: Request) -> None:
-        self.send(self._conversation.build(request))
+    async def _catch_up(self) -> None:
+        """Wait for what must be known before the first request. A feed takes none."""
 
-    async def _until(self, condition: Callable[[], bool], timeout: float | None) -> None:
-        conversation = self._conversation
-        async with asyncio.timeout(timeout):
-            while True:
-                self._learn()
-                if condition():
-                    return
-                if not conversation.connected:
-                    raise ConnectionError(conversation.session.ended or "the connection closed")
-                conversation.stirred.clear()
-                await conversation.stirred.wait()
+    def _notice(self, message: M) -> None:
+        """See a message that is no directory entry."""
 
     def _learn(self) -> None:
-        """Take instruments and used ids from the messages that have come since last time."""
-        inbox, catalog = self._conversation.inbox, self._composer.catalog
-        fresh = [inbox[index] for index in range(self._seen - len(inbox), 0)]
-        self._seen = len(inbox)
-        for message in fresh:
-            instrument = _series(message) or _strategy(message, catalog)
-            if instrument is None:
-                self._composer.notice(*self._conversation.lexicon.show(message))
-            elif instrument.id not in catalog.options:
-                catalog.add(instrument)
+        inbox, catalog = self._conversation.inbox, self._conversation.composer.catalog
+        while inbox:
+            self._unread.append(message := inbox.popleft())
+            if not learn_instrument(message, catalog):
+                self._notice(message)
 
-    async def _beat(self) -> None:
-        while self._conversation.connected:
-            await asyncio.sleep(1)
-            self._conversation.heartbeat()
+    async def _until(self, condition: Callable[[], bool]) -> None:
+        conversation = self._conversation
+        while True:
+            self._learn()
+            if condition():
+                return
+            if not conversation.connected:
+                raise ConnectionError(conversation.session.ended or "the connection closed")
+            conversation.stirred.clear()
+            await conversation.stirred.wait()
+
+    async def _keep_alive(self) -> None:
+        conversation = self._conversation
+        while (link := conversation.connection) is not None and not link.lost:
+            now = time.monotonic()
+            if now - link.last_heard >= self.SILENCE:
+                conversation.session.ended = f"the venue was silent for {self.SILENCE}s"
+                link.abort()
+            elif now - link.last_sent >= self.HEARTBEAT:
+                conversation.heartbeat()
+            await asyncio.sleep(self.HEARTBEAT / 10)
+
+    async def _leave(self, farewell: Callable[[Connection], None]) -> None:
+        link = self._conversation.connection
+        try:
+            if link is not None and not link.lost:
+                farewell(link)
+                with contextlib.suppress(TimeoutError):
+                    await asyncio.wait_for(self._until(lambda: link.lost), _TIMEOUT)
+        finally:
+            self._abort()
+
+    def _abort(self) -> None:
+        if self._heartbeats is not None:
+            self._heartbeats.cancel()
+        if (link := self._conversation.connection) is not None and not link.lost:
+            link.abort()
 
 
 class OrderClient(Client[M]):
@@ -209,6 +226,26 @@ class OrderClient(Client[M]):
     def cancel(self, id: str, /, **options: object) -> None:
         self._request(self._composer.cancel(id, _options(options)))
 
+    @property
+    def _composer(self) -> Composer:
+        """Up to date with every instrument and id that has arrived, read or not."""
+        self._learn()
+        return self._conversation.composer
+
+    async def _catch_up(self) -> None:
+        # The replay holds the directory, and the ids that earlier clients have used up.
+        session = self._conversation.session
+        if isinstance(session, SoupClientSession):
+            session.ask_if_caught_up()
+            self._conversation.flush()
+            await self._until(lambda: session.caught_up)
+
+    def _notice(self, message: M) -> None:
+        self._conversation.composer.notice(*self._conversation.lexicon.show(message))
+
+    def _request(self, request: Request) -> None:
+        self.send(self._conversation.build(request))
+
     def _order(
         self,
         side: int,
@@ -217,7 +254,6 @@ class OrderClient(Client[M]):
         price: Dollars | None,
         options: dict[str, object],
     ) -> str:
-        self._learn()
         id, request = self._composer.order(
             side, quantity, instrument, _text(price), _options(options)
         )
@@ -268,13 +304,19 @@ class Ouch42Client(OrderClient[Message]):
     DIALECT = "ouch42"
 
 
-class FixOptionsClient(OrderClient[FixMessage]):
+class _FixClient(OrderClient[FixMessage]):
+    # The Logon promises a message every 30 s, and the venue answers in kind.
+    HEARTBEAT = 25
+    SILENCE = 75
+
+
+class FixOptionsClient(_FixClient):
     """FIX has no directory, so name a series with its expiry: `XYZ-270115-110C`."""
 
     DIALECT = "fix-options"
 
 
-class FixEquitiesClient(OrderClient[FixMessage]):
+class FixEquitiesClient(_FixClient):
     DIALECT = "fix-equities"
 
 
@@ -291,36 +333,5 @@ def _text(price: Dollars | None) -> str | None:
 
 
 def _options(options: dict[str, object]) -> dict[str, str]:
-    return {name: "" if v is True else str(v) for name, v in options.items() if v is not False}
-
-
-def _series(message: object) -> Instrument | None:
-    if isinstance(message, sqf.Directory):
-        year, month, day = (
-            message.expiration >> 9,
-            message.expiration >> 5 & 15,
-            message.expiration & 31,
-        )
-    elif isinstance(message, otto.Directory):
-        year, month, day = message.expir_year, message.expir_month, message.expir_day
-    elif isinstance(message, top.Directory):
-        year, month, day = message.expiration_year, message.expiration_month, message.expiration_day
-    else:
-        return None
-    expiry, strike = date(2000 + year, month, day), engine_price(message.strike) or 0
-    call = message.option_type == "C"
-    return Instrument(
-        message.instrument, message.root, ALL_PENNY, expiry=expiry, strike=strike, call=call
-    )
-
-
-def _strategy(message: object, catalog: Catalog) -> Instrument | None:
-    if not isinstance(message, sqf.StrategyDirectory | otto.StrategyDirectory):
-        return None
-    if any(leg.leg_instrument not in catalog.options for leg in message.legs):
-        return None
-    legs = tuple(
-        Leg(catalog.options[leg.leg_instrument], SIDES[leg.leg_side], leg.leg_ratio)
-        for leg in message.legs
-    )
-    return Instrument(message.instrument, legs[0].instrument.root, ALL_PENNY, legs=legs)
+    given = {name: v for name, v in options.items() if v is not False and v is not None}
+    return {name: "" if value is True else str(value) for name, value in given.items()}

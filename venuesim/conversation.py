@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
 import time
 from collections import deque
 from collections.abc import Callable
@@ -75,6 +76,9 @@ class Connection(asyncio.Protocol):
         self.lost = False
         self.sent = 0
         self.received = 0
+        # When bytes last went and came, on the monotonic clock.
+        self.last_sent = self.last_heard = time.monotonic()
+        self._finished = False
         self._conversation = conversation
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
@@ -85,6 +89,7 @@ class Connection(asyncio.Protocol):
     def data_received(self, data: bytes) -> None:
         conversation = self._conversation
         self.received += len(data)
+        self.last_heard = time.monotonic()
         try:
             conversation.inbox += conversation.session.receive(data, conversation.wall())
         except ProtocolError as error:
@@ -98,6 +103,20 @@ class Connection(asyncio.Protocol):
         self._conversation.stirred.set()
 
     def write(self, data: bytes) -> None:
-        if not self.transport.is_closing():
+        if not (self._finished or self.transport.is_closing()):
             self.sent += len(data)
+            self.last_sent = time.monotonic()
             self.transport.write(data)
+
+    def abort(self) -> None:
+        """Give it up at once. It may not even have been made yet."""
+        self.connection_lost(None)
+        if hasattr(self, "transport"):
+            self.transport.abort()
+
+    def finish(self) -> None:
+        """Close our half. The venue closes its own once it has dealt with all that we sent."""
+        self._finished = True
+        if not self.transport.is_closing():
+            with contextlib.suppress(OSError):
+                self.transport.write_eof()

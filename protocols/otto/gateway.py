@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Any
 
 from msgspec.structs import replace
 
@@ -38,12 +38,10 @@ from venuesim.protocols.otto.codes import (
     reject_code,
 )
 from venuesim.protocols.otto.orders import to_order
+from venuesim.protocols.otto.reading import read_request, request_id
 from venuesim.protocols.session import ProtocolError
 from venuesim.protocols.soup.session import SoupSession
 from venuesim.protocols.wire import Message, answer, encode
-
-# Cross orders and trade modifications are only ever rejected. This is where their ids are.
-_ID_OFFSETS: Final = {b"X": 37, b"M": 9}
 
 
 class OttoGateway(Gateway[bytes]):
@@ -58,9 +56,8 @@ class OttoGateway(Gateway[bytes]):
     def handle(self, message: bytes) -> None:
         if not message:
             raise ProtocolError("an empty message")
-        kind, request_id = message[:1].decode("latin-1"), _request_id(message)
         try:
-            request = _decode(message)
+            request = read_request(message)
             require(
                 self.port.is_own_firm(request.firm),
                 RejectCode.BAD_FIRM,
@@ -77,7 +74,10 @@ class OttoGateway(Gateway[bytes]):
         if code is not None:
             self._send(
                 otto.Rejected(
-                    timestamp=self.engine.now, request_type=kind, cl_ord_id=request_id, reason=code
+                    timestamp=self.engine.now,
+                    request_type=message[:1].decode("latin-1"),
+                    cl_ord_id=request_id(message),
+                    reason=code,
                 )
             )
 
@@ -152,6 +152,7 @@ class OttoGateway(Gateway[bytes]):
         return rejection
 
     def _mass_cancel(self, request: otto.MassCancel) -> None:
+        self._require_not_killed()
         kind = request.instrument_type
         require(
             kind in ("A", "O", "C", "S"),
@@ -332,32 +333,6 @@ class OttoGateway(Gateway[bytes]):
 
     def _send(self, message: Message) -> None:
         self._soup.send(encode(message))
-
-
-def _decode(message: bytes) -> Any:
-    require(
-        message[:1] not in _ID_OFFSETS,
-        RejectCode.NOT_ALLOWED,
-        "crosses and trade changes are not supported",
-    )
-    code = RejectCode.BAD_MESSAGE_TYPE
-    try:
-        shape = otto.REQUESTS.find(message)
-        code = RejectCode.BAD_FORMAT
-        return shape.decode(message)
-    except ProtocolError as error:
-        raise Invalid(code, str(error)) from None
-
-
-def _request_id(message: bytes) -> str:
-    """The id that a rejection quotes, as far as it can be read."""
-    if offset := _ID_OFFSETS.get(message[:1]):
-        return message[offset : offset + 16].decode("latin-1")
-    try:
-        request = otto.REQUESTS.find(message).salvage(message)
-    except ProtocolError:
-        return ""
-    return getattr(request, "cl_ord_id", "") or getattr(request, "cl_request_id", "")
 
 
 def _price(order: Order) -> dict[str, Any]:

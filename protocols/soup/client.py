@@ -1,8 +1,9 @@
 """The client's end of a SoupBinTCP session. It counts messages, so that it can resume."""
 
+from venuesim.engine.units import InputError
 from venuesim.protocols.session import ClientSession, ProtocolError
 from venuesim.protocols.soup.framer import SoupFramer, packet
-from venuesim.protocols.soup.packets import LoginAccepted, LoginRequest
+from venuesim.protocols.soup.packets import CAUGHT_UP, LoginAccepted, LoginRequest
 from venuesim.protocols.top.messages import EndOfReplay
 from venuesim.protocols.wire import Direction, Message, encode, layout
 
@@ -12,9 +13,13 @@ _REFUSALS = {b"A": "wrong username or password", b"S": "session unavailable"}
 class SoupClientSession(ClientSession[Message]):
     def __init__(self, username: str, password: str, replies: Direction) -> None:
         super().__init__()
+        if len(username) > 6 or len(password) > 10 or not (username + password).isascii():
+            raise InputError("a login is ASCII: a name of up to 6 characters, a password of 10")
         self.session = ""
         # The next message wanted. 0 asks for new ones only.
         self.sequence = 1
+        # Whether this connection's replay is known to be over.
+        self.caught_up = False
         self._username = username
         self._password = password
         self._replies = replies
@@ -22,7 +27,7 @@ class SoupClientSession(ClientSession[Message]):
 
     def login(self, wall: int) -> None:
         self._framer = SoupFramer()
-        self.logged_in = False
+        self.logged_in = self.caught_up = False
         self.ended = ""
         request = LoginRequest(
             username=self._username,
@@ -31,6 +36,9 @@ class SoupClientSession(ClientSession[Message]):
             sequence=str(self.sequence).rjust(20),
         )
         self.packets.append(packet(encode(request)))
+
+    def ask_if_caught_up(self) -> None:
+        self.packets.append(packet(CAUGHT_UP))
 
     def send(self, message: Message, wall: int) -> None:
         self.packets.append(packet(b"U" + encode(message)))
@@ -52,9 +60,12 @@ class SoupClientSession(ClientSession[Message]):
                 self.session, self.sequence = accepted.session.strip(), int(accepted.sequence)
                 self.logged_in = True
             elif kind == b"J":
-                self.ended = f"login rejected: {_REFUSALS.get(frame[1:], frame[1:].decode())}"
+                self.ended = f"login rejected: {_REFUSALS.get(frame[1:], repr(frame[1:]))}"
             elif kind == b"Z":
                 self.ended = "end of session"
+            elif frame in (CAUGHT_UP, b"H"):
+                # A server that does not echo still sends a heartbeat only when it owes nothing.
+                self.caught_up = self.logged_in
         if self._framer.error:
             raise ProtocolError(self._framer.error)
         return messages

@@ -1,9 +1,13 @@
 """SoupBinTCP packets. A frame is a packet without its two-byte length."""
 
-from typing import Annotated
+from typing import Annotated, Final
 
 from venuesim.protocols.kinds import Alpha
 from venuesim.protocols.wire import Message
+
+# Nothing marks the end of a replay. So our own client sends this debug packet after its login,
+# and the venue echoes it behind all that it owes. No other client ever sees one.
+CAUGHT_UP: Final = b"+venuesim: caught up"
 
 
 class LoginRequest(Message, kw_only=True, tag="L"):

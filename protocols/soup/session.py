@@ -5,7 +5,7 @@ from typing import Final
 from venuesim.engine.units import MILLISECOND, SECOND, format_duration
 from venuesim.protocols.session import Backlog, Post, ProtocolError, Session
 from venuesim.protocols.soup.framer import LOGIN, packet
-from venuesim.protocols.soup.packets import LoginAccepted
+from venuesim.protocols.soup.packets import CAUGHT_UP, LoginAccepted
 from venuesim.protocols.stream import Stream
 from venuesim.protocols.wire import encode
 
@@ -66,6 +66,8 @@ class SoupSession(Session[bytes]):
             return frame[1:]
         if frame == b"O":
             self.hang_up("logged out")
+        elif frame == CAUGHT_UP:
+            self.outbox.write(packet(frame))
         elif frame != b"R" and frame[:1] != b"+":
             raise ProtocolError(f"unexpected packet of type {frame[:1].decode('latin-1')!r}")
         return None

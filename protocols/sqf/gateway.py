@@ -102,16 +102,23 @@ class SqfGateway(Gateway[bytes]):
             self._notifier.subscription = letters
             self._reply(request, Status.VALID)
         else:
-            self.engine.execute(
-                _command(request), Origin(trader, getattr(request, "message_id", b""))
-            )
+            self._require_class(request)
+            origin = Origin(trader, getattr(request, "message_id", b""))
+            self.engine.execute(_command(request), origin)
             self._reply(request, Status.VALID, **self._outcome(request, badge))
+
+    def _require_class(self, request: Any) -> None:
+        """Control commands take any letter case, and `*` everywhere. The wire does not."""
+        symbol = request.underlying
+        takes_all = isinstance(request, sqf.PurgeRequest | sqf.ReentryRequest)
+        known = symbol in self.engine.listings.classes or (takes_all and symbol == "*")
+        require(known, Status.BAD_INSTRUMENT, f"no option class is {symbol!r}")
 
     def _outcome(self, request: Message, badge: Badge) -> dict[str, int]:
         classes = self.engine.listings.classes
         if isinstance(request, sqf.PurgeRequest) and request.underlying in classes:
             return {"sequence": classes[request.underlying].sequence}
-        if isinstance(request, sqf.ReplenishRequest) and request.underlying in classes:
+        if isinstance(request, sqf.ReplenishRequest):
             underlying = classes[request.underlying]
             limit = badge.limits(underlying).contract_limit or 0
             return {"counter": badge.contracts.get(underlying, 0), "limit": limit}

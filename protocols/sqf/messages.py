@@ -506,6 +506,15 @@ class Permission(Message, kw_only=True, tag="AP"):
     permitted: Annotated[str, Alpha(1)]
 
 
+class SpreadMultiplier(Message, kw_only=True, tag="AM"):
+    """Opening Rotation Quote Spread Multiplier Notification."""
+
+    seconds: Annotated[int, Uint(4)]
+    nanoseconds: Annotated[int, Uint(4)]
+    underlying: Annotated[str, Alpha(13)]
+    multiplier: Annotated[int, Uint(1)]
+
+
 class Parameters(Message, kw_only=True, tag="AJ"):
     """MM Parameter Definition Notification."""
 
@@ -588,6 +597,7 @@ REPLIES = Direction(
     TradingAction,
     StrategyTradingAction,
     Permission,
+    SpreadMultiplier,
     Parameters,
     RapidFire,
     ContractLimit,

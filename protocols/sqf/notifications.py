@@ -46,6 +46,8 @@ class Notifier:
         pairs = [(badge, each) for badge in badges for each in engine.listings.classes.values()]
         for badge, underlying in pairs:
             session.send(reference.permission(engine.now, badge, underlying))
+        for underlying in engine.listings.classes.values():
+            session.send(reference.spread_multiplier(engine.now, underlying))
         for badge, underlying in pairs:
             self._limits(engine.now, badge, underlying, badge.limits(underlying))
 

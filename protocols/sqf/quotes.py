@@ -9,12 +9,13 @@ from venuesim.engine.members import Trader
 from venuesim.engine.notices import Rejected
 from venuesim.engine.orders import Quote
 from venuesim.engine.reasons import Why
-from venuesim.protocols.session import ProtocolError
 from venuesim.protocols.sqf import messages as sqf
 from venuesim.protocols.sqf.codes import MAX_QUOTES, Status, status_for
 from venuesim.protocols.wire import layout
 
 _BLOCK: Final = layout(sqf.QuoteBlock).head
+# The type, the badge and the message id.
+_NAMED_BY: Final = 14
 _REPLY: Final = layout(sqf.QuoteReply).head.pack
 _STATUS: Final = layout(sqf.QuoteStatus).head.pack
 _DETAILED_STATUS: Final = layout(sqf.DetailedQuoteStatus).head.pack
@@ -42,9 +43,8 @@ class QuoteBlocks:
     def handle(self, block: bytes) -> bytes:
         """Run each quote as a command of its own, purges included, and give the block's reply."""
         if len(block) < _BLOCK.size:
-            raise ProtocolError(
-                f"a quote block takes at least {_BLOCK.size} bytes, not {len(block)}"
-            )
+            # Its badge and id still name the rejection, which a count of zero ensures.
+            block = block[:_NAMED_BY].ljust(_NAMED_BY).ljust(_BLOCK.size, b"\0")
         code: bytes
         count: int
         code, badge, message_id, sent, count = _BLOCK.unpack_from(block)

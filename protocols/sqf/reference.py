@@ -65,6 +65,11 @@ def permission(time: int, badge: Badge, underlying: Underlying) -> bytes:
     )
 
 
+def spread_multiplier(time: int, underlying: Underlying) -> bytes:
+    """The opening has no width rule to relax, so it is always 1."""
+    return encode(sqf.SpreadMultiplier(**stamp(time), underlying=underlying.symbol, multiplier=1))
+
+
 def risk_settings(
     time: int, badge: Badge, underlying: Underlying, limits: Limits
 ) -> dict[str, bytes]:
