@@ -52,6 +52,15 @@ class Leg(NamedTuple):
     ratio: int
 
 
+class Series(NamedTuple):
+    """What tells one option series from another, whether or not it is listed."""
+
+    root: str
+    expiry: date
+    strike: int
+    call: bool
+
+
 class Instrument:
     """A stock, an option series (it has an expiry) or a strategy (it has legs)."""
 
@@ -101,6 +110,26 @@ def _strategy_key(legs: tuple[Leg, ...]) -> tuple[tuple[int, int, int], ...]:
     return tuple(sorted((leg.instrument.id, leg.side, leg.ratio) for leg in legs))
 
 
+def split_legs(name: str) -> list[tuple[str, int, int]]:
+    """The name, side and ratio of each leg in a strategy's name."""
+    legs = []
+    for part in name.split("/"):
+        match = _LEG_NAME.fullmatch(part)
+        if not match:
+            raise InputError(f"{part!r} is not a leg such as +XYZ-100C or -2*XYZ-110C")
+        legs.append((match[3], BUY if match[1] == "+" else SELL, int(match[2] or 1)))
+    return legs
+
+
+def _split_series(name: str) -> tuple[str, str, int, bool] | None:
+    """The root, the expiry as YYMMDD or blank, the strike, and whether it is a call."""
+    if short := _SHORT_NAME.fullmatch(name):
+        return short[1], short[2] or "", parse_price(short[3]), short[4] == "C"
+    if osi := _OSI_NAME.fullmatch(name):
+        return osi[1], osi[2], int(osi[4]) * 10, osi[3] == "C"
+    return None
+
+
 class Catalog:
     """Finds instruments by the names that people and protocols give them."""
 
@@ -135,14 +164,22 @@ class Catalog:
 
     def legs(self, name: str) -> tuple[Leg, ...]:
         """The legs of a name such as `+XYZ-100C/-2*XYZ-110C`."""
-        legs = []
-        for part in name.split("/"):
-            match = _LEG_NAME.fullmatch(part)
-            if not match:
-                raise InputError(f"{part!r} is not a leg such as +XYZ-100C or -2*XYZ-110C")
-            side = BUY if match[1] == "+" else SELL
-            legs.append(Leg(self.find(match[3]), side, int(match[2] or 1)))
-        return tuple(legs)
+        return tuple(Leg(self.find(leg), side, ratio) for leg, side, ratio in split_legs(name))
+
+    def identify(self, name: str) -> Series:
+        """A name that gives the expiry says it all. Any other must be in the catalog."""
+        parts = _split_series(name.strip().upper())
+        if parts is not None and parts[1]:
+            try:
+                return Series(parts[0], date.fromisoformat(f"20{parts[1]}"), parts[2], parts[3])
+            except ValueError:
+                raise InputError(f"{name}: {parts[1]} is not a date as YYMMDD") from None
+        if not self.options:
+            raise InputError(f"name {name} as a series with its expiry, as in XYZ-270115-110C")
+        found = self.find(name)
+        if found.expiry is None:
+            raise InputError(f"{name} is not an option series")
+        return Series(found.root, found.expiry, found.strike, found.call)
 
     def find(self, name: str) -> Instrument:
         name = name.strip().upper()
@@ -163,11 +200,9 @@ class Catalog:
         return found[0]
 
     def _matching_series(self, name: str) -> list[Instrument]:
-        if short := _SHORT_NAME.fullmatch(name):
-            root, expiry, strike, right = short[1], short[2], parse_price(short[3]), short[4]
-        elif osi := _OSI_NAME.fullmatch(name):
-            root, expiry, strike, right = osi[1], osi[2], int(osi[4]) * 10, osi[3]
-        else:
+        parts = _split_series(name)
+        if parts is None:
             return []
-        twins = self._series.get((root, strike, right == "C"), [])
+        root, expiry, strike, call = parts
+        twins = self._series.get((root, strike, call), [])
         return [twin for twin in twins if not expiry or f"{twin.expiry:%y%m%d}" == expiry]

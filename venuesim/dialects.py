@@ -4,12 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum
 from types import ModuleType
 from typing import Any
 
 from venuesim.config import schema
 from venuesim.engine.instruments import Catalog
 from venuesim.protocols.composer import Composer
+from venuesim.protocols.fix.client import FixClientSession
+from venuesim.protocols.fix.codes import OptionLife, StockLife
+from venuesim.protocols.fix.composer import FixEquitiesComposer, FixOptionsComposer
+from venuesim.protocols.fix.equities import EquitiesGateway
+from venuesim.protocols.fix.lexicon import FixLexicon
+from venuesim.protocols.fix.options import OptionsGateway
 from venuesim.protocols.itch import messages as itch
 from venuesim.protocols.lexicon import BinaryLexicon, Lexicon
 from venuesim.protocols.otto import messages as otto
@@ -39,11 +46,21 @@ def _over_soup(messages: ModuleType, composer: type[Composer]) -> Dialect:
     )
 
 
+def _over_fix(comp_id: str, lives: type[Enum], composer: type[Composer]) -> Dialect:
+    return Dialect(
+        lambda port, password: FixClientSession(port, comp_id, password),
+        lambda catalog: FixLexicon(catalog, lives),
+        composer,
+    )
+
+
 DIALECTS = {
     "sqf": _over_soup(sqf, SqfComposer),
     "otto": _over_soup(otto, OttoComposer),
     "ouch50": _over_soup(v50, Ouch50Composer),
     "ouch42": _over_soup(v42, Ouch42Composer),
+    "fix-options": _over_fix(OptionsGateway.COMP_ID, OptionLife, FixOptionsComposer),
+    "fix-equities": _over_fix(EquitiesGateway.COMP_ID, StockLife, FixEquitiesComposer),
     "itch": _over_soup(itch, Composer),
     "top": _over_soup(top, Composer),
 }

@@ -7,7 +7,8 @@ from typing import Any
 from venuesim.config import schema
 from venuesim.config.schema import Config
 from venuesim.protocols.feed import Feed, FeedGateway
-from venuesim.protocols.fix.session import FixSession
+from venuesim.protocols.fix.equities import EquitiesGateway
+from venuesim.protocols.fix.options import OptionsGateway
 from venuesim.protocols.gateway import Gateway, Port, Publisher
 from venuesim.protocols.itch.feed import ItchFeed
 from venuesim.protocols.otto import reference as otto_reference
@@ -61,7 +62,8 @@ class Ports:
         traders = [trader for trader in firm.traders if trader.port == entry.name]
         port = Port(entry.name, firm, traders, entry.self_match_strategy())
         if entry.protocol == "fix":
-            return Gateway(self._publisher, port, FixSession(self._post, entry.name, "NSDQ"))
+            dialect = OptionsGateway if entry.market == "options" else EquitiesGateway
+            return dialect(self._publisher, port, self._post, self._config.clock.date)
         feed = self.feeds.get(entry.protocol)
         stream = feed.stream if feed else self._opening(entry.protocol).fork()
         session = SoupSession(

@@ -11,14 +11,15 @@ from venuesim.protocols.fix.message import (
     format_timestamp,
 )
 from venuesim.protocols.fix.sequence import Envelope, Inbound
-from venuesim.protocols.fix.tags import HEADER, MsgType, Tag
+from venuesim.protocols.fix.tags import HEADER, ON_ORDERS, MsgType, Tag
 from venuesim.protocols.session import ClientSession
 
 
 class FixClientSession(ClientSession[FixMessage]):
     """Returns application messages and Rejects in order, each once, across connections.
 
-    It never sends an order twice: one that was lost with its connection is gap-filled.
+    It never sends an order twice: one that was lost with its connection is gap-filled. It knows
+    no numbers until it has logged on once, so its first Logon asks for a reset.
     """
 
     def __init__(self, sender: str, target: str, password: str = "", heartbeat: int = 30) -> None:
@@ -32,6 +33,7 @@ class FixClientSession(ClientSession[FixMessage]):
         self._next = 1
         self._logon_number = 0
         self._leaving = False
+        self._fresh = True
 
     def login(self, wall: int) -> None:
         self.logged_in = self._leaving = False
@@ -39,18 +41,26 @@ class FixClientSession(ClientSession[FixMessage]):
         self.packets.clear()
         self._framer = FixFramer()
         self._inbound.forget_connection()
-        self._logon_number = self._next
         fields: list[Field] = [
             (Tag.ENCRYPT_METHOD, "0"),
             (Tag.HEART_BT_INT, str(self._heartbeat_seconds)),
         ]
+        if self._fresh:
+            self._next, self._inbound = 1, Inbound()
+            fields.append((Tag.RESET_SEQ_NUM_FLAG, "Y"))
+        self._logon_number = self._next
         if password := self._password:
             fields += [(Tag.RAW_DATA_LENGTH, str(len(password))), (Tag.RAW_DATA, password)]
         self._write(MsgType.LOGON, fields, wall)
 
     def send(self, message: FixMessage, wall: int) -> None:
-        """Add the standard header. Other header fields, such as SenderSubID, are moved up to it."""
+        """Add the standard header, and a TransactTime to an order that has none.
+
+        Other header fields, such as SenderSubID, are moved up to the header.
+        """
         fields = sorted(message.fields, key=lambda field: field[0] not in HEADER)
+        if message.type in ON_ORDERS and message.get(Tag.TRANSACT_TIME) is None:
+            fields.append((Tag.TRANSACT_TIME, format_timestamp(wall)))
         self._write(message.type, fields, wall)
 
     def receive(self, data: bytes, wall: int) -> list[FixMessage]:
@@ -97,7 +107,7 @@ class FixClientSession(ClientSession[FixMessage]):
 
     def _handle(self, message: FixMessage, wall: int, messages: list[FixMessage]) -> None:
         if message.type == MsgType.LOGON:
-            self.logged_in = True
+            self.logged_in, self._fresh = True, False
         elif message.type == MsgType.TEST_REQUEST:
             echo = [field for field in message.fields if field[0] == Tag.TEST_REQ_ID]
             self._write(MsgType.HEARTBEAT, echo, wall)

@@ -16,7 +16,7 @@ from venuesim.protocols.fix.sequence import Envelope, Inbound
 from venuesim.protocols.fix.tags import BusinessRejectReason, MsgType, RejectReason, Tag
 from venuesim.protocols.fix.validation import (
     SESSION_MESSAGES,
-    Invalid,
+    Malformed,
     check_duplicate,
     check_form,
     check_origin,
@@ -31,15 +31,13 @@ _PATIENCE: Final = 120
 class FixSession(Session[FixMessage]):
     """The client's CompID is the port's name, and `comp_id` is ours.
 
-    Unless it `honours_reset`, a Logon's ResetSeqNumFlag resets nothing and is not echoed.
     Any frame can close a gap, so `held` must be drained after every `receive`.
     """
 
-    def __init__(self, post: Post, port: str, comp_id: str, honours_reset: bool = True) -> None:
+    def __init__(self, post: Post, port: str, comp_id: str) -> None:
         super().__init__(post, port)
         self._port = port
         self._comp_id = comp_id
-        self._honours_reset = honours_reset
         self._envelope = Envelope(comp_id, port)
         self._archive = Archive(post.shelf, self._envelope)
         self._inbound = Inbound()
@@ -96,7 +94,7 @@ class FixSession(Session[FixMessage]):
         inbound = self._inbound
         try:
             check_origin(message, self._port, self._comp_id, self.post.wall)
-        except Invalid as fault:
+        except Malformed as fault:
             if number == inbound.expected:
                 inbound.expected += 1
             self.reject(message, fault.reason, fault.tag, fault.text)
@@ -165,7 +163,7 @@ class FixSession(Session[FixMessage]):
         return number
 
     def _asks_for_reset(self, logon: FixMessage) -> bool:
-        return self._honours_reset and logon.get(Tag.RESET_SEQ_NUM_FLAG) == "Y"
+        return logon.get(Tag.RESET_SEQ_NUM_FLAG) == "Y"
 
     def _log_on(self, frame: bytes, message: FixMessage, number: int) -> None:
         wall = self.post.wall
@@ -175,7 +173,7 @@ class FixSession(Session[FixMessage]):
             check_origin(message, self._port, self._comp_id, wall)
             seconds = require_number(message, Tag.HEART_BT_INT)
             encrypted = require_number(message, Tag.ENCRYPT_METHOD) != 0
-        except Invalid as fault:
+        except Malformed as fault:
             self._log_out(fault.text)
             return
         if encrypted:
@@ -227,7 +225,7 @@ class FixSession(Session[FixMessage]):
             return
         try:
             check_duplicate(message)
-        except Invalid as fault:
+        except Malformed as fault:
             self.reject(message, fault.reason, fault.tag, fault.text)
 
     def _handle(self, message: FixMessage) -> FixMessage | None:
@@ -240,7 +238,7 @@ class FixSession(Session[FixMessage]):
             if message.type not in SESSION_MESSAGES:
                 return message
             self._administer(message)
-        except Invalid as fault:
+        except Malformed as fault:
             self.reject(message, fault.reason, fault.tag, fault.text)
         return None
 
@@ -253,13 +251,13 @@ class FixSession(Session[FixMessage]):
             number = require_number(message, Tag.NEW_SEQ_NO)
             if number < self._inbound.expected:
                 text = f"Attempt to lower sequence number, invalid value NewSeqNo={number}"
-                raise Invalid(RejectReason.VALUE_INCORRECT, Tag.NEW_SEQ_NO, text)
+                raise Malformed(RejectReason.VALUE_INCORRECT, Tag.NEW_SEQ_NO, text)
             self._inbound.skip_to(number)
         elif message.type == MsgType.LOGOUT:
             self._write(MsgType.LOGOUT, [])
             self.hang_up("the client logged out")
         elif message.type == MsgType.LOGON:
-            raise Invalid(None, None, "The session is already logged on")
+            raise Malformed(None, None, "The session is already logged on")
 
     def _resend(self, request: FixMessage) -> None:
         first = require_number(request, Tag.BEGIN_SEQ_NO)
@@ -267,10 +265,10 @@ class FixSession(Session[FixMessage]):
         newest = self.next_sequence() - 1
         if not 1 <= first <= newest:
             text = f"BeginSeqNo {first} is outside the messages sent, 1 to {newest}"
-            raise Invalid(RejectReason.VALUE_INCORRECT, Tag.BEGIN_SEQ_NO, text)
+            raise Malformed(RejectReason.VALUE_INCORRECT, Tag.BEGIN_SEQ_NO, text)
         if 0 < last < first:
             text = f"EndSeqNo {last} is before BeginSeqNo {first}"
-            raise Invalid(RejectReason.VALUE_INCORRECT, Tag.END_SEQ_NO, text)
+            raise Malformed(RejectReason.VALUE_INCORRECT, Tag.END_SEQ_NO, text)
         stop = min(last or newest, newest) + 1
         self.outbox.write_backlog(self._archive.resend(first, stop, self.post.wall))
 

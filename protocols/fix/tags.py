@@ -5,6 +5,7 @@ the number of one of Nasdaq's own, the name is ours.
 """
 
 from enum import IntEnum, StrEnum
+from functools import lru_cache
 from typing import Final
 
 
@@ -98,6 +99,7 @@ class Tag(IntEnum):
     MAX_FLOOR = 111
     EXEC_TYPE = 150
     LEAVES_QTY = 151
+    SECURITY_EXCHANGE = 207
     TRADING_SESSION_ID = 336
     EXEC_RESTATEMENT_REASON = 378
     NO_TRADING_SESSIONS = 386
@@ -161,6 +163,15 @@ class Tag(IntEnum):
     PURGE_ACTION = 22202
     PURGE_OUTCOME = 22203
     EXTENDED_REJECT_CODE = 22204
+
+
+@lru_cache(maxsize=256)
+def label(tag: int) -> str:
+    """A tag as a message to a person names it: `OrderQty (38)`."""
+    if tag not in list(Tag):
+        return f"Tag {tag}"
+    name = Tag(tag).name.title().replace("_Id", "ID").replace("Cfi", "CFI").replace("_", "")
+    return f"{name} ({tag})"
 
 
 class MsgType(StrEnum):
@@ -260,6 +271,10 @@ LENGTH_TAGS: Final[dict[int, int]] = {
     # EncodedIssuer to EncodedUnderlyingSecurityDesc, and EncodedListStatusText
     **{tag: tag - 1 for tag in (*range(349, 366, 2), 446)},
 }
+
+NEW_ORDERS: Final = (MsgType.NEW_ORDER_SINGLE, MsgType.NEW_ORDER_MULTILEG)
+REPLACEMENTS: Final = (MsgType.ORDER_CANCEL_REPLACE_REQUEST, MsgType.MULTILEG_ORDER_CANCEL_REPLACE)
+ON_ORDERS: Final = (*NEW_ORDERS, *REPLACEMENTS, MsgType.ORDER_CANCEL_REQUEST)
 
 # Every type in FIX 4.2, and those that Nasdaq adds.
 VALID_TYPES: Final[frozenset[str]] = frozenset(

@@ -71,7 +71,7 @@ _GROUPS_KNOWN: Final[frozenset[str]] = frozenset(
 )
 
 
-class Invalid(Exception):
+class Malformed(Exception):
     """Why a message is rejected. `reason` is None where FIX 4.2 has no code for the cause."""
 
     def __init__(self, reason: RejectReason | None, tag: int | None, text: str) -> None:
@@ -87,32 +87,32 @@ def check_origin(message: FixMessage, sender: str, target: str, wall: int) -> No
         value = message.get(tag)
         if value and value != right:
             text = f"CompID problem: tag {tag} is {value[:32]!r}, not {right!r}"
-            raise Invalid(RejectReason.COMP_ID_PROBLEM, tag, text)
+            raise Malformed(RejectReason.COMP_ID_PROBLEM, tag, text)
     sent = parse_timestamp(message.get(Tag.SENDING_TIME) or "")
     if sent is not None and abs(sent - wall) > MAX_CLOCK_SKEW:
         text = (
             f"SendingTime accuracy problem: {message.get(Tag.SENDING_TIME)} is more than "
             f"{format_duration(MAX_CLOCK_SKEW)} from {format_timestamp(wall)} UTC"
         )
-        raise Invalid(RejectReason.SENDING_TIME_ACCURACY, Tag.SENDING_TIME, text)
+        raise Malformed(RejectReason.SENDING_TIME_ACCURACY, Tag.SENDING_TIME, text)
 
 
 def check_form(message: FixMessage) -> None:
     if message.type not in VALID_TYPES:
         text = f"Invalid MsgType {message.type[:32]!r}"
-        raise Invalid(RejectReason.INVALID_MSG_TYPE, Tag.MSG_TYPE, text)
+        raise Malformed(RejectReason.INVALID_MSG_TYPE, Tag.MSG_TYPE, text)
     _check_fields(message.fields)
     if message.type in _GROUPS_KNOWN:
         _check_repeats(message.fields)
     for tag in _REQUIRED_HEADER:
         _require(message, tag)
-    _timestamp(message, Tag.SENDING_TIME)
+    require_timestamp(message, Tag.SENDING_TIME)
     for tag in _FLAGS:
         if message.get(tag) not in (None, "Y", "N"):
-            raise Invalid(RejectReason.VALUE_INCORRECT, tag, f"Tag {tag} must be Y or N")
+            raise Malformed(RejectReason.VALUE_INCORRECT, tag, f"Tag {tag} must be Y or N")
     if message.get(Tag.SECURE_DATA) is not None:
         text = "Decryption problem: encryption is not supported"
-        raise Invalid(RejectReason.DECRYPTION_PROBLEM, Tag.SECURE_DATA, text)
+        raise Malformed(RejectReason.DECRYPTION_PROBLEM, Tag.SECURE_DATA, text)
     if message.get(Tag.POSS_DUP_FLAG) == "Y":
         check_duplicate(message)
     if message.type in SESSION_MESSAGES:
@@ -124,13 +124,21 @@ def check_duplicate(message: FixMessage) -> None:
     tag = Tag.ORIG_SENDING_TIME
     if message.type == MsgType.SEQUENCE_RESET and message.get(tag) is None:
         return
-    if _timestamp(message, tag) > _timestamp(message, Tag.SENDING_TIME):
+    if require_timestamp(message, tag) > require_timestamp(message, Tag.SENDING_TIME):
         text = "SendingTime accuracy problem: OrigSendingTime is later than SendingTime"
-        raise Invalid(RejectReason.SENDING_TIME_ACCURACY, tag, text)
+        raise Malformed(RejectReason.SENDING_TIME_ACCURACY, tag, text)
 
 
 def require_number(message: FixMessage, tag: int) -> int:
     return _number(tag, _require(message, tag))
+
+
+def stray_tag(tag: int, type: str) -> Malformed:
+    """The fault of a tag that has no place in this type of message."""
+    if tag <= _LAST_STANDARD_TAG or tag in _NAMED_TAGS:
+        text = f"Tag {tag} is not defined for MsgType {type}"
+        return Malformed(RejectReason.TAG_NOT_DEFINED_FOR_MESSAGE, tag, text)
+    return Malformed(RejectReason.INVALID_TAG_NUMBER, tag, f"Invalid tag number {tag}")
 
 
 def _check_fields(fields: list[Field]) -> None:
@@ -140,13 +148,13 @@ def _check_fields(fields: list[Field]) -> None:
         tag, value = field
         if tag == MALFORMED:
             text = f"Invalid tag number in {value[:32]!r}, after tag {before[0]}"
-            raise Invalid(RejectReason.INVALID_TAG_NUMBER, None, text)
+            raise Malformed(RejectReason.INVALID_TAG_NUMBER, None, text)
         if not value:
-            raise Invalid(RejectReason.VALUE_MISSING, tag, f"Tag {tag} has no value")
+            raise Malformed(RejectReason.VALUE_MISSING, tag, f"Tag {tag} has no value")
         place = 0 if tag in HEADER else 2 if tag in TRAILER else 1
         if place < section:
             text = f"Tag {tag} is out of order: the header comes first and the trailer last"
-            raise Invalid(None, tag, text)
+            raise Malformed(None, tag, text)
         if tag in LENGTH_TAGS:
             _check_data(field, before)
         section, before = place, field
@@ -156,10 +164,10 @@ def _check_data(data: Field, before: Field) -> None:
     tag = LENGTH_TAGS[data[0]]
     if before[0] != tag:
         text = f"Required tag {tag} is missing just before tag {data[0]}"
-        raise Invalid(RejectReason.REQUIRED_TAG_MISSING, tag, text)
+        raise Malformed(RejectReason.REQUIRED_TAG_MISSING, tag, text)
     if _number(tag, before[1]) != len(data[1]):
         text = f"Tag {tag} is not the length of tag {data[0]}"
-        raise Invalid(RejectReason.VALUE_INCORRECT, tag, text)
+        raise Malformed(RejectReason.VALUE_INCORRECT, tag, text)
 
 
 def _check_repeats(fields: list[Field]) -> None:
@@ -168,7 +176,7 @@ def _check_repeats(fields: list[Field]) -> None:
     while at < len(fields):
         tag = fields[at][0]
         if tag in seen:
-            raise Invalid(None, tag, f"Tag {tag} appears more than once")
+            raise Malformed(None, tag, f"Tag {tag} appears more than once")
         seen.add(tag)
         at = _end_of_group(fields, at) if tag in _GROUPS else at + 1
 
@@ -186,14 +194,14 @@ def _end_of_group(fields: list[Field], start: int) -> int:
             entries += 1
             entry.clear()
         elif tag in entry:
-            raise Invalid(None, tag, f"Tag {tag} is out of order in repeating group {counter}")
+            raise Malformed(None, tag, f"Tag {tag} is out of order in repeating group {counter}")
         entry.add(tag)
         at = _end_of_group(fields, at) if tag in _GROUPS else at + 1
     if entries != count:
         text = f"Tag {counter} counts {count} entries, but its repeating group has {entries}"
         if at < len(fields):
             text += f" before tag {fields[at][0]}"
-        raise Invalid(RejectReason.VALUE_INCORRECT, counter, text)
+        raise Malformed(RejectReason.VALUE_INCORRECT, counter, text)
     return at
 
 
@@ -207,16 +215,13 @@ def _check_session_message(message: FixMessage) -> None:
     for tag, _ in message.fields:
         if tag in HEADER or tag in TRAILER or tag in required or tag in optional:
             continue
-        if tag <= _LAST_STANDARD_TAG or tag in _NAMED_TAGS:
-            text = f"Tag {tag} is not defined for MsgType {message.type}"
-            raise Invalid(RejectReason.TAG_NOT_DEFINED_FOR_MESSAGE, tag, text)
-        raise Invalid(RejectReason.INVALID_TAG_NUMBER, tag, f"Invalid tag number {tag}")
+        raise stray_tag(tag, message.type)
 
 
 def _require(message: FixMessage, tag: int) -> str:
     value = message.get(tag)
     if value is None:
-        raise Invalid(RejectReason.REQUIRED_TAG_MISSING, tag, f"Required tag {tag} is missing")
+        raise Malformed(RejectReason.REQUIRED_TAG_MISSING, tag, f"Required tag {tag} is missing")
     return value
 
 
@@ -224,14 +229,14 @@ def _number(tag: int, value: str) -> int:
     number = parse_number(value)
     if number is None:
         text = f"Tag {tag} must be a whole number with no sign, not {value[:32]!r}"
-        raise Invalid(RejectReason.INCORRECT_DATA_FORMAT, tag, text)
+        raise Malformed(RejectReason.INCORRECT_DATA_FORMAT, tag, text)
     return number
 
 
-def _timestamp(message: FixMessage, tag: int) -> int:
+def require_timestamp(message: FixMessage, tag: int) -> int:
     value = _require(message, tag)
     time = parse_timestamp(value)
     if time is None:
         text = f"Tag {tag} must be a UTC time such as 20240102-14:30:00.000, not {value[:32]!r}"
-        raise Invalid(RejectReason.INCORRECT_DATA_FORMAT, tag, text)
+        raise Malformed(RejectReason.INCORRECT_DATA_FORMAT, tag, text)
     return time

@@ -1,0 +1,174 @@
+"""The equities dialect: stock orders, the Market Maker Peg, and purge and block."""
+
+from __future__ import annotations
+
+from typing import ClassVar, Final
+
+from venuesim.engine import events
+from venuesim.engine.blocks import blocked
+from venuesim.engine.book import Book
+from venuesim.engine.instruments import BUY, SELL
+from venuesim.engine.orders import Order
+from venuesim.engine.reasons import CancelReason, Why
+from venuesim.engine.units import DAY
+from venuesim.protocols.fix import fields
+from venuesim.protocols.fix.codes import (
+    CxlRejReason,
+    OrdRejReason,
+    OrdType,
+    PurgeAction,
+    PurgeOutcome,
+    Side,
+    StockLife,
+)
+from venuesim.protocols.fix.fields import allow, code, needed
+from venuesim.protocols.fix.gateway import FixGateway, Form, carry_over
+from venuesim.protocols.fix.message import FixMessage, format_timestamp
+from venuesim.protocols.fix.reports import Body, Ticket, echo
+from venuesim.protocols.fix.stock_terms import read_terms, value
+from venuesim.protocols.fix.tags import MsgType, RejectReason, Tag, label
+from venuesim.protocols.fix.validation import Malformed, require_timestamp
+from venuesim.protocols.gateway import Invalid
+from venuesim.protocols.liquidity import stock_liquidity
+from venuesim.protocols.session import ProtocolError
+
+_LONGEST_TEXT: Final = 128
+
+_NAMED: Final = (Tag.CL_ORD_ID, Tag.SYMBOL, Tag.SIDE, Tag.ORDER_QTY)
+_ORDER: Final = (*_NAMED, Tag.HANDL_INST, Tag.ORD_TYPE)
+# What a replacement carries over and may not change.
+_FIXED: Final = (
+    *(Tag.SYMBOL, Tag.SIDE, Tag.ORD_TYPE, Tag.TIME_IN_FORCE, Tag.EXPIRE_TIME, Tag.MIN_QTY),
+    *(Tag.DISPLAY_INST, Tag.CROSS_TRADE_FLAG, Tag.ACCOUNT, Tag.RULE_80A, Tag.CUSTOMER_TYPE),
+    *(Tag.GROUP_ID, Tag.EXEC_BROKER),
+)
+_KEPT: Final = frozenset({*_FIXED, Tag.CLIENT_ID, Tag.LOCATE_REQD, Tag.LOCATE_BROKER})
+_TERMS: Final = _KEPT | {
+    *(Tag.PRICE, Tag.EXEC_INST, Tag.PEG_DIFFERENCE, Tag.MAX_FLOOR, Tag.DISPLAY_RANGE),
+    Tag.SECURITY_TYPE,
+}
+_PURGE: Final = (Tag.CL_ORD_ID, Tag.ACCOUNT, Tag.CLIENT_ID, Tag.PURGE_ACTION)
+_FILTERS: Final = (Tag.SYMBOL, Tag.SIDE, Tag.GROUP_ID)
+
+
+class EquitiesGateway(FixGateway):
+    COMP_ID = "INET"
+    FIRM_TAG = Tag.CLIENT_ID
+    LONGEST_ID = 64
+    FORMS: ClassVar[dict[str, Form]] = {
+        MsgType.NEW_ORDER_SINGLE: Form(_ORDER, _TERMS),
+        MsgType.ORDER_CANCEL_REPLACE_REQUEST: Form((*_ORDER, Tag.ORIG_CL_ORD_ID), _TERMS),
+        MsgType.ORDER_CANCEL_REQUEST: Form((*_NAMED, Tag.ORIG_CL_ORD_ID)),
+        MsgType.PURGE_REQUEST: Form(_PURGE, _FILTERS),
+    }
+
+    def handle(self, message: FixMessage) -> None:
+        if message.type in self.FORMS and len(value(message, Tag.TEXT)) > _LONGEST_TEXT:
+            raise ProtocolError(f"{label(Tag.TEXT)} is over {_LONGEST_TEXT} bytes")
+        super().handle(message)
+
+    def missing(self, tag: Tag) -> Exception:
+        return Malformed(RejectReason.REQUIRED_TAG_MISSING, tag, f"{label(tag)} is required")
+
+    def describe(self, message: FixMessage) -> Body:
+        kinds = (OrdType.MARKET, OrdType.LIMIT, OrdType.PEGGED)
+        return {
+            **echo(message, Tag.SYMBOL),
+            Tag.SIDE: code(message, Tag.SIDE, Side),
+            Tag.ORD_TYPE: fields.one_of(Tag.ORD_TYPE, needed(message, Tag.ORD_TYPE), kinds),
+            **echo(message, Tag.ACCOUNT, Tag.CLIENT_ID),
+            Tag.EXEC_BROKER: self.COMP_ID,
+        }
+
+    def to_order(self, message: FixMessage, original: Order | None) -> Order:
+        book, quantity = self._book(message), fields.size(message, Tag.ORDER_QTY, 1)
+        lifetime = original.terms.lifetime if original else self._lifetime(message)
+        terms = read_terms(message, lifetime, self.port.self_match)
+        allow(original or terms.minimum <= quantity, f"{label(Tag.MIN_QTY)} is over the quantity")
+        if terms.market:
+            allow(message.get(Tag.PRICE) is None, f"a market order has no {label(Tag.PRICE)}")
+        limit = 0 if terms.market else fields.price(message, Tag.PRICE, "for a limit or a peg")
+        order = Order(self.trader, book, _direction(message), limit, quantity, terms)
+        order.expires = original.expires if original else 0
+        order.ticket = Ticket(message, self.describe(message))
+        return order
+
+    def _book(self, message: FixMessage) -> Book:
+        symbol = needed(message, Tag.SYMBOL)
+        if symbol not in self.engine.listings.stocks:
+            raise Invalid(OrdRejReason.UNKNOWN_SYMBOL, f"unknown stock {symbol[:32]!r}")
+        return self.engine.listings.stocks[symbol]
+
+    def _lifetime(self, message: FixMessage) -> int:
+        tag, now = Tag.EXPIRE_TIME, self.engine.now
+        if message.get(Tag.TIME_IN_FORCE) != StockLife.TIMED:
+            allow(message.get(tag) is None, f"{label(tag)} goes with 59=6")
+            return 0
+        needed(message, tag, "for 59=6")
+        end = require_timestamp(message, tag) - self.midnight
+        clock = f"venue time is {format_timestamp(self.midnight + now)} UTC"
+        allow(end > now, f"{label(tag)} has passed; {clock}")
+        allow(end // DAY == now // DAY, f"{label(tag)} is on a later day; {clock}")
+        return end - now
+
+    def amend(self, message: FixMessage, before: FixMessage) -> FixMessage:
+        message = carry_over(message, before, _KEPT)
+        for tag in _FIXED:
+            same = value(message, tag) == value(before, tag)
+            allow(same, f"a replacement cannot change {label(tag)}")
+        return message
+
+    def check_cancel(self, message: FixMessage, order: Order) -> None:
+        same = (message.get(Tag.SYMBOL), _direction(message)) == (order.symbol, order.side)
+        allow(same, "the order has another symbol or side")
+
+    def mass_request(self, message: FixMessage) -> None:
+        action = code(message, Tag.PURGE_ACTION, PurgeAction)
+        reply = echo(message, *_PURGE, *_FILTERS)
+        try:
+            self.require_own_firm(message.get(Tag.CLIENT_ID))
+            if action is PurgeAction.CANCEL:
+                self._purge(message)
+            else:
+                allow(not echo(message, *_FILTERS), "only a cancel can be narrowed")
+                self._switch(action is PurgeAction.DISABLE)
+            reply[Tag.PURGE_OUTCOME] = PurgeOutcome(action.value)
+        except Invalid as invalid:
+            self.note_refusal(invalid.why)
+            reply[Tag.PURGE_OUTCOME] = PurgeOutcome.REFUSED
+            reply[Tag.MASS_CANCEL_REJECT_REASON] = str(invalid)
+        # Each cancel is reported before the response.
+        self.publisher.publish()
+        self.send(MsgType.PURGE_RESPONSE, reply)
+
+    def _purge(self, message: FixMessage) -> None:
+        book = self._book(message) if message.get(Tag.SYMBOL) else None
+        side = _direction(message) if message.get(Tag.SIDE) else None
+        wanted = echo(message, Tag.ACCOUNT, Tag.GROUP_ID)
+        if wanted[Tag.ACCOUNT] in (self.trader.account, self.port.firm.id):
+            del wanted[Tag.ACCOUNT]
+        why = Why("purge", "requested by {}", self.port.name)
+        for order in self.trader.open_orders(book.underlying if book else None):
+            chosen = side in (None, order.side) and echo(order.ticket.request, *wanted) == wanted
+            if chosen and not self.engine.day.locked_in(order):
+                self.engine.cancel(order, why, CancelReason.REQUESTED)
+
+    def _switch(self, disabled: bool) -> None:
+        self.engine.blocks.set_disabled(self.trader, disabled)
+        if not disabled and (rejection := blocked(self.trader, None)):
+            raise Invalid(OrdRejReason.EXCHANGE_OPTION, str(rejection.why))
+
+    def liquidity(self, fill: events.Executed, ticket: Ticket) -> Body:
+        retail = ticket.request.get(Tag.CUSTOMER_TYPE) == "R"
+        return {Tag.LIQUIDITY_FLAG: stock_liquidity(fill, retail)}
+
+    def order_reject_code(self, reason: int) -> int:
+        return reason if reason < OrdRejReason.UNSUPPORTED else OrdRejReason.EXCHANGE_OPTION
+
+    def cancel_reject_code(self, reason: OrdRejReason | CxlRejReason) -> CxlRejReason | None:
+        """The dialect's two codes would both be untrue of a replacement that a rule refused."""
+        return reason if isinstance(reason, CxlRejReason) else None
+
+
+def _direction(message: FixMessage) -> int:
+    return BUY if code(message, Tag.SIDE, Side) is Side.BUY else SELL

@@ -1,0 +1,292 @@
+"""What both FIX dialects share: ClOrdID chains, reports, and which rejection answers what.
+
+A fault of form draws a Reject (3). A missing field, or a type that we do not take, draws a
+BusinessMessageReject (j). Anything else draws the request's own: a report (8) or a cancel
+reject (9).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from datetime import date
+from typing import ClassVar, Final, NamedTuple
+
+from venuesim.engine import events
+from venuesim.engine.orders import Order
+from venuesim.engine.reasons import CancelReason, Refused, Why
+from venuesim.engine.units import midnight
+from venuesim.protocols.fix import fields
+from venuesim.protocols.fix.codes import (
+    CxlRejReason,
+    OrdRejReason,
+    ResponseTo,
+    Status,
+    reject_reason,
+)
+from venuesim.protocols.fix.message import FixMessage, format_timestamp
+from venuesim.protocols.fix.reports import Body, Chain, Ticket, echo, rejected
+from venuesim.protocols.fix.session import FixSession
+from venuesim.protocols.fix.tags import (
+    HEADER,
+    NEW_ORDERS,
+    ON_ORDERS,
+    REPLACEMENTS,
+    TRAILER,
+    BusinessRejectReason,
+    MsgType,
+    RejectReason,
+    Tag,
+    label,
+)
+from venuesim.protocols.fix.validation import Malformed, require_timestamp, stray_tag
+from venuesim.protocols.gateway import Gateway, Invalid, Port, Publisher, require
+from venuesim.protocols.session import Post
+
+# Engines add these as a matter of course, and they ask for nothing.
+_HARMLESS: Final[frozenset[int]] = frozenset(
+    {
+        *(Tag.HANDL_INST, Tag.ORDER_ID, Tag.TRANSACT_TIME, Tag.SECURITY_EXCHANGE),
+        *(Tag.TEXT, Tag.ENCODED_TEXT_LEN, Tag.ENCODED_TEXT),
+        *HEADER,
+        *TRAILER,
+    }
+)
+# All else that FIX 4.2 or a dialect lets an order say. To ignore one would change the order.
+_INSTRUCTIONS: Final = frozenset(
+    {
+        *(1, 12, 13, 15, 18, 22, 23, 38, 40, 44, 47, 48, 54, 55, 59, 63, 64, 65, 66, 76, 77, 78),
+        *(79, 80, 81, 99, 100, 106, 107, 109, 110, 111, 114, 117, 120, 121, 126, 140, 152, 167),
+        *(168, 192, 193, 200, 201, 202, 203, 204, 205, 206, 210, 211, 223, 231, 336, 348, 349),
+        *(350, 351, 376, 377, 386, 388, 389, 427, 432, 439, 440, 541, 847, 1083, 1092, 8020),
+        *(9140, 9355, 9373, 9391, 9392, 20006, 20107, 21002),
+    }
+)
+
+
+class Form(NamedTuple):
+    """The tags that one type of request must have, and the others that are read."""
+
+    required: tuple[Tag, ...]
+    optional: Collection[int] = ()
+
+
+class FixGateway(Gateway[FixMessage]):
+    COMP_ID: ClassVar[str]
+    FORMS: ClassVar[dict[str, Form]]
+    FIRM_TAG: ClassVar[Tag]
+    LONGEST_ID: ClassVar[int]
+
+    def __init__(self, publisher: Publisher, port: Port, post: Post, today: date) -> None:
+        self.fix = FixSession(post, port.name, self.COMP_ID)
+        super().__init__(publisher, port, self.fix)
+        self.trader = port.traders[0]
+        self.today = today
+        self.midnight = midnight(today)
+        # Every ClOrdID that has been answered, with the chain that it joined if it did.
+        self._chains: dict[str, Chain | None] = {}
+        self._mass_requests: set[str] = set()
+        self._reports = 0
+
+    def handle(self, message: FixMessage) -> None:
+        if message.type == MsgType.BUSINESS_MESSAGE_REJECT:
+            # Two engines could reject each other's rejections for ever.
+            return
+        try:
+            self._check_form(message)
+            if self._is_repeat(message):
+                self.note_refusal(Why("duplicate", "id {!r} is used; dropped", _id(message)[:64]))
+            elif message.type in ON_ORDERS:
+                self._on_order_request(message)
+            else:
+                self.mass_request(message)
+                self._mass_requests.add(_id(message))
+        except Malformed as fault:
+            self.note_refusal(Why("invalid request", "{}", fault.text))
+            self.fix.reject(message, fault.reason, fault.tag, fault.text)
+        except Invalid as invalid:
+            self.note_refusal(invalid.why)
+            if isinstance(invalid.code, BusinessRejectReason):
+                self.fix.business_reject(message, invalid.code, str(invalid))
+            else:
+                self._reject(message, invalid.code, str(invalid))
+        except Refused as refused:
+            self.note_refusal(refused.rejection.why)
+            self._reject(message, reject_reason(refused.rejection.category), str(refused))
+
+    def _check_form(self, message: FixMessage) -> None:
+        form = self.FORMS.get(message.type)
+        if form is None:
+            text = f"MsgType {message.type} is not supported on this port"
+            raise Invalid(BusinessRejectReason.UNSUPPORTED_MESSAGE_TYPE, text)
+        behalf = message.get(Tag.ON_BEHALF_OF_COMP_ID) or self.port.firm.id
+        for tag, right in (
+            (Tag.ON_BEHALF_OF_COMP_ID, self.port.is_own_firm(behalf)),
+            (Tag.DELIVER_TO_COMP_ID, message.get(Tag.DELIVER_TO_COMP_ID) in (None, self.COMP_ID)),
+        ):
+            if not right:
+                text = f"CompID problem: {label(tag)} names a third party"
+                raise Malformed(RejectReason.COMP_ID_PROBLEM, tag, text)
+        for number in self._unread(message):
+            if number not in _INSTRUCTIONS or message.type not in ON_ORDERS:
+                raise stray_tag(number, message.type)
+        for tag in form.required:
+            if message.get(tag) is None:
+                raise self.missing(tag)
+        fields.check_decimals(message)
+        if message.get(Tag.TRANSACT_TIME) is not None:
+            require_timestamp(message, Tag.TRANSACT_TIME)
+
+    def _unread(self, message: FixMessage) -> list[int]:
+        required, optional = self.FORMS[message.type]
+        return [
+            tag
+            for tag, _ in message.fields
+            if not (tag in _HARMLESS or tag in required or tag in optional)
+        ]
+
+    def _is_repeat(self, message: FixMessage) -> bool:
+        if message.type in ON_ORDERS:
+            return _id(message) in self._chains
+        # A kill or a purge is too urgent to lose to an id that was reused by mistake.
+        return message.get(Tag.POSS_RESEND) == "Y" and _id(message) in self._mass_requests
+
+    def _on_order_request(self, message: FixMessage) -> None:
+        if message.type in NEW_ORDERS:
+            # This comes first, since a rejection must describe the order in valid codes.
+            self.describe(message)
+        fields.limit_length(message, Tag.CL_ORD_ID, self.LONGEST_ID)
+        self.require_own_firm(message.get(self.FIRM_TAG))
+        if message.type == MsgType.ORDER_CANCEL_REQUEST:
+            self._cancel(message)
+            return
+        for tag in self._unread(message):
+            fields.support(False, label(tag))
+        if message.type in NEW_ORDERS:
+            rejection = self.engine.enter(self._to_order(message, None))
+        else:
+            chain, original = self._open_order(message)
+            order = self._to_order(self.amend(message, original.ticket.request), original)
+            # To the engine, a self-match decrement uses up the total. In FIX only fills do.
+            order.quantity += original.quantity - original.open - chain.fills.quantity
+            rejection = self.engine.replace(original, order, keep_priority=True)
+        if rejection is not None:
+            # If the original goes too, the client hears so first, and then the true OrdStatus.
+            self.publisher.publish()
+            self._reject(message, reject_reason(rejection.category), str(rejection.why))
+
+    def _to_order(self, message: FixMessage, original: Order | None) -> Order:
+        order = self.to_order(message, original)
+        order.client_id = _id(message)
+        return order
+
+    def _cancel(self, message: FixMessage) -> None:
+        chain, order = self._open_order(message)
+        self.check_cancel(message, order)
+        chain.cancel_id = _id(message)
+        self._chains[chain.cancel_id] = chain
+        self.engine.cancel(order, None, CancelReason.REQUESTED)
+
+    def _open_order(self, message: FixMessage) -> tuple[Chain, Order]:
+        id = message.get(Tag.ORIG_CL_ORD_ID) or ""
+        chain = self._chains.get(id)
+        if chain is None:
+            raise Invalid(CxlRejReason.UNKNOWN_ORDER, f"no order has ClOrdID {id[:64]!r}")
+        if chain.order is None:
+            raise Invalid(CxlRejReason.TOO_LATE, f"the order is {chain.status.name.lower()}")
+        late = CxlRejReason.TOO_LATE
+        require(id == chain.cl_ord_id, late, f"the order is now {chain.cl_ord_id!r}")
+        require(not self.engine.day.locked_in(chain.order), late, "locked into its cross")
+        return chain, chain.order
+
+    def require_own_firm(self, firm: str | None) -> None:
+        if firm is not None:
+            fields.allow(self.port.is_own_firm(firm), f"{firm[:32]!r} is not this port's firm")
+
+    def _reject(self, message: FixMessage, reason: OrdRejReason | CxlRejReason, text: str) -> None:
+        self._chains[_id(message)] = None
+        if message.type in NEW_ORDERS:
+            body = rejected(message, self.describe(message))
+            # A rejection is the one report that names no expiry.
+            body.pop(Tag.MATURITY_DATE, None)
+            body |= {Tag.ORD_REJ_REASON: str(self.order_reject_code(reason)), Tag.TEXT: text}
+            self._report(body, self.engine.now)
+            return
+        chain = self._chains.get(message.get(Tag.ORIG_CL_ORD_ID) or "")
+        replace = message.type in REPLACEMENTS
+        body = {
+            Tag.ORDER_ID: chain.id if chain else "Unknown",
+            **echo(message, Tag.CL_ORD_ID, Tag.ORIG_CL_ORD_ID),
+            Tag.ORD_STATUS: chain.status if chain else Status.REJECTED,
+            Tag.CXL_REJ_RESPONSE_TO: ResponseTo.REPLACE if replace else ResponseTo.CANCEL,
+        }
+        if (code := self.cancel_reject_code(reason)) is not None:
+            body[Tag.CXL_REJ_REASON] = str(code)
+        body |= {Tag.TEXT: text, **self.stamp(self.engine.now)}
+        self.send(MsgType.ORDER_CANCEL_REJECT, body)
+
+    def on_order(self, event: events.OrderEvent) -> None:
+        id = str(event.order.client_id)
+        if isinstance(event, events.Accepted):
+            self._chains[id] = Chain(event.order)
+        elif isinstance(event, events.Replaced):
+            self._chains[id] = self._chains[str(event.original.client_id)]
+        chain = self._chains[id]
+        if chain is not None and (body := chain.follow(event)) is not None:
+            if isinstance(event, events.Executed):
+                body |= self.liquidity(event, event.order.ticket)
+            self._report(body, event.time)
+
+    def _report(self, body: Body, time: int) -> None:
+        self._reports += 1
+        body |= {Tag.EXEC_ID: f"{self.port.name}-{self._reports}", Tag.EXEC_TRANS_TYPE: "0"}
+        lead: Body = {tag: body[tag] for tag in (Tag.EXEC_TYPE, Tag.ORD_STATUS, Tag.CL_ORD_ID)}
+        self.send(MsgType.EXECUTION_REPORT, {**lead, **body, **self.stamp(time)})
+
+    def stamp(self, time: int) -> Body:
+        return {Tag.TRANSACT_TIME: format_timestamp(self.midnight + time)}
+
+    def send(self, type: MsgType, body: Body) -> None:
+        self.fix.send(type, list(body.items()))
+
+    # What each dialect supplies
+
+    def missing(self, tag: Tag) -> Exception:
+        """The answer to a request that lacks a required tag."""
+        raise NotImplementedError
+
+    def describe(self, message: FixMessage) -> Body:
+        """The fields that every report on this order repeats."""
+        raise NotImplementedError
+
+    def to_order(self, message: FixMessage, original: Order | None) -> Order:
+        """The order, with its ticket."""
+        raise NotImplementedError
+
+    def amend(self, message: FixMessage, before: FixMessage) -> FixMessage:
+        """A replacement with what it carries over, once its changes are found to be allowed."""
+        raise NotImplementedError
+
+    def check_cancel(self, message: FixMessage, order: Order) -> None:
+        raise NotImplementedError
+
+    def mass_request(self, message: FixMessage) -> None:
+        """Carry out, or refuse in its own reply, the dialect's kill or purge."""
+        raise NotImplementedError
+
+    def liquidity(self, fill: events.Executed, ticket: Ticket) -> Body:
+        raise NotImplementedError
+
+    def order_reject_code(self, reason: int) -> int:
+        raise NotImplementedError
+
+    def cancel_reject_code(self, reason: OrdRejReason | CxlRejReason) -> CxlRejReason | None:
+        raise NotImplementedError
+
+
+def carry_over(message: FixMessage, before: FixMessage, tags: Collection[int]) -> FixMessage:
+    kept = [(tag, text) for tag, text in before.fields if tag in tags and message.get(tag) is None]
+    return FixMessage(message.type, message.fields + kept)
+
+
+def _id(message: FixMessage) -> str:
+    return message.get(Tag.CL_ORD_ID) or message.get(Tag.ENTITLEMENT_REQUEST_ID) or ""

@@ -1,0 +1,237 @@
+"""The options dialect: simple and multileg orders, and the kill switch."""
+
+from __future__ import annotations
+
+from typing import ClassVar, Final
+
+from venuesim.engine import events
+from venuesim.engine.blocks import blocked
+from venuesim.engine.commands import Kill
+from venuesim.engine.instruments import BUY
+from venuesim.engine.notices import Blocked, Notice, Unblocked
+from venuesim.engine.orders import Order, Terms
+from venuesim.engine.reasons import Refused
+from venuesim.protocols.fix import fields
+from venuesim.protocols.fix.codes import (
+    CustomerOrFirm,
+    CxlRejReason,
+    KillAction,
+    KillStatus,
+    OpenClose,
+    OptionLife,
+    OrdRejReason,
+    OrdType,
+    PartyRole,
+    ReportOn,
+    Side,
+)
+from venuesim.protocols.fix.fields import allow, code, needed, support
+from venuesim.protocols.fix.gateway import FixGateway, Form, carry_over
+from venuesim.protocols.fix.message import FixMessage
+from venuesim.protocols.fix.option_terms import read_terms
+from venuesim.protocols.fix.reports import Body, Ticket, echo
+from venuesim.protocols.fix.series import LEG_TAGS, SIDES, Multileg, describe_series, find_series
+from venuesim.protocols.fix.tags import BusinessRejectReason, MsgType, Tag, label
+from venuesim.protocols.gateway import Invalid, require
+from venuesim.protocols.liquidity import option_liquidity
+
+_ORDER: Final = (
+    Tag.CL_ORD_ID,
+    Tag.ORDER_QTY,
+    Tag.ORD_TYPE,
+    Tag.TRANSACT_TIME,
+    Tag.CUSTOMER_OR_FIRM,
+)
+_SERIES: Final = (Tag.SYMBOL, Tag.PUT_OR_CALL, Tag.STRIKE_PRICE)
+_SINGLE: Final = (*_ORDER, *_SERIES, Tag.SIDE, Tag.OPEN_CLOSE)
+_TERMS: Final = frozenset(
+    {
+        *(Tag.PRICE, Tag.TIME_IN_FORCE, Tag.EXPIRE_DATE, Tag.EXEC_INST, Tag.ROUTING_STRATEGY),
+        *(Tag.ACCOUNT, Tag.CLEARING_ACCOUNT, Tag.CLEARING_FIRM, Tag.EXEC_BROKER),
+        Tag.SECURITY_TYPE,
+    }
+)
+_SINGLE_TERMS: Final = _TERMS | {
+    *(Tag.MATURITY_DATE, Tag.MATURITY_MONTH_YEAR, Tag.MATURITY_DAY),
+    *(Tag.STOP_PX, Tag.MAX_FLOOR, Tag.DISPLAY_WHEN, Tag.DISPLAY_RANGE),
+}
+_MULTILEG_TERMS: Final = _TERMS | {*LEG_TAGS, Tag.PRICE_PROTECTION_SCOPE}
+_PARTY: Final = (
+    Tag.NO_PARTY_ENTITLEMENTS,
+    Tag.LIST_UPDATE_ACTION,
+    Tag.NO_PARTY_DETAILS,
+    Tag.PARTY_DETAIL_ID,
+    Tag.PARTY_DETAIL_ROLE,
+)
+_KEPT: Final = frozenset(
+    {
+        *(Tag.ACCOUNT, Tag.TEXT, Tag.TIME_IN_FORCE, Tag.EXEC_BROKER, Tag.CLEARING_ACCOUNT),
+        *(Tag.ROUTING_STRATEGY, Tag.PRICE_PROTECTION_SCOPE),
+    }
+)
+_CHANGEABLE_LIVES: Final = (OptionLife.DAY, OptionLife.GTC)
+_NO_FILL: Final[Body] = {Tag.LAST_SHARES: "0", Tag.LAST_PX: "0"}
+
+
+class OptionsGateway(FixGateway):
+    COMP_ID = "NSDQ"
+    FIRM_TAG = Tag.SENDER_SUB_ID
+    LONGEST_ID = 30
+    FORMS: ClassVar[dict[str, Form]] = {
+        MsgType.NEW_ORDER_SINGLE: Form(_SINGLE, _SINGLE_TERMS),
+        MsgType.ORDER_CANCEL_REPLACE_REQUEST: Form((*_SINGLE, Tag.ORIG_CL_ORD_ID), _SINGLE_TERMS),
+        MsgType.NEW_ORDER_MULTILEG: Form((*_ORDER, Tag.NO_LEGS), _MULTILEG_TERMS),
+        MsgType.MULTILEG_ORDER_CANCEL_REPLACE: Form(
+            (*_ORDER, Tag.NO_LEGS, Tag.ORIG_CL_ORD_ID), _MULTILEG_TERMS
+        ),
+        MsgType.ORDER_CANCEL_REQUEST: Form((Tag.CL_ORD_ID, Tag.ORIG_CL_ORD_ID, Tag.TRANSACT_TIME)),
+        MsgType.KILL_SWITCH_REQUEST: Form(
+            (Tag.ENTITLEMENT_REQUEST_ID, *_PARTY), {Tag.PARTY_DETAIL_ID_SOURCE}
+        ),
+    }
+
+    def missing(self, tag: Tag) -> Exception:
+        return Invalid(BusinessRejectReason.CONDITIONAL_TAG_MISSING, f"{label(tag)} is required")
+
+    def describe(self, message: FixMessage) -> Body:
+        kinds = [OrdType.MARKET, OrdType.LIMIT]
+        if message.get(Tag.NO_LEGS) is None:
+            kinds += [OrdType.STOP, OrdType.STOP_LIMIT]
+            body = describe_series(find_series(self.engine, message))
+            body[Tag.SIDE] = fields.one_of(Tag.SIDE, needed(message, Tag.SIDE), SIDES)
+            body[Tag.OPEN_CLOSE] = code(message, Tag.OPEN_CLOSE, OpenClose)
+        else:
+            body = {
+                Tag.SYMBOL: needed(message, Tag.LEG_SYMBOL, "in each leg"),
+                Tag.SECURITY_TYPE: "MLEG",
+                Tag.SIDE: Side.BUY,
+                Tag.MULTI_LEG_REPORTING_TYPE: ReportOn.STRATEGY,
+            }
+        body[Tag.ORD_TYPE] = fields.one_of(Tag.ORD_TYPE, needed(message, Tag.ORD_TYPE), kinds)
+        body[Tag.TIME_IN_FORCE] = code(message, Tag.TIME_IN_FORCE, OptionLife, OptionLife.DAY)
+        return body | echo(message, Tag.STOP_PX) | _ownership(message) | _NO_FILL
+
+    def to_order(self, message: FixMessage, original: Order | None) -> Order:
+        ticket = Ticket(message, self.describe(message))
+        kind = ticket.description[Tag.SECURITY_TYPE]
+        allow(message.get(Tag.SECURITY_TYPE) in (None, kind), f"SecurityType (167) must be {kind}")
+        digits = message.number(Tag.ORDER_QTY) is not None
+        require(digits, OrdRejReason.BAD_QUANTITY, f"{label(Tag.ORDER_QTY)} is digits only")
+        quantity = fields.size(message, Tag.ORDER_QTY, 1)
+        terms, limit = read_terms(message, self.trader, self.today)
+        if message.get(Tag.NO_LEGS) is None:
+            book = self.engine.listings.options[find_series(self.engine, message).id]
+            side = SIDES[ticket.description[Tag.SIDE]]
+            order = Order(self.trader, book, side, limit, quantity, terms)
+        else:
+            order = self._multileg_order(ticket, limit, quantity, terms, original is None)
+        allow(
+            original is None or (order.book, order.side) == (original.book, original.side),
+            "a replacement cannot change the instrument or the side",
+        )
+        order.ticket = ticket
+        return order
+
+    def _multileg_order(
+        self, ticket: Ticket, limit: int, quantity: int, terms: Terms, new: bool
+    ) -> Order:
+        multileg = Multileg(self.engine, ticket.request)
+        listed = multileg.listed()
+        if listed is None:
+            allow(new, "a replacement cannot change the legs")
+            if rejection := blocked(self.trader, None):
+                raise Refused(rejection.category, rejection.why)
+            listed = multileg.define(), BUY
+        book, side = listed
+        ticket.legs = multileg.tickets(book, _ownership(ticket.request))
+        ticket.sign = side
+        return Order(self.trader, book, side, side * limit, quantity, terms)
+
+    def amend(self, message: FixMessage, before: FixMessage) -> FixMessage:
+        message = carry_over(message, before, _KEPT)
+        tag = Tag.CUSTOMER_OR_FIRM
+        allow(message.get(tag) == before.get(tag), f"a replacement cannot change {label(tag)}")
+        old, new = (
+            code(m, Tag.TIME_IN_FORCE, OptionLife, OptionLife.DAY) for m in (before, message)
+        )
+        allow(
+            new is old
+            or (old in _CHANGEABLE_LIVES and new in (*_CHANGEABLE_LIVES, OptionLife.IOC)),
+            f"{label(Tag.TIME_IN_FORCE)} cannot go from {old} to {new}",
+        )
+        return message
+
+    def check_cancel(self, message: FixMessage, order: Order) -> None:
+        named = echo(message, *_SERIES, Tag.MATURITY_DATE, Tag.MATURITY_MONTH_YEAR)
+        # FIX 4.2 makes an engine send a Symbol, and a strategy has no more than that.
+        if not named or (order.book.legs and named == {Tag.SYMBOL: order.book.instrument.root}):
+            return
+        same = find_series(self.engine, message) is order.book.instrument
+        allow(same, f"the order is in {order.symbol}")
+
+    def mass_request(self, message: FixMessage) -> None:
+        action = code(message, Tag.LIST_UPDATE_ACTION, KillAction)
+        role = code(message, Tag.PARTY_DETAIL_ROLE, PartyRole)
+        firm = needed(message, Tag.PARTY_DETAIL_ID)
+        status = KillStatus.ACCEPTED
+        refusal: Body = {}
+        try:
+            counts = {
+                message.number(Tag.NO_PARTY_ENTITLEMENTS),
+                message.number(Tag.NO_PARTY_DETAILS),
+            }
+            allow(counts == {1}, "a request names one party")
+            support(role is PartyRole.FIRM, "a kill by port")
+            self.require_own_firm(message.get(self.FIRM_TAG))
+            self.require_own_firm(firm)
+            allow(action is KillAction.BLOCK, "only exchange staff can reset the kill switch")
+        except Invalid as invalid:
+            self.note_refusal(invalid.why)
+            status = KillStatus.REJECTED
+            refusal = {Tag.ENTITLEMENT_REQUEST_RESULT: "99", Tag.TEXT: str(invalid)}
+        self.send(
+            MsgType.KILL_SWITCH_RESPONSE,
+            {
+                **echo(message, Tag.ENTITLEMENT_REQUEST_ID),
+                Tag.ENTITLEMENT_REQUEST_STATUS: status,
+                **refusal,
+                **_party(action, firm, role, {Tag.ENTITLEMENT_STATUS: status}),
+            },
+        )
+        if not refusal:
+            self.engine.execute(Kill(self.port.firm.id, quotes=False, market="options"))
+
+    def on_notice(self, notice: Notice) -> None:
+        if isinstance(notice, Blocked) and self.trader in notice.block.traders:
+            action = KillAction.BLOCK
+        elif isinstance(notice, Unblocked) and self.trader in notice.freed:
+            action = KillAction.RESET
+        else:
+            return
+        party = _party(action, self.port.firm.id, PartyRole.FIRM, {})
+        self.send(MsgType.KILL_SWITCH_NOTICE, self.stamp(notice.time) | party)
+
+    def liquidity(self, fill: events.Executed, ticket: Ticket) -> Body:
+        return {Tag.LIQUIDITY_INDICATOR: str(option_liquidity(fill))}
+
+    def order_reject_code(self, reason: int) -> int:
+        return reason
+
+    def cancel_reject_code(self, reason: OrdRejReason | CxlRejReason) -> CxlRejReason | None:
+        return reason if isinstance(reason, CxlRejReason) else CxlRejReason.EXCHANGE_OPTION
+
+
+def _ownership(message: FixMessage) -> Body:
+    capacity = code(message, Tag.CUSTOMER_OR_FIRM, CustomerOrFirm)
+    return {Tag.CUSTOMER_OR_FIRM: capacity, **echo(message, Tag.ACCOUNT, Tag.CLEARING_ACCOUNT)}
+
+
+def _party(action: KillAction, firm: str, role: PartyRole, status: Body) -> Body:
+    return {
+        Tag.NO_PARTY_ENTITLEMENTS: "1",
+        Tag.LIST_UPDATE_ACTION: action,
+        **status,
+        Tag.NO_PARTY_DETAILS: "1",
+        Tag.PARTY_DETAIL_ID: firm,
+        Tag.PARTY_DETAIL_ROLE: role,
+    }

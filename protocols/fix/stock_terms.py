@@ -1,0 +1,136 @@
+"""A FIX stock order's instructions, checked one by one and turned into the engine's terms."""
+
+from typing import Final
+
+from venuesim.engine.orders import Cross, Reserve, SelfMatch, Terms, TimeInForce
+from venuesim.protocols.fix import fields
+from venuesim.protocols.fix.codes import CrossFlag, Display, ExecInst, OrdType, Side, StockLife
+from venuesim.protocols.fix.fields import allow, code, needed, support
+from venuesim.protocols.fix.message import FixMessage
+from venuesim.protocols.fix.tags import Tag, label
+from venuesim.protocols.ouch.style import ROUND_LOT
+
+# What a tag means when it is left out.
+DEFAULTS: Final[dict[int, str]] = {
+    Tag.TIME_IN_FORCE: StockLife.DAY,
+    Tag.RULE_80A: "A",
+    Tag.DISPLAY_INST: Display.ANONYMOUS,
+    Tag.EXEC_BROKER: "INET",
+    Tag.CUSTOMER_TYPE: "N",
+    Tag.SECURITY_TYPE: "CS",
+    Tag.MIN_QTY: "0",
+}
+
+_LIVES: Final = {
+    StockLife.IOC: TimeInForce.IOC,
+    **dict.fromkeys(
+        (StockLife.EXTENDED, StockLife.EXTENDED_1, StockLife.EXTENDED_A, StockLife.TIMED),
+        TimeInForce.EXTENDED,
+    ),
+}
+_CROSSES: Final[dict[str, Cross]] = {
+    StockLife.ON_OPEN: Cross.OPENING,
+    StockLife.ON_CLOSE: Cross.CLOSING,
+    CrossFlag.OPENING: Cross.OPENING,
+    CrossFlag.CLOSING: Cross.CLOSING,
+}
+_INSTRUCTIONS: Final = [each for each in ExecInst if each is not ExecInst.ALL_OR_NONE]
+_SUPPORTED: Final = (
+    ExecInst.ISO,
+    ExecInst.NO_PEG,
+    ExecInst.MARKET_MAKER_PEG,
+    ExecInst.NO_TRADE_NOW,
+)
+_CAPACITIES: Final = tuple("ABCDEFHIJKLMNOPRSTUWXYZ")
+
+
+def value(message: FixMessage, tag: int) -> str:
+    return message.get(tag) or DEFAULTS.get(tag, "")
+
+
+def read_terms(message: FixMessage, lifetime: int, self_match: SelfMatch | None) -> Terms:
+    _check_parties(message)
+    kind = code(message, Tag.ORD_TYPE, OrdType)
+    life = code(message, Tag.TIME_IN_FORCE, StockLife, StockLife.DAY)
+    support(life is not StockLife.EXTENDED_CLOSE, "the extended trading close")
+    display = value(message, Tag.DISPLAY_INST)
+    support(display in list(Display), f"{label(Tag.DISPLAY_INST)} {display[:8]!r}")
+    instructions = _instructions(message, kind)
+    terms = Terms(
+        time_in_force=_LIVES.get(life, TimeInForce.DAY),
+        lifetime=lifetime,
+        market=kind is OrdType.MARKET,
+        cross=_cross(message, life),
+        iso=ExecInst.ISO in instructions,
+        post_only=display == Display.POST_ONLY,
+        hidden=display == Display.HIDDEN,
+        attributable=display == Display.ATTRIBUTABLE,
+        reserve=_reserve(message),
+        minimum=_round_lots(message, Tag.MIN_QTY),
+        peg=kind is OrdType.PEGGED,
+        self_match=self_match,
+    )
+    allow(
+        not (terms.cross and (terms.minimum or terms.post_only)),
+        "a cross order has no minimum and cannot be post-only",
+    )
+    allow(not (terms.reserve and (terms.hidden or terms.minimum)), "a hidden order has no floor")
+    allow(not (terms.market and (terms.iso or terms.post_only)), "ISO and post-only need a limit")
+    unseen = terms.hidden or terms.minimum or terms.reserve or terms.cross or terms.immediate
+    allow(not (terms.peg and (unseen or terms.iso)), "a peg rests in full view, and is no ISO")
+    return terms
+
+
+def _instructions(message: FixMessage, kind: OrdType) -> list[str]:
+    pegged = kind is OrdType.PEGGED
+    text = needed(message, Tag.EXEC_INST, "for a peg") if pegged else value(message, Tag.EXEC_INST)
+    given = [fields.one_of(Tag.EXEC_INST, each, _INSTRUCTIONS) for each in text.split()]
+    for each in given:
+        support(each in _SUPPORTED, f"{label(Tag.EXEC_INST)} {each}")
+    allow(pegged == (ExecInst.MARKET_MAKER_PEG in given), "40=P and 18=Q go together")
+    allow(not (pegged and ExecInst.NO_PEG in given), "18=N does not go with a peg")
+    if message.get(Tag.PEG_DIFFERENCE) is not None:
+        support(fields.price(message, Tag.PEG_DIFFERENCE) == 0, "a peg offset")
+    return given
+
+
+def _cross(message: FixMessage, life: StockLife) -> Cross | None:
+    if message.get(Tag.CROSS_TRADE_FLAG) is None:
+        return _CROSSES.get(life)
+    flag = code(message, Tag.CROSS_TRADE_FLAG, CrossFlag)
+    support(flag in _CROSSES, f"{label(Tag.CROSS_TRADE_FLAG)} {flag}")
+    cross = _CROSSES[flag]
+    allow(_CROSSES.get(life, cross) is cross, "tags 59 and 9355 name different crosses")
+    return cross
+
+
+def _reserve(message: FixMessage) -> Reserve | None:
+    if message.get(Tag.MAX_FLOOR) is None and message.get(Tag.DISPLAY_RANGE) is None:
+        return None
+    needed(message, Tag.MAX_FLOOR, "for a reserve order")
+    shown, spread = _round_lots(message, Tag.MAX_FLOOR), _round_lots(message, Tag.DISPLAY_RANGE)
+    allow(
+        spread < shown, f"{label(Tag.MAX_FLOOR)} must be over zero and {label(Tag.DISPLAY_RANGE)}"
+    )
+    return Reserve(shown, shown - spread, shown + spread, ROUND_LOT)
+
+
+def _round_lots(message: FixMessage, tag: Tag) -> int:
+    shares = fields.size(message, tag)
+    allow(shares % ROUND_LOT == 0, f"{label(tag)} is in round lots of {ROUND_LOT}")
+    return shares
+
+
+def _check_parties(message: FixMessage) -> None:
+    fields.one_of(Tag.HANDL_INST, value(message, Tag.HANDL_INST), ["1"])
+    fields.one_of(Tag.RULE_80A, value(message, Tag.RULE_80A), _CAPACITIES)
+    fields.one_of(Tag.CUSTOMER_TYPE, value(message, Tag.CUSTOMER_TYPE), ["R", "N"])
+    fields.limit_length(message, Tag.ACCOUNT, 32)
+    allow(value(message, Tag.SECURITY_TYPE) == "CS", "SecurityType (167) must be CS")
+    support(value(message, Tag.EXEC_BROKER) == DEFAULTS[Tag.EXEC_BROKER], "routing")
+    if message.get(Tag.SIDE) in (Side.SHORT, Side.SHORT_EXEMPT):
+        needed(message, Tag.LOCATE_REQD, "for a short sale")
+    allow(message.get(Tag.LOCATE_REQD) in (None, "N"), f"{label(Tag.LOCATE_REQD)} must be N")
+    if message.get(Tag.GROUP_ID) is not None:
+        group = message.number(Tag.GROUP_ID)
+        allow(group is not None and group <= 32_767, f"{label(Tag.GROUP_ID)} is 0 to 32767")
