@@ -120,17 +120,12 @@ class Switchboard:
         self.tick()
         before = self.venue.log.last_id
         self._apply(Control(to_plain(command)), self.venue.engine.now)
+        self._write_delayed()
         return self.venue.log.since(before)
 
     def tick(self) -> None:
         self._apply(Tick())
-        wall = self.clock.wall()
-        for line in list(self._delaying):
-            while line.delayed and line.delayed[0][0] <= wall:
-                if not self._write(line, line.delayed.popleft()[1]):
-                    self.disconnect(line, DROPPED)
-            if not line.delayed:
-                self._delaying.pop(line, None)
+        self._write_delayed()
 
     def beat(self) -> None:
         self._apply(Beat())
@@ -143,6 +138,7 @@ class Switchboard:
 
     def shut_down(self) -> None:
         self.venue.faults.lines.clear()
+        self._write_delayed()
         self._apply(Shutdown())
         for line in list(self._awaiting_login):
             self.disconnect(line, "the venue shut down")
@@ -184,8 +180,8 @@ class Switchboard:
 
     def _apply(self, input: AnyInput, now: int | None = None) -> None:
         venue, wall = self.venue, self.clock.wall()
-        if now is None:
-            now = self.clock.now(venue.engine.now)
+        # The clock may hold the very TimeOfDay that it was set to; a journal takes a plain int.
+        now = int(self.clock.now(venue.engine.now) if now is None else now)
         fired = venue.engine.timers.fired
         deliveries = venue.apply(input, now, wall)
         if self.recorder is not None:
@@ -218,6 +214,17 @@ class Switchboard:
         line.delayed.append((wall + delay, delivery))
         self._delaying[line] = None
         return True
+
+    def _write_delayed(self) -> None:
+        """What is due, and everything on a line whose fault has been cleared."""
+        wall = self.clock.wall()
+        for line in list(self._delaying):
+            cleared = line.port not in self.venue.faults.lines
+            while line.delayed and (cleared or line.delayed[0][0] <= wall):
+                if not self._write(line, line.delayed.popleft()[1]):
+                    self.disconnect(line, DROPPED)
+            if not line.delayed:
+                self._delaying.pop(line, None)
 
     def _write(self, line: Line, delivery: Delivery) -> bool:
         faults = self.venue.faults.lines.get(line.port)

@@ -107,10 +107,12 @@ def _tidy(value: object, kind: inspect.Type, path: KeyPath) -> object:
         return {key: _tidy(item, kind.value_type, (*path, key)) for key, item in value.items()}
     if isinstance(kind, inspect.LiteralType):
         choices = {_folded(str(choice)): choice for choice in kind.values}
-        if _folded(str(value)) not in choices:
+        # A spreadsheet may save the choice 2 as 2.0.
+        word = _folded(str(value)).removesuffix(".0")
+        if word not in choices:
             hint = suggestion(str(value), map(str, kind.values))
             raise KeyProblem(path, f"{str(value)!r} is not a choice{hint}")
-        return choices[_folded(str(value))]
+        return choices[word]
     if isinstance(kind, inspect.DateType) and isinstance(value, date):
         return value.isoformat()
     if isinstance(kind, inspect.IntType) and not isinstance(value, int | list | dict | None):

@@ -11,6 +11,7 @@ from typing import Any
 
 from venuesim.config.amendments import Amendment
 from venuesim.config.checks import check
+from venuesim.config.instrument_list import add_instruments
 from venuesim.config.schema import Config
 from venuesim.config.toml import parse_toml
 from venuesim.engine.units import InputError
@@ -38,14 +39,25 @@ def load(path: Path | None = None, amendments: Sequence[Amendment] = ()) -> Setu
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     try:
-        config = from_plain(raw)
+        config = _with_listed_instruments(convert(raw, Config), path.parent)
+        check(config)
     except KeyProblem as problem:
         raise InputError(f"{path}:{_line_of(problem.path, text)}: {problem}") from None
     return Setup(amend(config, amendments), path.parent)
 
 
+def _with_listed_instruments(config: Config, folder: Path) -> Config:
+    if config.instruments is None:
+        return config
+    raw = to_plain(config)
+    add_instruments(raw, folder / raw.pop("instruments").replace("\\", "/"))
+    return convert(raw, Config)
+
+
 def from_plain(raw: object) -> Config:
     config = convert(raw, Config)
+    if config.instruments is not None:
+        raise KeyProblem(("instruments",), "can be named only in a venue file")
     check(config)
     return config
 

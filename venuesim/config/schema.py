@@ -181,6 +181,8 @@ class Config(Section):
     risk: Risk = field(default_factory=Risk)
     lop: LopSettings = field(default_factory=LopSettings)
     flow: Flow = field(default_factory=Flow)
+    # A CSV file of more stocks and series. Reading the venue folds it into the two lists below.
+    instruments: str | None = None
     stock: list[Stock] = []
     option_class: list[OptionClass] = []
     firm: list[Firm] = []

@@ -20,7 +20,7 @@ from venuesim.typed import convert
 
 
 def load_hook(entry: UserHook, folder: Path) -> Hook:
-    """The hook's settings are the annotated arguments of its `__init__`."""
+    """The hook's settings are the annotated arguments of its `__init__`, or a dataclass's."""
     source, _, name = entry.target.rpartition(":")
     try:
         if not source:
@@ -28,10 +28,13 @@ def load_hook(entry: UserHook, folder: Path) -> Hook:
         kind = getattr(_import(source, folder), name, None)
         if not (isinstance(kind, type) and issubclass(kind, Hook)):
             raise InputError(f"{source} has no subclass of venuesim.hooks.Hook named {name}")
-        return kind(**msgspec.structs.asdict(convert(entry.settings, _settings_type(kind))))
+        if getattr(getattr(kind, "__dataclass_params__", None), "frozen", False):
+            raise InputError("a frozen dataclass cannot be given its engine")
+        settings = msgspec.structs.asdict(convert(entry.settings, _settings_type(kind)))
+        return kind(**{key: value for key, value in settings.items() if value is not msgspec.UNSET})
     except InputError as error:
         raise InputError(f"hook {entry.target}: {error}") from None
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise InputError(f"hook {entry.target}: {type(error).__name__}: {error}") from error
 
 
@@ -53,6 +56,9 @@ def _settings_type(kind: type[Hook]) -> type[msgspec.Struct]:
     if inspect.isfunction(kind.__init__):
         types = typing.get_type_hints(kind.__init__, include_extras=True)
         for name, parameter in list(inspect.signature(kind.__init__).parameters.items())[1:]:
-            default = () if parameter.default is parameter.empty else (parameter.default,)
+            if parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
+                continue
+            # What is left out is not passed on, so the hook's own default applies.
+            default = () if parameter.default is parameter.empty else (msgspec.UNSET,)
             fields.append((name, types.get(name, Any), *default))
     return msgspec.defstruct("Settings", fields, kw_only=True)

@@ -1,0 +1,69 @@
+"""A venue in a process of its own, on free ports: for tests and benchmarks."""
+
+from __future__ import annotations
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from venuesim.remote import Remote
+
+_START_TIMEOUT = 300
+_STOP_TIMEOUT = 10
+
+
+class RunningVenue(Remote):
+    """Its `command` and `get` act as exchange staff."""
+
+    def __init__(
+        self, folder: Path, *arguments: object, token: str = "staff", **popen: Any
+    ) -> None:
+        """`arguments` are those of `venuesim serve`. Its log and ready file go in `folder`."""
+        self.ready_file = folder / "ready.json"
+        self._log = folder / "venue.log"
+        # -P keeps the caller's own packages, in its working folder, from shadowing ours.
+        command = [sys.executable, "-P", "-m", "venuesim", "serve", "--ephemeral"]
+        command += ["--ready-file", str(self.ready_file), *map(str, arguments)]
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(
+                command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, **popen
+            )
+        try:
+            self.ports: dict[str, int] = self._wait_for_ports()
+        except BaseException:
+            self.stop()
+            raise
+        super().__init__(self.host, self.ports["control"], token)
+
+    def address(self, key: str) -> tuple[str, int]:
+        """The host and port of `sqf`, `ouch50`, or any other key of `[listen]`."""
+        return self.host, self.ports[key]
+
+    def acting_with(self, token: str) -> Remote:
+        """The control API as the holder of another token sees it."""
+        return Remote(self.host, self.ports["control"], token)
+
+    def log(self) -> str:
+        return self._log.read_text()
+
+    def stop(self) -> int:
+        """End its sessions cleanly, and give its exit code."""
+        self.process.terminate()
+        try:
+            return self.process.wait(_STOP_TIMEOUT)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+            return self.process.wait()
+
+    def _wait_for_ports(self) -> dict[str, int]:
+        deadline = time.monotonic() + _START_TIMEOUT
+        while not self.ready_file.exists():
+            if self.process.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError(f"the venue did not start:\n{self.log()}")
+            time.sleep(0.01)
+        ready = json.loads(self.ready_file.read_text())
+        self.host: str = ready.pop("host")
+        return dict(ready)
