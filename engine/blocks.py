@@ -6,6 +6,7 @@ from typing import Final
 
 from venuesim.engine.book import Underlying
 from venuesim.engine.floor import Floor
+from venuesim.engine.instruments import Market
 from venuesim.engine.listings import Listings
 from venuesim.engine.members import Badge, Block, Trader
 from venuesim.engine.notices import Blocked, Purged, Reentered, Unblocked
@@ -31,6 +32,8 @@ _REJECTIONS: Final = {
     Cause.DISCONNECT: Category.REENTRY,
 }
 _GRAVITY: Final = list(_REJECTIONS)
+# The purges that count towards the multi-trigger threshold.
+TRIGGERS: Final = (Cause.THRESHOLD, Cause.CONTRACT_LIMIT)
 
 
 def blocked(trader: Trader, underlying: Underlying | None) -> Rejection | None:
@@ -62,11 +65,17 @@ class Blocks:
 
     def purge(self, badge: Badge, underlying: Underlying, cause: Cause, why: Why) -> None:
         """Canceled follows for each OTTO order, then Purged. A disconnect spares the orders."""
+        if underlying.market is not Market.OPTIONS:
+            raise ValueError(f"{underlying.symbol} is a stock; only option classes are purged")
+        standing = [block.cause for block in self.purges(badge, underlying)]
+        if cause is Cause.THRESHOLD and any(other in TRIGGERS for other in standing):
+            # One purge is one trigger, however many rules call for it.
+            return
         traders = [each for each in badge.traders if each.quotes or cause is not Cause.DISCONNECT]
         reason = CancelReason.REQUESTED if cause is Cause.REQUESTED else CancelReason.SUPERVISORY
         self._remove(traders, underlying, reason, why)
         block = Block(cause, why, badge.firm, traders, underlying, badge)
-        if all(other.cause is not cause for other in self.purges(badge, underlying)):
+        if cause not in standing:
             self._add(block)
         self._announce_purge(block, badge, underlying)
 
@@ -105,8 +114,11 @@ class Blocks:
                 for underlying in self._listings.classes.values():
                     self._announce_purge(block, badge, underlying)
         # The same request again is acknowledged again, but one lift undoes both.
-        same = block.traders[0].blocks.get(None, []) if block.traders else list(self.standing)
-        if not any(b.cause is block.cause and b.traders == block.traders for b in same):
+        for other in block.traders[0].blocks.get(None, []):
+            if other.cause is block.cause and other.traders == block.traders:
+                block.since = other.since
+                break
+        else:
             self._add(block)
         self._floor.notify(Blocked(block, self._floor.origin))
 

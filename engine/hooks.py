@@ -9,6 +9,7 @@ from mypy_extensions import mypyc_attr
 
 from venuesim.engine.book import Book, Underlying
 from venuesim.engine.events import Executed
+from venuesim.engine.members import Badge
 from venuesim.engine.notices import Notice
 from venuesim.engine.orders import Order, Quote
 from venuesim.engine.reasons import Rejection
@@ -63,8 +64,12 @@ class Hook:
         """A book given to `engine.watch` has changed, and its fills have been dealt with."""
 
     def on_notice(self, notice: Notice) -> None:
-        """A purge, a kill, a halt, a disconnect or any other notice."""
+        """A purge, a kill, a halt, a disconnect or any other notice but an alert."""
 
     def counters(self) -> list[Counter]:
         """What this hook is counting just now."""
+        return []
+
+    def class_counters(self, badge: Badge, underlying: Underlying) -> list[Counter]:
+        """What it keeps per badge and option class, so that a view can ask for just one."""
         return []

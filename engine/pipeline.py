@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from venuesim.engine.book import Book
+from venuesim.engine.book import Book, Underlying
 from venuesim.engine.events import TopChanged
 from venuesim.engine.floor import Floor
 from venuesim.engine.hooks import Counter, Hook
 from venuesim.engine.instruments import Market
 from venuesim.engine.listings import Listings
+from venuesim.engine.members import Badge
 from venuesim.engine.notices import Alert
 from venuesim.engine.orders import Order, Quote
 from venuesim.engine.reasons import Category, Rejection, Why
+from venuesim.engine.units import InputError
 from venuesim.engine.validity import check_order
 
 
@@ -24,16 +26,21 @@ class Pipeline:
         self._hooks: list[Hook] = []
         self._listeners: list[Hook] = []
         self._settling = False
+        # The names of hooks whose `counters` has failed. Views are polled, so each is told once.
+        self._miscounting: set[str] = set()
 
     def install(self, hook: Hook) -> None:
-        hook.start()
+        try:
+            hook.start()
+            covered = [each for each in self._listings.all() if hook.covers(each)]
+        except Exception as error:
+            raise InputError(f"hook {_failure(_name(hook), error)}") from error
         self._hooks.append(hook)
         if _defines(hook, "on_notice"):
             self._listeners.append(hook)
-        stages = [s for s in ("before_order", "before_quote", "after_fills") if _defines(hook, s)]
-        for underlying in self._listings.all():
-            if stages and hook.covers(underlying):
-                for stage in stages:
+        for stage in ("before_order", "before_quote", "after_fills"):
+            if _defines(hook, stage):
+                for underlying in covered:
                     getattr(underlying, stage).append(hook)
 
     def before_order(self, order: Order) -> Rejection | None:
@@ -46,13 +53,16 @@ class Pipeline:
                 rejection = hook.before_order(order)
                 if rejection is not None:
                     return _checked(rejection)
-                if order.price != price:
+                if order.price != price or not isinstance(order.price, int):
                     _check_new_price(order)
             except Exception as error:
                 order.price = price
                 return Rejection(Category.SYSTEM, self._report(_name(hook), error))
         if original is not None and original.open == 0:
             return Rejection(Category.SYSTEM, Why("replace", "a hook cancelled the original"))
+        if not book.underlying.trading and order.terms.immediate and order.terms.cross is None:
+            # Only a halt by one of the hooks lets such an order get this far.
+            return Rejection(Category.HALTED, Why("halt", "the order cannot wait for a reopening"))
         return None
 
     def before_quote(self, quote: Quote) -> Rejection | None:
@@ -87,7 +97,21 @@ class Pipeline:
         self._settling = False
 
     def counters(self) -> list[Counter]:
-        return [counter for hook in self._hooks for counter in hook.counters()]
+        return self._gather(lambda hook: hook.counters())
+
+    def class_counters(self, badge: Badge, underlying: Underlying) -> list[Counter]:
+        return self._gather(lambda hook: hook.class_counters(badge, underlying))
+
+    def _gather(self, ask: Callable[[Hook], list[Counter]]) -> list[Counter]:
+        counters: list[Counter] = []
+        for hook in self._hooks:
+            try:
+                counters += [_checked_counter(each) for each in ask(hook)]
+            except Exception as error:
+                if _name(hook) not in self._miscounting:
+                    self._miscounting.add(_name(hook))
+                    self._report(_name(hook), error)
+        return counters
 
     def guard(self, action: Callable[[], object]) -> None:
         """Run a timer's action, which may be a user's."""
@@ -110,6 +134,9 @@ class Pipeline:
 
     def _on_notice(self) -> None:
         notice = self._floor.notices.popleft()
+        if isinstance(notice, Alert):
+            # These are for people. A hook that answered each notice with one would never stop.
+            return
         for hook in self._listeners:
             try:
                 hook.on_notice(notice)
@@ -133,8 +160,7 @@ class Pipeline:
                 return
 
     def _report(self, name: str, error: Exception) -> Why:
-        why = Why("hook failed", "{} raised {}: {}", name, type(error).__name__, str(error))
-        # Not shown to hooks, or one that fails on every notice would never stop.
+        why = Why("hook failed", "{}", _failure(name, error))
         self._floor.emit(Alert(why, staff_only=True))
         return why
 
@@ -147,9 +173,21 @@ def _name(hook: Hook) -> str:
     return type(hook).__name__
 
 
+def _failure(name: str, error: Exception) -> str:
+    return f"{name} raised {type(error).__name__}: {error}"
+
+
 def _checked(answer: object) -> Rejection:
     if not isinstance(answer, Rejection):
         raise TypeError(f"expected a Rejection or None, got {type(answer).__name__}")
+    if not (isinstance(answer.category, Category) and isinstance(answer.why, Why)):
+        raise TypeError("a Rejection takes a Category and a Why")
+    return answer
+
+
+def _checked_counter(answer: object) -> Counter:
+    if not (isinstance(answer, Counter) and isinstance(answer.firm, str)):
+        raise TypeError("expected a list of Counters, each with its firm's id")
     return answer
 
 

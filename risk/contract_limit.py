@@ -4,9 +4,11 @@ A counter with no window, which the market maker lowers as it hedges. Purge when
 limit. Only a full reset re-enters.
 """
 
+from venuesim.engine.book import Underlying
 from venuesim.engine.commands import Replenish
 from venuesim.engine.events import Executed
 from venuesim.engine.hooks import Counter
+from venuesim.engine.members import Badge
 from venuesim.engine.notices import Notice, Replenished, Unblocked
 from venuesim.engine.reasons import Category, Cause, Refused, Why
 from venuesim.risk.scope import OptionsHook
@@ -54,17 +56,8 @@ class ContractLimit(OptionsHook):
         if command.contracts == 0 and engine.blocks.purges(badge, underlying):
             engine.blocks.reenter(badge, underlying)
 
-    def counters(self) -> list[Counter]:
-        return [
-            Counter(
-                self.rule,
-                badge.firm.id,
-                badge.id,
-                badge.contracts.get(underlying, 0),
-                badge.limits(underlying).contract_limit,
-                underlying.symbol,
-            )
-            for badge in self.engine.badges.values()
-            for underlying in self.engine.listings.classes.values()
-            if badge.limits(underlying).contract_limit is not None
-        ]
+    def class_counters(self, badge: Badge, underlying: Underlying) -> list[Counter]:
+        value, limit = badge.contracts.get(underlying, 0), badge.limits(underlying).contract_limit
+        if limit is None:
+            return []
+        return [Counter(self.rule, badge.firm.id, badge.id, value, limit, underlying.symbol)]

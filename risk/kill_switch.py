@@ -24,8 +24,12 @@ class KillSwitch(Hook):
                 "name accounts, ports, badges, mnemonics or groups"
             )
         firm = self.engine.firm(command.firm)
-        why = Why("kill switch", "{} killed", _in_words(command, firm))
-        self.engine.blocks.impose(Block(Cause.KILL, why, firm, _select(command, firm)))
+        traders, scope = _select(command, firm), _in_words(command, firm)
+        if not traders:
+            # An acknowledgement would tell the firm that it is safe.
+            raise InputError(f"no port sends {scope}, so there is nothing to kill")
+        why = Why("kill switch", "{} killed", scope)
+        self.engine.blocks.impose(Block(Cause.KILL, why, firm, traders))
 
     def _allow_reentry(self, command: AllowReentry) -> None:
         firm = self.engine.firm(command.firm)

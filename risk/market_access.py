@@ -6,7 +6,7 @@ apply to quotes too. Cancels are never refused.
 
 from __future__ import annotations
 
-from collections import deque
+from collections import OrderedDict, deque
 
 from venuesim.engine.book import Book
 from venuesim.engine.hooks import Counter, Hook
@@ -34,8 +34,8 @@ class _Checks:
         self.scope = scope
         self._restricted = {symbol.upper() for symbol in scope.settings.restricted}
         self._arrivals: deque[int] = deque()
-        # Oldest first.
-        self._recent: dict[Signature, int] = {}
+        # Each with the time that it came, oldest first.
+        self._recent: OrderedDict[Signature, tuple[int, Order]] = OrderedDict()
 
     def rate(self, now: int) -> int:
         while self._arrivals and self._arrivals[0] + SECOND <= now:
@@ -73,14 +73,17 @@ class _Checks:
         window = self.scope.settings.duplicate_window
         if window is None or order.replaces is not None:
             return None
-        while self._recent and next(iter(self._recent.values())) + window <= now:
-            del self._recent[next(iter(self._recent))]
+        while self._recent and next(iter(self._recent.values()))[0] + window <= now:
+            self._recent.popitem(last=False)
         signature = (order.book, order.side, order.limit, order.quantity)
-        if signature in self._recent:
+        earlier = self._recent.get(signature)
+        # One that a later check rejected was never numbered, and may be sent again.
+        if earlier is not None and earlier[1].id:
             template = "the same as {}'s order at {:time}, within {:duration}"
-            why = Why("duplicate order", template, self.scope.name, self._recent[signature], window)
+            why = Why("duplicate order", template, self.scope.name, earlier[0], window)
             return Rejection(Category.DUPLICATE, why)
-        self._recent[signature] = now
+        self._recent[signature] = (now, order)
+        self._recent.move_to_end(signature)
         return None
 
 

@@ -7,6 +7,7 @@ lift it, which sets every counter to zero.
 
 from __future__ import annotations
 
+from venuesim.engine.blocks import TRIGGERS
 from venuesim.engine.commands import SetMultiTrigger
 from venuesim.engine.hooks import Counter, Hook
 from venuesim.engine.listings import unknown
@@ -46,7 +47,7 @@ class MultiTrigger(Hook):
             self._configure(setting)
 
     def on_notice(self, notice: Notice) -> None:
-        if isinstance(notice, Purged) and notice.cause in (Cause.THRESHOLD, Cause.CONTRACT_LIMIT):
+        if isinstance(notice, Purged) and notice.cause in TRIGGERS:
             watch = self._watches.get(notice.badge)
             if watch is not None and not watch.tripped:
                 self._count(watch, notice)
@@ -119,7 +120,10 @@ class MultiTrigger(Hook):
         if not badges:
             raise InputError(f"group {subject} has no badges")
         known = self._watches.get(badges[0])
-        return known if known and known.subject == subject else Watch(subject, badges)
+        # A group may have the same name as a badge.
+        if known and known.subject == subject and known.badges == badges:
+            return known
+        return Watch(subject, badges)
 
     def counters(self) -> list[Counter]:
         counters = []

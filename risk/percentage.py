@@ -20,19 +20,27 @@ class PercentageThreshold(WindowThreshold):
         return None if limits.percentage == UNREACHABLE else limits.percentage
 
     def measure(self, window: Window) -> int:
-        rounding = abs(window.calls.net_score) + abs(window.puts.net_score) + SCORE_UNIT // 2
-        # Each running score is short by less than one unit. Only when that could tip the
-        # rounding are the fills added up again as exact fractions.
-        doubt = len(window.fills)
-        if (rounding - doubt) // SCORE_UNIT == (rounding + doubt) // SCORE_UNIT:
-            return rounding // SCORE_UNIT
+        least, most = _bounds(window)
+        if least == most:
+            return least
         return int(_issue_percentage(_scores(window)) + Fraction(1, 2))
+
+    def breaches(self, window: Window, limit: int) -> bool:
+        # Exact halves are common, and only the one just under the limit is worth a recount.
+        return _bounds(window)[1] >= limit and self.measure(window) >= limit
 
     def arithmetic(self, window: Window) -> tuple[str, list[object]]:
         scores = _scores(window)
         figures = [*scores, _issue_percentage(scores)]
         template = "calls |{} bought - {} sold| + puts |{} bought - {} sold| = {}%"
         return template, [format_fixed(round(figure * 100), 2) for figure in figures]
+
+
+def _bounds(window: Window) -> tuple[int, int]:
+    """The least and the most that it can round to: each running score is short by under a unit."""
+    rounding = abs(window.calls.net_score) + abs(window.puts.net_score) + SCORE_UNIT // 2
+    doubt = len(window.fills)
+    return (rounding - doubt) // SCORE_UNIT, (rounding + doubt) // SCORE_UNIT
 
 
 def _scores(window: Window) -> list[Fraction]:

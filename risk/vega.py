@@ -16,8 +16,8 @@ class VegaThreshold(WindowThreshold):
     def measure(self, window: Window) -> int:
         return abs(window.calls.bought + window.puts.bought - window.calls.sold - window.puts.sold)
 
-    def breaches(self, value: int, limit: int) -> bool:
-        return value > limit
+    def breaches(self, window: Window, limit: int) -> bool:
+        return self.measure(window) > limit
 
     def arithmetic(self, window: Window) -> tuple[str, list[object]]:
         calls, puts = window.calls, window.puts

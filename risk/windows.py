@@ -2,6 +2,7 @@
 
 Per badge and underlying, it holds executions against the badge's resting SQF quotes and OTTO
 orders. A fill at `t` counts while `now < t + window`. A purge empties it (SR-NASDAQ-2015-061).
+A kill or a disconnect does not, since either may leave some of the badge's interest trading.
 """
 
 from __future__ import annotations
@@ -13,8 +14,8 @@ from venuesim.engine.book import Book, Underlying
 from venuesim.engine.events import Executed
 from venuesim.engine.hooks import Counter
 from venuesim.engine.members import Badge, Limits
-from venuesim.engine.notices import LimitsSet, Notice, Purged
-from venuesim.engine.reasons import Why
+from venuesim.engine.notices import LimitsSet, Notice, Purged, Unblocked
+from venuesim.engine.reasons import Cause, Why
 from venuesim.risk.scope import OptionsHook
 
 # Running percentage scores are rounded down to this fraction of a point.
@@ -103,8 +104,12 @@ class FillWindows(OptionsHook):
                 window.add(fill)
 
     def on_notice(self, notice: Notice) -> None:
-        if isinstance(notice, Purged):
+        if isinstance(notice, Purged) and notice.cause in (Cause.THRESHOLD, Cause.REQUESTED):
             self.clear(notice.badge, notice.underlying)
+        elif isinstance(notice, Unblocked) and notice.block.cause is Cause.MULTI_TRIGGER:
+            for badge in notice.block.badges():
+                for underlying in self.engine.listings.classes.values():
+                    self.clear(badge, underlying)
         elif isinstance(notice, LimitsSet):
             # A longer window must not bring back fills that had already expired.
             window = self._windows.get((notice.badge, notice.underlying))
@@ -129,8 +134,8 @@ class WindowThreshold(OptionsHook):
     def measure(self, window: Window) -> int:
         raise NotImplementedError
 
-    def breaches(self, value: int, limit: int) -> bool:
-        return value >= limit
+    def breaches(self, window: Window, limit: int) -> bool:
+        return self.measure(window) >= limit
 
     def arithmetic(self, window: Window) -> tuple[str, list[object]]:
         """A `Why` template and its figures."""
@@ -144,7 +149,7 @@ class WindowThreshold(OptionsHook):
             if limit is None:
                 continue
             window = self._windows.window(badge, underlying)
-            if self.breaches(self.measure(window), limit):
+            if self.breaches(window, limit):
                 template, figures = self.arithmetic(window)
                 template += " in {} within {:duration}, limit {}"
                 why = Why(self.rule, template, *figures, underlying.symbol, limits.window, limit)
@@ -152,18 +157,10 @@ class WindowThreshold(OptionsHook):
                 self._windows.clear(badge, underlying)
                 self.engine.purge(badge, underlying, why)
 
-    def counters(self) -> list[Counter]:
-        return [
-            Counter(
-                self.rule,
-                badge.firm.id,
-                badge.id,
-                self.measure(self._windows.window(badge, underlying)),
-                self.limit(badge.limits(underlying)),
-                underlying.symbol,
-                badge.limits(underlying).window,
-            )
-            for badge in self.engine.badges.values()
-            for underlying in self.engine.listings.classes.values()
-            if badge.limits(underlying).contract_limit is None
-        ]
+    def class_counters(self, badge: Badge, underlying: Underlying) -> list[Counter]:
+        limits = badge.limits(underlying)
+        if limits.contract_limit is not None:
+            return []
+        value, limit = self.measure(self._windows.window(badge, underlying)), self.limit(limits)
+        firm, symbol = badge.firm.id, underlying.symbol
+        return [Counter(self.rule, firm, badge.id, value, limit, symbol, limits.window)]

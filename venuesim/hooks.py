@@ -5,7 +5,17 @@ from venuesim.engine.commands import Halt, Kill
 from venuesim.engine.events import Executed
 from venuesim.engine.hooks import Counter, Hook
 from venuesim.engine.instruments import BUY, SELL
-from venuesim.engine.notices import Blocked, Notice, Purged, Reentered, Unblocked
+from venuesim.engine.notices import (
+    Blocked,
+    Connected,
+    Disconnected,
+    Halted,
+    Notice,
+    Purged,
+    Reentered,
+    Resumed,
+    Unblocked,
+)
 from venuesim.engine.orders import Order, Quote
 from venuesim.engine.reasons import Category, Rejection, Why
 from venuesim.engine.units import DOLLAR, SECOND, Duration, Price
@@ -18,10 +28,13 @@ __all__ = [
     "Blocked",
     "Book",
     "Category",
+    "Connected",
     "Counter",
+    "Disconnected",
     "Duration",
     "Executed",
     "Halt",
+    "Halted",
     "Hook",
     "Kill",
     "Notice",
@@ -31,6 +44,7 @@ __all__ = [
     "Quote",
     "Reentered",
     "Rejection",
+    "Resumed",
     "Unblocked",
     "Underlying",
     "Why",
