@@ -14,8 +14,12 @@ class Feed(Reader):
         self.engine = engine
         self.stream = stream
         self.subscribers: list[SoupSession] = []
+        # The last message of the day has gone, and readers stop at it.
+        self.ended = False
 
     def send(self, message: bytes) -> None:
+        if self.ended:
+            return
         packet = sequenced(message)
         self.stream.append(packet)
         for session in self.subscribers:

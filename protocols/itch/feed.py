@@ -68,6 +68,7 @@ class ItchFeed(Feed):
         if ended:
             # The last message of the day follows the deletes that the day's end brings.
             self._system_event("C")
+            self.ended = True
 
     def _set_time(self, time: int) -> None:
         self._time = time
@@ -99,10 +100,10 @@ class ItchFeed(Feed):
         old, new = following
         if not (isinstance(old, Displayed) and isinstance(new, Displayed)):
             return 0
-        alike = old.order.terms.attributable == new.order.terms.attributable
-        if not (
-            alike and old.order is event.original and old.left == 0 and new.order is event.order
-        ):
+        if not (old.order is event.original and old.left == 0 and new.order is event.order):
+            return 0
+        # A replace message cannot change the attribution.
+        if old.order.terms.attributable != new.order.terms.attributable:
             return 0
         locate, stamp = new.order.book.instrument.id, self._stamp
         self.send(

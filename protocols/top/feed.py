@@ -8,8 +8,8 @@ from venuesim.engine.book import Book, Phase, Underlying
 from venuesim.engine.engine import Engine
 from venuesim.engine.events import Event, TopChanged
 from venuesim.engine.instruments import BUY, SELL, Market
-from venuesim.engine.notices import DayReached, Halted, Resumed
-from venuesim.engine.units import CENT
+from venuesim.engine.notices import DayReached, Halted, Milestone, Resumed
+from venuesim.engine.units import CENT, DAY
 from venuesim.protocols.feed import Feed
 from venuesim.protocols.kinds import dollars
 from venuesim.protocols.options_codes import MPV_CODES, SYSTEM_EVENTS
@@ -24,6 +24,8 @@ _ONE: Final = layout(top.BestBid).head.pack
 _LONG_ONE: Final = layout(top.LongBestBid).head.pack
 _ACTION: Final = layout(top.TradingAction).head.pack
 
+_MAX_SHORT: Final = 0xFFFF
+_MAX_LONG: Final = 0xFFFF_FFFF
 _STATES: Final = {Phase.CLOSED: b"X", Phase.PRE_OPEN: b"I", Phase.OPEN: b"T"}
 
 
@@ -47,19 +49,18 @@ class Best:
             customer += level.customer
             professional += level.professional
             level = level.worse
+        if size > _MAX_LONG:
+            size = _MAX_LONG
+            customer, professional = min(customer, size), min(professional, size)
         same = price == self.price and size == self.size
         if same and customer == self.customer and professional == self.professional:
             return False
-        self.price, self.size, self.customer, self.professional = (
-            price,
-            size,
-            customer,
-            professional,
-        )
+        self.price, self.size = price, size
+        self.customer, self.professional = customer, professional
         return True
 
     def is_short(self) -> bool:
-        return self.price <= 0xFFFF * CENT and self.size <= 0xFFFF
+        return self.price <= _MAX_SHORT * CENT and self.size <= _MAX_SHORT
 
 
 class TopFeed(Feed):
@@ -68,7 +69,7 @@ class TopFeed(Feed):
         self._bids: dict[Book, Best] = {}
         self._asks: dict[Book, Best] = {}
         self._states: dict[Underlying, bytes] = {}
-        self.send(encode(top.SystemEvent(timestamp=engine.now, event="O")))
+        self.send(encode(top.SystemEvent(timestamp=engine.now % DAY, event="O")))
         for book in engine.listings.options.values():
             self._directory(book)
 
@@ -78,14 +79,23 @@ class TopFeed(Feed):
     def read(self, events: list[Event]) -> None:
         for event in events:
             if isinstance(event, TopChanged):
-                self._quote(event.book, event.time)
+                self._quote(event.book, event.time % DAY)
             elif isinstance(event, DayReached):
-                for code in SYSTEM_EVENTS[event.milestone]:
-                    self.send(encode(top.SystemEvent(timestamp=event.time, event=code)))
-                for underlying in self.engine.listings.classes.values():
-                    self._trading_action(underlying, event.time)
+                self._milestone(event, [each for each in events if isinstance(each, DayReached)])
             elif isinstance(event, Halted | Resumed) and event.underlying.market is Market.OPTIONS:
-                self._trading_action(event.underlying, event.time)
+                self._trading_action(event.underlying, event.time % DAY)
+
+    def _milestone(self, event: DayReached, reached: list[DayReached]) -> None:
+        """A venue that starts late has `reached` several at once. Only the last sets the states."""
+        time = event.time % DAY
+        if event.milestone is Milestone.END:
+            # They must come ahead of the last message of the day.
+            self._trading_actions(time)
+        for code in SYSTEM_EVENTS[event.milestone]:
+            self.send(encode(top.SystemEvent(timestamp=time, event=code)))
+        self.ended = event.milestone is Milestone.END
+        if event is reached[-1]:
+            self._trading_actions(time)
 
     def _quote(self, book: Book, time: int) -> None:
         bid, ask = self._bids[book], self._asks[book]
@@ -112,6 +122,10 @@ class TopFeed(Feed):
                 pack(code, 0, time, id, b" ", 0, price, best.size, best.customer, best.professional)
             )
 
+    def _trading_actions(self, time: int) -> None:
+        for underlying in self.engine.listings.classes.values():
+            self._trading_action(underlying, time)
+
     def _trading_action(self, underlying: Underlying, time: int) -> None:
         halted = underlying.halted and underlying.phase is not Phase.CLOSED
         state = b"H" if halted else _STATES[underlying.phase]
@@ -125,7 +139,7 @@ class TopFeed(Feed):
         series = book.instrument
         expiry = series.expiration()
         directory = top.Directory(
-            timestamp=self.engine.now,
+            timestamp=self.engine.now % DAY,
             instrument=series.id,
             root=series.root,
             expiration_year=expiry.year % 100,

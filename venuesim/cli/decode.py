@@ -19,23 +19,35 @@ from venuesim.protocols.session import ProtocolError
 from venuesim.protocols.wire import Message
 from venuesim.scenario.transcript import spell
 
+_LEXICON = BinaryLexicon(Catalog(), itch.REQUESTS, itch.REPLIES)
+
 
 @click.command()
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--json", "as_json", is_flag=True, help="Print JSON lines.")
 def decode(file: Path, as_json: bool) -> None:
     """Print an ITCH 5.0 file, gzipped or not."""
-    lexicon = BinaryLexicon(Catalog(), itch.REQUESTS, itch.REPLIES)
-    for message in _messages(file):
-        name, fields = lexicon.show(message)
-        if as_json:
-            numbers = {
-                f: getattr(message, f) for f in fields if isinstance(getattr(message, f), int)
-            }
-            sys.stdout.write(json.dumps({"type": name, **fields, **numbers}) + "\n")
-        else:
-            time = fields.pop("timestamp")
-            sys.stdout.write(f"{time:<18} {spell(name, fields)}\n")
+    line = _json_line if as_json else _text_line
+    try:
+        for message in _messages(file):
+            sys.stdout.write(line(message) + "\n")
+    finally:
+        # So that an error follows the good messages, and a closed pipe is met while click can
+        # still keep quiet about it.
+        sys.stdout.flush()
+
+
+def _text_line(message: Message) -> str:
+    name, fields = _LEXICON.show(message)
+    time = fields.pop("timestamp")
+    line = f"{time:<18} {spell(name, fields)}"
+    return line if line.isprintable() else line.encode("unicode_escape").decode()
+
+
+def _json_line(message: Message) -> str:
+    name, fields = _LEXICON.show(message)
+    numbers = {f: value for f in fields if isinstance(value := getattr(message, f), int)}
+    return json.dumps({"type": name, **fields, **numbers})
 
 
 def _messages(path: Path) -> Iterator[Message]:
@@ -49,5 +61,7 @@ def _messages(path: Path) -> Iterator[Message]:
                     raise ProtocolError("the file ends inside a message")
                 yield itch.REPLIES.decode(data)
                 offset += 2 + len(data)
+            if file.read(1):
+                raise ProtocolError("more follows the empty record that ends a session")
     except (ProtocolError, OSError, EOFError, zlib.error) as error:
         raise InputError(f"{path}: at byte {offset}: {error}") from None

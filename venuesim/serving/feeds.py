@@ -8,6 +8,8 @@ import socket
 from pathlib import Path
 from typing import Any, cast
 
+from venuesim.config.schema import Config
+from venuesim.engine.units import InputError
 from venuesim.files import create
 from venuesim.ports import session_name
 from venuesim.protocols.soup.mold import MoldPublisher, blocks
@@ -22,7 +24,7 @@ class MoldSender(asyncio.DatagramProtocol):
         config = switchboard.venue.config
         self._switchboard = switchboard
         self._feed = feed
-        self._destination = (socket.gethostbyname(config.mold.host), getattr(config.mold, feed))
+        self._destination = (_mold_address(config), getattr(config.mold, feed))
         self._publisher = MoldPublisher(
             session_name(config), switchboard.venue.ports.feeds[feed].stream
         )
@@ -62,6 +64,16 @@ class MoldSender(asyncio.DatagramProtocol):
             capture.datagram(self.port, address[1], datagram)
 
 
+def _mold_address(config: Config) -> str:
+    """Datagrams leave from the listen host, so they can only go to an address of its family."""
+    host, source = config.mold.host, config.listen.host
+    family = socket.AF_INET6 if ":" in source else socket.AF_INET
+    try:
+        return str(socket.getaddrinfo(host, None, family)[0][4][0])
+    except (OSError, UnicodeError):
+        raise InputError(f"mold.host: {host!r} is no address that {source} can send to") from None
+
+
 class ItchFile:
     """The feed from its first message, in Nasdaq's BinaryFILE format. A `.gz` name is gzipped."""
 
@@ -74,17 +86,22 @@ class ItchFile:
         )
         self._stream = stream
         self._next = 1
+        self._complete = False
 
     def flush(self) -> None:
         if self._next < self._stream.next:
             for batch in self._stream.read(self._next, self._stream.next):
-                self._file.write(b"".join(blocks(batch)))
+                records = blocks(batch)
+                self._file.write(b"".join(records))
+                self._complete = records[-1][2:3] == b"S" and records[-1].endswith(b"C")
             self._next = self._stream.next
             self._file.flush()
 
     def close(self) -> None:
         self.flush()
-        # An empty record marks the session as complete.
-        self._file.write(b"\0\0")
+        # An empty record marks the session as complete. Parsers that stop at the last message of
+        # the day fail on one that comes any earlier.
+        if self._complete:
+            self._file.write(b"\0\0")
         self._file.close()
         self._raw.close()
