@@ -2,38 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import cycle, islice
 from random import Random
 from typing import Final
 
 from venuesim.config.schema import Config
 from venuesim.engine.book import Book, Underlying
 from venuesim.engine.controls import move_away_quote
+from venuesim.engine.day import END, OPEN
 from venuesim.engine.hooks import Hook
 from venuesim.engine.instruments import BUY, SELL, Market
 from venuesim.engine.members import UNREACHABLE, Badge, Firm, Limits, Trader
 from venuesim.engine.notices import AwayQuoted, Notice
-from venuesim.engine.orders import MAX_PRICE, Capacity, Order, Quote, Terms, TimeInForce
-from venuesim.engine.units import SECOND
-from venuesim.flow.pricing import option_value, walk
+from venuesim.engine.orders import MAX_PRICE, Capacity, Cross, Order, Quote, Terms, TimeInForce
+from venuesim.engine.units import MINUTE, SECOND
+from venuesim.flow.pricing import Walk, market_price, option_value
 
 # No firm of a venue file can have this id.
 BACKGROUND: Final = "(flow)"
 
 _RESTING: Final = Terms(TimeInForce.EXTENDED)
 _TAKING: Final = Terms(TimeInForce.IOC, capacity=Capacity.CUSTOMER)
+_ON_OPEN: Final = Terms(cross=Cross.OPENING)
+_ON_CLOSE: Final = Terms(cross=Cross.CLOSING)
 _ORDERS_A_SIDE: Final = 5
 _SERIES_A_STEP: Final = 8
-
-
-class Walk:
-    """The price that the flow believes a stock, or a class's underlying, is worth."""
-
-    def __init__(self, underlying: Underlying, price: int, now: int) -> None:
-        self.underlying = underlying
-        self.price = price
-        # When it last moved. A shock puts this in the future, and it then stands until then.
-        self.since = now
-        self.next_series = 0
 
 
 class Background(Hook):
@@ -50,8 +44,8 @@ class Background(Hook):
         self._maker = Trader(firm, BACKGROUND, Market.EQUITIES)
         self.takers = {market: Trader(firm, BACKGROUND, market) for market in Market}
         self.walks: dict[Underlying, Walk] = {}
-        self._turns: list[Walk] = []
-        self._turn = 0
+        self._turns: Iterator[Underlying] = iter(())
+        self._series: dict[Underlying, Iterator[Book]] = {}
         self._pinned: set[Book] = set()
 
     def start(self) -> None:
@@ -61,16 +55,16 @@ class Background(Hook):
         for stock in self._config.stock:
             if stock.flow:
                 underlying = listings.stocks[stock.symbol].underlying
-                self.walks[underlying] = Walk(underlying, int(stock.previous_close), now)
+                self.walks[underlying] = Walk(int(stock.previous_close), now)
         for entry in self._config.option_class:
-            if entry.flow:
-                underlying = listings.classes[entry.underlying]
-                middle = underlying.books[len(underlying.books) // 2].instrument.strike
-                self.walks[underlying] = Walk(
-                    underlying, int(entry.underlying_price or middle), now
-                )
-        self._turns = list(self.walks.values())
-        if self._turns:
+            books = listings.classes[entry.underlying].books
+            if entry.flow and books:
+                strikes = [book.instrument.strike for book in books]
+                price = int(entry.underlying_price or (min(strikes) + max(strikes)) // 2)
+                self.walks[books[0].underlying] = Walk(price, now)
+                self._series[books[0].underlying] = cycle(books)
+        self._turns = cycle(self.walks)
+        if self.walks:
             self.engine.set_timer(now + self._interval, self._step)
 
     def on_notice(self, notice: Notice) -> None:
@@ -79,73 +73,87 @@ class Background(Hook):
 
     def _step(self) -> None:
         now = self.engine.now
-        self.engine.set_timer(now + self._interval, self._step)
-        self._turn = (self._turn + 1) % len(self._turns)
-        state = self._turns[self._turn]
-        if now < state.since:
+        if self.engine.day.time() < END:
+            self.engine.set_timer(now + self._interval, self._step)
+        underlying = next(self._turns)
+        walk = self.walks[underlying]
+        if now < walk.since:
             return
-        elapsed, state.since = now - state.since, now
-        if state.underlying.trading:
-            state.price = walk(state.price, self._volatility, elapsed, self._random)
-            if state.underlying.market is Market.EQUITIES:
-                self._trade_stock(state, state.underlying.books[0])
+        elapsed, walk.since = now - walk.since, now
+        if underlying.trading:
+            walk.step(self._volatility, elapsed, self._random)
+            if underlying.market is Market.EQUITIES:
+                self._trade_stock(underlying.books[0], walk)
             else:
-                self._trade_class(state)
+                self._trade_class(underlying, self._spot(underlying))
 
-    def _trade_stock(self, state: Walk, book: Book) -> None:
-        random, step = self._random, book.instrument.increments.at(state.price)
-        if book in self._pinned and book.away_bid and book.away_ask:
-            state.price = (book.away_bid + book.away_ask) // 2
+    def _trade_stock(self, book: Book, walk: Walk) -> None:
+        random, step = self._random, book.instrument.increments.at(walk.price)
         # Left to itself, the flow stays clear of the bands.
-        state.price = min(max(state.price, book.lower_band + 4 * step), book.upper_band - 4 * step)
+        margin = min(4 * step, (book.upper_band - book.lower_band) // 2)
+        value = self._heed_pin(book, walk.price)
+        value = min(max(value, book.lower_band + margin), book.upper_band - margin)
+        walk.move_to(value)
         for order in self._maker.open_orders(book.underlying):
-            if not 0 < order.side * (state.price - order.price) <= 12 * step:
+            if not 0 < order.side * (value - order.price) <= 12 * step:
                 self.engine.cancel(order)
-        self._move_away(
-            book, _ticks_away(book, BUY, state.price, 2), _ticks_away(book, SELL, state.price, 2)
-        )
+        self._move_away(book, value, 2)
         for side in (BUY, SELL):
-            own = [
-                order for order in self._maker.open_orders(book.underlying) if order.side == side
-            ]
+            own = [each for each in self._maker.open_orders(book.underlying) if each.side == side]
             if len(own) == _ORDERS_A_SIDE:
                 self.engine.cancel(random.choice(own))
-            ticks = random.randint(0, 6) if own else 0
-            if price := _ticks_away(book, side, state.price, ticks):
-                self.engine.enter(
-                    Order(self._maker, book, side, price, 100 * random.randint(1, 5), _RESTING)
-                )
+            if price := _ticks_away(book, side, value, random.randint(0, 6) if own else 0):
+                size = 100 * random.randint(1, 5)
+                self.engine.enter(Order(self._maker, book, side, price, size, _RESTING))
                 self.engine.settle()
-        self._maybe_take(book, 100 * random.randint(1, 3))
+        self._maybe_take(book, 100 * random.randint(1, 3), self._stock_terms())
 
-    def _trade_class(self, state: Walk) -> None:
-        random, books = self._random, state.underlying.books
-        stock = self.engine.listings.stocks.get(state.underlying.symbol)
-        if stock is not None and stock.underlying in self.walks:
-            state.price = self.walks[stock.underlying].price
-        for _ in range(min(len(books), _SERIES_A_STEP)):
-            book = books[state.next_series]
-            state.next_series = (state.next_series + 1) % len(books)
+    def _stock_terms(self) -> Terms:
+        """In the last minute before a cross, takers wait for it."""
+        day = self.engine.day
+        if 0 < OPEN - day.time() <= MINUTE:
+            return _ON_OPEN
+        return _ON_CLOSE if day.scheduled and 0 < day.close - day.time() <= MINUTE else _TAKING
+
+    def _spot(self, option_class: Underlying) -> int:
+        """A class follows the stock of the same symbol, if one is listed."""
+        stock = self.engine.listings.stocks.get(option_class.symbol)
+        if stock is None:
+            return self.walks[option_class].price
+        walk = self.walks.get(stock.underlying)
+        return walk.price if walk else market_price(stock)
+
+    def _trade_class(self, underlying: Underlying, spot: int) -> None:
+        random = self._random
+        books = list(islice(self._series[underlying], min(len(underlying.books), _SERIES_A_STEP)))
+        for book in books:
             days = (book.instrument.expiration() - self._config.clock.date).days
-            value = option_value(book.instrument, state.price, self._volatility, days)
-            self._move_away(
-                book, _ticks_away(book, BUY, value, 3), _ticks_away(book, SELL, value, 3)
-            )
+            value = option_value(book.instrument, spot, self._volatility, days)
+            value = self._heed_pin(book, value)
+            self._move_away(book, value, 3)
             bid, ask = _ticks_away(book, BUY, value, 1), _ticks_away(book, SELL, value, 1)
             sizes = [10 * random.randint(1, 5) if price else 0 for price in (bid, ask)]
             self.engine.quote(Quote(self._quoter, book, bid, sizes[0], ask, sizes[1]))
             self.engine.settle()
-        self._maybe_take(random.choice(books), random.randint(1, 20))
+        self._maybe_take(random.choice(books), random.randint(1, 20), _TAKING)
 
-    def _maybe_take(self, book: Book, size: int) -> None:
+    def _maybe_take(self, book: Book, size: int, terms: Terms) -> None:
         side = self._random.choice((BUY, SELL, 0, 0, 0, 0))
         if side and (price := book.displayed(-side)):
-            self.engine.enter(
-                Order(self.takers[book.underlying.market], book, side, price, size, _TAKING)
-            )
+            taker = self.takers[book.underlying.market]
+            self.engine.enter(Order(taker, book, side, price, size, terms))
 
-    def _move_away(self, book: Book, bid: int, ask: int) -> None:
+    def _heed_pin(self, book: Book, value: int) -> int:
+        """Where staff have set the away quote, it says what the instrument is worth."""
         if book not in self._pinned:
+            return value
+        if book.away_bid and book.away_ask:
+            return (book.away_bid + book.away_ask) // 2
+        return min(max(value, book.away_bid), book.away_ask or MAX_PRICE)
+
+    def _move_away(self, book: Book, value: int, ticks: int) -> None:
+        if book not in self._pinned:
+            bid, ask = _ticks_away(book, BUY, value, ticks), _ticks_away(book, SELL, value, ticks)
             move_away_quote(self.engine.floor, book, bid, ask)
 
 

@@ -4,21 +4,46 @@ from math import isqrt
 from random import Random
 from typing import Final
 
+from venuesim.engine.book import Book
 from venuesim.engine.instruments import Instrument
-from venuesim.engine.units import CENT, HOUR
+from venuesim.engine.units import HOUR
 
 _TRADING_YEAR: Final = 252 * 13 * HOUR // 2
 # Volatility is in hundredths of a percent.
 _WHOLE: Final = 100_00
-_FINE: Final = 1_000_000
+_FINE: Final = 1_000_000_000
 
 
-def walk(price: int, volatility: int, elapsed: int, random: Random) -> int:
-    """A step of a random walk with this yearly volatility."""
-    # A uniform draw on +-1732 has a standard deviation of 1000.
-    deviation = price * volatility * isqrt(elapsed * _FINE**2 // _TRADING_YEAR)
-    scale = _WHOLE * _FINE * 1000
-    return max(price + (deviation * random.randint(-1732, 1732) + scale // 2) // scale, 2 * CENT)
+class Walk:
+    """The price that the flow believes a stock, or a class's underlying, is worth."""
+
+    def __init__(self, price: int, now: int) -> None:
+        # Far finer than a price, or a cheap stock's small steps would all round to nothing.
+        self._exact = price * _FINE
+        # When it last moved. A shock puts this in the future, and it then stands until then.
+        self.since = now
+
+    @property
+    def price(self) -> int:
+        return (self._exact + _FINE // 2) // _FINE
+
+    def move_to(self, price: int) -> None:
+        if price != self.price:
+            self._exact = price * _FINE
+
+    def step(self, volatility: int, elapsed: int, random: Random) -> None:
+        """Move at random, with this yearly volatility."""
+        deviation = self._exact * volatility * isqrt(elapsed * _FINE**2 // _TRADING_YEAR)
+        # A uniform draw on +-1732 has a standard deviation of 1000.
+        change = deviation * random.randint(-1732, 1732) // (_WHOLE * _FINE * 1000)
+        self._exact = max(self._exact + change, _FINE)
+
+
+def market_price(stock: Book) -> int:
+    """The national midpoint, else the last sale, else the previous close."""
+    if stock.bid and stock.ask:
+        return (stock.bid + stock.ask) // 2
+    return stock.last_sale or stock.instrument.previous_close
 
 
 def option_value(series: Instrument, spot: int, volatility: int, days: int) -> int:

@@ -21,6 +21,7 @@ from venuesim.engine.orders import (
 )
 from venuesim.engine.units import SECOND, InputError
 from venuesim.flow.background import Background
+from venuesim.flow.pricing import market_price
 from venuesim.risk.luld import inside_bands
 
 _SWEEP: Final = Terms(TimeInForce.IOC, iso=True, capacity=Capacity.CUSTOMER)
@@ -40,7 +41,11 @@ class Stress(Hook):
         underlying = _trading(self.engine.listings.option_class(command.underlying))
         side = BUY if command.side == "buy" else SELL
         books = [book for book in underlying.books if book.side(-side).best_shown()]
-        for index in range(command.orders if books else 0):
+        if not books:
+            raise InputError(
+                f"{underlying.symbol} has no {'offers' if side == BUY else 'bids'} to hit"
+            )
+        for index in range(command.orders):
             hit = partial(self._hit, books[index % len(books)], side, command.size)
             if index and command.interval:
                 self.engine.set_timer(self.engine.now + index * command.interval, hit)
@@ -50,11 +55,11 @@ class Stress(Hook):
     def _hit(self, book: Book, side: int, size: int) -> bool:
         """Take from the best displayed price. False if nothing traded."""
         price = book.displayed(-side)
-        if not (price and book.underlying.trading):
-            return False
-        order = Order(
-            self._background.takers[book.underlying.market], book, side, price, size, _SWEEP
-        )
+        return price != 0 and book.underlying.trading and self._sweep(book, side, price, size)
+
+    def _sweep(self, book: Book, side: int, price: int, size: int) -> bool:
+        taker = self._background.takers[book.underlying.market]
+        order = Order(taker, book, side, price, size, _SWEEP)
         rejection = self.engine.enter(order)
         self.engine.settle()
         # What was cancelled has left the total, so the total is what traded.
@@ -64,9 +69,11 @@ class Stress(Hook):
         book = self.engine.listings.stock(command.symbol)
         side = BUY if command.direction == "up" else SELL
         _trading(book.underlying)
+        if command.percent == 0:
+            raise InputError("percent must be above 0")
         if command.percent is None and (book.upper_band == UNLIMITED or not book.lower_band):
             raise InputError(f"{command.symbol} has no band to drive it into; give a percent")
-        start = book.last_sale or book.instrument.previous_close
+        start = market_price(book)
         aim = (
             side * UNLIMITED
             if command.percent is None
@@ -82,10 +89,15 @@ class Stress(Hook):
         beyond = increments.round_away(-side, target + side)
         move_away_quote(self.engine.floor, book, min(target, beyond), max(target, beyond))
         self.engine.settle()
+        # A level at a time, since Limit Order Protection would reject one leap to the target.
         while side * (target - book.displayed(-side)) >= 0 and self._hit(book, side, MAX_QUANTITY):
             pass
-        if state := self._background.walks.get(book.underlying):
-            state.price, state.since = target, self.engine.now + _SHOCK_LASTS
+        # Hidden orders may lie beyond the last displayed one.
+        while self._sweep(book, side, target, MAX_QUANTITY):
+            pass
+        if walk := self._background.walks.get(book.underlying):
+            walk.move_to(target)
+            walk.since = self.engine.now + (_SHOCK_LASTS if book.limit_state else 0)
 
 
 def _trading(underlying: Underlying) -> Underlying:
