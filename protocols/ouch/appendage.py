@@ -1,6 +1,7 @@
 """OUCH 5.0's optional appendage: a run of length, tag and value."""
 
 import struct
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Annotated, Any
 
@@ -65,17 +66,14 @@ class Appendage(Tail):
     def read(self, data: bytes, count: int = 0) -> Options:
         self.check_length(data)
         values: dict[str, Any] = {}
-        at = 2
-        while at < len(data):
-            element = data[at + 1 : at + 1 + data[at]]
+        for length, element in _elements(data):
             name = _NAMES[element[0]] if element and element[0] in self._tags else None
             if name is None or name in values:
                 raise ProtocolError(f"tag {element[:1].hex()} is unknown, repeated or not allowed")
             option = _OPTIONS[name]
-            if not data[at] == len(element) == 1 + option.value.size:
+            if not length == len(element) == 1 + option.value.size:
                 raise ProtocolError(f"{name} takes {option.value.size} bytes")
             values[name] = option.kind.read(option.value.unpack(element[1:])[0])
-            at += 1 + len(element)
         return Options(**values)
 
     def write(self, value: Options) -> bytes:
@@ -91,3 +89,19 @@ class Appendage(Tail):
         return self.write(
             Options(**{_NAMES[tag]: getattr(options, _NAMES[tag]) for tag in self._tags})
         )
+
+
+def salvage_channel(data: bytes) -> Options:
+    """Just the channel of a flawed appendage, so that the flaw harms no other channel's orders."""
+    for _, element in _elements(data):
+        if len(element) == 2 and element[0] == _OPTIONS["user_ref_idx"].tag:
+            return Options(user_ref_idx=element[1])
+    return Options()
+
+
+def _elements(data: bytes) -> Iterator[tuple[int, bytes]]:
+    """Each element's stated length, and as much of its tag and value as is there."""
+    at = 2
+    while at < len(data):
+        yield data[at], data[at + 1 : at + 1 + data[at]]
+        at += 1 + data[at]

@@ -163,6 +163,8 @@ class OuchGateway(Gateway[bytes]):
         if style.minimum > quantity:
             return Invalid(RejectCode.BAD_MINIMUM_QUANTITY, "the minimum is over the quantity")
         market = ticket.price >= _LOWEST_MARKET_PRICE and ticket.price in MARKET_PRICES
+        if style.market_only and not market:
+            return Invalid(RejectCode.BAD_CROSS, "a halt cross order needs the market price")
         order = Order(
             self.trader,
             book,

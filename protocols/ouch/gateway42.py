@@ -126,6 +126,7 @@ class Ouch42Gateway(OuchGateway):
             style.flaw = Invalid(RejectCode.OTHER, "there is no extended trading close")
         self.remember_style(key, style)
         style.display = b"N" if style.rests_hidden() else display
+        style.market_only = cross == b"H"
         style.seconds = seconds
         style.firm = firm if options.firm else self.trader.mnemonic.encode().ljust(4)
         return style

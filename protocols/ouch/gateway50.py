@@ -11,7 +11,7 @@ from venuesim.engine import events
 from venuesim.engine.reasons import CancelReason
 from venuesim.protocols.gateway import Invalid, Port, Publisher, require
 from venuesim.protocols.ouch import v50
-from venuesim.protocols.ouch.appendage import Appendage, Options
+from venuesim.protocols.ouch.appendage import Appendage, Options, salvage_channel
 from venuesim.protocols.ouch.codes import RejectCode
 from venuesim.protocols.ouch.gateway import OuchGateway, Ticket, prevented_fields
 from venuesim.protocols.ouch.style import ROUND_LOT, Style
@@ -276,7 +276,7 @@ def _read(form: Appendage, appendage: bytes) -> tuple[Options, Invalid | None]:
     try:
         return form.read(appendage), None
     except ProtocolError as error:
-        return Options(), Invalid(RejectCode.OTHER, str(error))
+        return salvage_channel(appendage), Invalid(RejectCode.OTHER, str(error))
 
 
 def _channel(options: Options) -> Options:

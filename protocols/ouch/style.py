@@ -58,7 +58,8 @@ class Style:
         # OUCH 5.0: the channel, and the appendages of the replies.
         self.channel = options.user_ref_idx or 0
         self.on_accepted = self.on_replaced = self.on_executed = self.on_others = b""
-        # OUCH 4.2: what the replies echo.
+        # OUCH 4.2: whether it needs the market price, and what the replies echo.
+        self.market_only = False
         self.seconds = 0
         self.firm = b""
 
@@ -85,6 +86,7 @@ class Style:
         require(self.iso in (b"Y", b"N"), Code.BAD_ISO, "iso is Y or N")
         require(self.cross in _CROSSES, Code.BAD_CROSS, "this cross type is not supported")
         require(options.post_only in (None, "P", "N"), Code.OTHER, "post_only is P or N")
+        require(options.shares_located in (None, "Y", "N"), Code.OTHER, "shares_located is Y or N")
         require(
             (self.tif == b"6") == bool(options.expire_time),
             Code.OTHER,
