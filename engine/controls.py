@@ -1,4 +1,4 @@
-"""The commands by which staff move the world outside: the away market, and halts."""
+"""The world around the book: the away market, halts, and the start of trading after a cross."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ from venuesim.engine.book import Book
 from venuesim.engine.commands import AwayQuote, AwayTrade, Halt, Resume
 from venuesim.engine.floor import Floor
 from venuesim.engine.hooks import Hook
-from venuesim.engine.notices import AwayQuoted, AwayTraded
-from venuesim.engine.orders import MAX_PRICE
+from venuesim.engine.notices import AwayQuoted, AwayTraded, Crossed, Notice
+from venuesim.engine.orders import MAX_PRICE, Cross
 from venuesim.engine.reasons import Why
 from venuesim.engine.units import InputError, format_price
 
@@ -18,6 +18,11 @@ class MarketControls(Hook):
         self.engine.handle(AwayTrade, self._away_trade)
         self.engine.handle(Halt, self._halt)
         self.engine.handle(Resume, self._resume)
+
+    def on_notice(self, notice: Notice) -> None:
+        # Only now have the rules ahead of this hook seen the cross's price, and set their bands.
+        if isinstance(notice, Crossed) and notice.cross is not Cross.CLOSING:
+            self.engine.day.release(notice.book)
 
     def _away_quote(self, command: AwayQuote) -> None:
         book = self._book(command.instrument, command.bid, command.ask)

@@ -90,6 +90,13 @@ class Day:
             self._cross(underlying, Cross.HALT)
         self._floor.notify(Resumed(underlying))
 
+    def release(self, book: Book) -> None:
+        """Place the orders that were waiting for trading to begin."""
+        for order in sorted(book.waiting.values(), key=lambda order: order.reference):
+            if order.open and order.terms.cross is None and not order.terms.stop_price:
+                self._floor.lift(order)
+                self._engine.place(order)
+
     def _is_coming(self, cross: Cross, underlying: Underlying) -> bool:
         if cross is Cross.HALT:
             return underlying.halted
@@ -129,14 +136,10 @@ class Day:
             if order.terms.cross is cross:
                 reason = CancelReason.HALTED if halted else CancelReason.CROSS_OVER
                 self._floor.cancel(order, reason)
-            elif cross is Cross.CLOSING:
-                continue
-            elif order.level is not None:
-                if not halted and locks_away(order):
-                    yield_to_away(self._floor, order)
-            elif order.terms.cross is None and not order.terms.stop_price:
-                self._floor.lift(order)
-                self._engine.place(order)
+            elif cross is not Cross.CLOSING and not halted and order.level and locks_away(order):
+                yield_to_away(self._floor, order)
+        if halted and cross is Cross.OPENING:
+            self.release(book)
 
     def _expire(self, underlying: Underlying) -> None:
         ended = underlying.phase is Phase.CLOSED

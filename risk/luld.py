@@ -101,9 +101,11 @@ class Luld(StocksHook):
         elif isinstance(notice, Crossed) and notice.book.underlying in self._stocks:
             stock = self._stocks[notice.book.underlying]
             stock.reopens_at = NEVER
-            self._restart(stock, notice.price or stock.reference.price)
-            if notice.price:
-                self._record(stock, notice.price, 1)
+            # A reopening in the pre-market is not the opening price.
+            price = notice.price if notice.book.underlying.phase is Phase.OPEN else 0
+            self._restart(stock, price or stock.reference.price)
+            if price:
+                self._record(stock, price, 1)
         elif isinstance(notice, Halted) and notice.underlying in self._stocks:
             stock = self._stocks[notice.underlying]
             # If nothing trades at the reopening, the band that it stuck at is the next reference.
@@ -195,12 +197,22 @@ class Luld(StocksHook):
         floor.touch(book)
         for side in (BUY, SELL):
             for level in book.side(side).levels():
-                band = inside_bands(book, side, level.price)
-                if band == level.price:
+                if inside_bands(book, side, level.price) == level.price:
                     break
                 for order in level.orders():
-                    why = Why(self.rule, "{:price} is beyond the band {:price}", level.price, band)
-                    floor.reprice(order, band, why)
+                    self._keep_inside(order)
+        for order in book.waiting.values():
+            if order.terms.cross is None:
+                self._keep_inside(order)
+
+    def _keep_inside(self, order: Order) -> None:
+        band = inside_bands(order.book, order.side, order.price)
+        if order.terms.market:
+            # Its owner knows of no price, so there is no change to report.
+            order.price = band
+        elif band != order.price:
+            why = Why(self.rule, "{:price} is beyond the band {:price}", order.price, band)
+            self.engine.floor.reprice(order, band, why)
 
     def _bands(self, stock: Stock) -> tuple[int, int, Why]:
         underlying, instrument, day = stock.book.underlying, stock.book.instrument, self.engine.day

@@ -1,0 +1,24 @@
+from tests.support import run_cli, wait_until
+
+
+def test_a_fast_clock_runs_the_day_with_each_phase_at_its_own_time(serve):
+    day = ["--set", "clock.schedule = trading-day", "--set", 'clock.start = "06:00:00"']
+    server = serve("--clock", "live", "--speed", 100_000, *day)
+
+    def whole_day():
+        events = server.staff.get("events")
+        phases = [(each["milestone"], each["time"]) for each in events if each["type"] == "day"]
+        return phases if len(phases) == 4 else None
+
+    assert wait_until(whole_day, "the end of the day") == [
+        ("start", "07:00:00"),
+        ("open", "09:30:00"),
+        ("close", "16:00:00"),
+        ("end", "19:00:00"),
+    ]
+
+
+def test_the_speed_must_be_over_zero():
+    result = run_cli("serve", "--ephemeral", "--speed", 0)
+    assert result.returncode == 2
+    assert "--speed" in result.stderr
