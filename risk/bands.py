@@ -23,7 +23,7 @@ class Band:
 class BandTable:
     def __init__(self, rows: tuple[BandRow, ...]) -> None:
         self._bands = [
-            [Band(row, wide) for row in rows if row.tier in (None, tier)]
+            [Band(row, wide) for row in rows if tier in row.tiers()]
             for tier in (1, 2)
             for wide in (False, True)
         ]

@@ -55,8 +55,9 @@ class MarketMakerPeg(StocksHook):
         if not pegs:
             del self._pegs[book]
             self.engine.unwatch(book, self)
-        for peg in pegs:
-            if book.underlying.trading and peg.level is not None:
+        if book.underlying.trading:
+            # One that waits for the open moves too, or it would join the cross at a stale price.
+            for peg in pegs:
                 self._review(peg)
 
     def _review_all(self) -> None:

@@ -59,6 +59,15 @@ class BandRow(Section):
     cap: Price | None = None
     wide_cap: Price | None = None
 
+    def __post_init__(self) -> None:
+        if min(self.from_price, self.percent, self.wide_percent) < 0:
+            raise InputError("from_price, percent and wide_percent cannot be negative")
+        if any(cap is not None and cap <= 0 for cap in (self.cap, self.wide_cap)):
+            raise InputError("a cap must be over 0; leave it out to have none")
+
+    def tiers(self) -> tuple[int, ...]:
+        return (1, 2) if self.tier is None else (self.tier,)
+
 
 WIDE_UNTIL = TimeOfDay(9 * HOUR + 45 * MINUTE)
 WIDE_FROM = TimeOfDay(15 * HOUR + 35 * MINUTE)
@@ -79,6 +88,14 @@ class LopSettings(Section):
     wide_from: TimeOfDay = WIDE_FROM
 
     def __post_init__(self) -> None:
+        if self.wide_until > self.wide_from:
+            raise InputError("wide_until cannot be later than wide_from")
+        lowest: dict[int, int] = {}
+        for number, row in enumerate(self.row, 1):
+            reached = [t for t in row.tiers() if t not in lowest or row.from_price < lowest[t]]
+            if not reached:
+                raise InputError(f"row {number} would never be used; put higher prices first")
+            lowest |= dict.fromkeys(reached, row.from_price)
         for tier in (1, 2):
-            if not any(row.from_price == 0 and row.tier in (None, tier) for row in self.row):
+            if lowest.get(tier) != 0:
                 raise InputError(f"the table needs a row with from_price = 0 for tier {tier}")
