@@ -21,10 +21,14 @@ class Capture:
     def __init__(self, file: BinaryIO, wall: Callable[[], int]) -> None:
         self._file = file
         self.wall = wall
+        self._connections = 0
         file.write(struct.pack("<IHHiIII", _NANOSECOND_MAGIC, 2, 4, 0, 0, 0xFFFF, _RAW_IP))
 
     def tap(self, wire: Wire, client_port: int, venue_port: int) -> Tap:
-        return Tap(self, wire, client_port, venue_port)
+        # Where a pair of ports is used again, Wireshark tells a new connection from a
+        # retransmission only by its first sequence number.
+        self._connections += 1
+        return Tap(self, wire, (client_port, venue_port), self._connections)
 
     def datagram(self, source: int, destination: int, data: bytes) -> None:
         self.packet(_UDP, struct.pack(">HHHH", source, destination, 8 + len(data), 0) + data)
@@ -45,12 +49,12 @@ class Capture:
 class Tap(Wire):
     """A wire that also writes what passes along it to a capture."""
 
-    def __init__(self, capture: Capture, wire: Wire, client_port: int, venue_port: int) -> None:
+    def __init__(self, capture: Capture, wire: Wire, ports: tuple[int, int], sequence: int) -> None:
         self._capture = capture
         self._wire = wire
         # Indexed by sender: the client, then the venue.
-        self._ports = (client_port, venue_port)
-        self._sequences = [0, 0]
+        self._ports = ports
+        self._sequences = [sequence, sequence]
         self._closed = False
         self._segment(0, _SYN)
         self._segment(1, _SYN | _ACK)
