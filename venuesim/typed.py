@@ -143,7 +143,7 @@ def _folded(word: str) -> str:
 
 def _identifier(value: str, most: int, path: KeyPath) -> str:
     name = value.strip().upper()
-    if not re.fullmatch(rf"[A-Z0-9][A-Z0-9._]{{0,{most - 1}}}", name):
+    if len(name) > most or not re.fullmatch(r"[A-Z0-9]+([._][A-Z0-9]+)*", name):
         raise KeyProblem(path, f"{value!r} must be 1 to {most} letters or digits")
     return name
 

@@ -221,3 +221,17 @@ def test_a_csv_reads_the_same_however_it_was_saved(tmp_path, saved):
 def test_a_mistake_in_a_csv_names_its_line(tmp_path, right, wrong, error):
     with pytest.raises(InputError, match=re.escape(f"chain.csv:{error}")):
         listed(tmp_path, CHAIN.replace(right, wrong))
+
+
+@pytest.mark.parametrize(("other", "month"), [("1/15/2027", 2), ("15/1/2027", 5)])
+def test_one_clear_date_in_a_csv_settles_the_rest(tmp_path, other, month):
+    chain = f'symbol,expiry,strike,type\nXYZ,2/5/2027,"1,100.00",C\nXYZ,{other},1.1E+03,C\n'
+    first, second = listed(tmp_path, chain).option_class[0].series
+    assert (first.expiry.month, first.strike, second.strike) == (month, 11_000_000, 11_000_000)
+
+
+def test_an_empty_file_is_no_venue(tmp_path):
+    with pytest.raises(InputError, match="lists no stock and no option_class"):
+        read(tmp_path, "")
+    with pytest.raises(InputError, match="no rows under the header"):
+        listed(tmp_path, "symbol,strike\n")

@@ -37,6 +37,7 @@ def check(config: Config) -> None:
 def _check_instruments(config: Config) -> None:
     _require(len(config.stock) <= MAX_SYMBOLS, ("stock",), f"the limit is {MAX_SYMBOLS} stocks")
     classes = config.option_class
+    _require(config.stock or classes, (), "it lists no stock and no option_class")
     _require(len(classes) <= MAX_SYMBOLS, ("option_class",), f"the limit is {MAX_SYMBOLS} classes")
     _unique("stock", ((s.symbol, ("stock", i, "symbol")) for i, s in enumerate(config.stock)))
     _unique("class", ((c.underlying, ("option_class", i)) for i, c in enumerate(classes)))

@@ -7,6 +7,7 @@ import io
 import re
 from collections.abc import Iterator
 from datetime import date, datetime
+from decimal import Decimal
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -39,6 +40,7 @@ _DATE_FORMATS = (
     "%b %d, %Y",
     "%B %d, %Y",
 )
+_NUMERIC_DATE = re.compile(r"([0-9]{1,2})[/.-]([0-9]{1,2})[/.-](?:20)?([0-9]{2})")
 _OSI = re.compile(r"([A-Za-z0-9.]{1,6}) *([0-9]{6})([CPcp])([0-9]{8})")
 
 
@@ -47,13 +49,21 @@ def add_instruments(venue: dict[str, Any], path: Path) -> None:
     classes = {each["underlying"]: each for each in venue.setdefault("option_class", [])}
     stocks = {each["symbol"] for each in venue.setdefault("stock", [])}
     seen: set[object] = set()
-    for line, row in _rows(path):
+    rows = list(_rows(path))
+    if not rows:
+        raise InputError(f"{path}: no rows under the header")
+    orders = {_month_first(row.get("expiry", "")) for _, row in rows} - {None}
+    # One date such as 1/15/2027 settles how to read 2/5/2027, unless another says otherwise.
+    month_first = orders.pop() if len(orders) == 1 else None
+    for line, row in rows:
         try:
             if osi := _OSI.fullmatch(row.get("symbol", "")):
                 strike = format_fixed(int(osi[4]), 3)
                 row |= {"symbol": osi[1], "expiry": f"20{osi[2]}", "type": osi[3], "strike": strike}
             if "symbol" not in row:
                 raise InputError("the row has no symbol")
+            if "expiry" in row:
+                row["expiry"] = _date(row["expiry"], month_first).isoformat()
             if "strike" in row or "expiry" in row:
                 _add_series(row, classes, seen)
             else:
@@ -74,8 +84,7 @@ def _add_stock(row: Row, listed: list[object], symbols: set[str]) -> None:
 
 
 def _add_series(row: Row, classes: dict[str, dict[str, Any]], seen: set[object]) -> None:
-    cells = _cells(row, _SERIES_COLUMNS)
-    series = convert(cells | ({"expiry": _date(row["expiry"])} if "expiry" in row else {}), Series)
+    series = convert(_cells(row, _SERIES_COLUMNS), Series)
     given = _cells(row, _CLASS_COLUMNS)
     option_class = convert({"underlying": row["symbol"], **given}, OptionClass)
     key = (option_class.underlying, series.expiry, series.strike, series.type)
@@ -93,19 +102,33 @@ def _add_series(row: Row, classes: dict[str, dict[str, Any]], seen: set[object])
 
 
 def _cells(row: Row, columns: tuple[str, ...]) -> dict[str, object]:
-    cells = {name: row[name] for name in columns if name in row}
-    words = {name: cells[name].lower() for name in ("type", "flow") if name in cells}
-    return {**cells, **{name: _WORDS.get(word, word) for name, word in words.items()}}
+    return {name: _plain(name, row[name]) for name in columns if name in row}
 
 
-def _date(text: str) -> date:
+def _plain(column: str, cell: str) -> object:
+    """Without a spreadsheet's formatting, where that leaves no doubt."""
+    if column in ("type", "flow"):
+        return _WORDS.get(cell.lower(), cell.lower())
+    if re.fullmatch(r"\$?[0-9]{1,3}(,[0-9]{3})+\.[0-9]+", cell):
+        return cell.replace(",", "")
+    return Decimal(cell) if re.fullmatch(r"[0-9]\.[0-9]+[Ee][+-][0-9]{1,2}", cell) else cell
+
+
+def _month_first(text: str) -> bool | None:
+    """None unless the date itself shows which of its first two numbers is the month."""
+    parts = _NUMERIC_DATE.match(text)
+    return int(parts[1]) <= 12 if parts and max(int(parts[1]), int(parts[2])) > 12 else None
+
+
+def _date(text: str, month_first: bool | None) -> date:
     text = re.sub(r"[ T]0?0:00(:00)?$", "", text)
-    if parts := re.fullmatch(r"([0-9]{1,2})[/.-]([0-9]{1,2})[/.-](?:20)?([0-9]{2})", text):
-        month, day = sorted((int(parts[1]), int(parts[2])))
-        if month != day <= 12:
+    if parts := _NUMERIC_DATE.fullmatch(text):
+        order = month_first if _month_first(text) is None else _month_first(text)
+        if order is None and int(parts[1]) != int(parts[2]):
             raise InputError(
                 f"expiry {text} is ambiguous, as either part could be the month; write YYYY-MM-DD"
             )
+        month, day = (parts[1], parts[2]) if order else (parts[2], parts[1])
         text = f"20{parts[3]}-{month}-{day}"
     for form in _DATE_FORMATS:
         try:
