@@ -143,14 +143,14 @@ class EquitiesGateway(FixGateway):
 
     def _purge(self, message: FixMessage) -> None:
         book = self._book(message) if message.get(Tag.SYMBOL) else None
-        side = _direction(message) if message.get(Tag.SIDE) else None
-        wanted = echo(message, Tag.ACCOUNT, Tag.GROUP_ID)
+        wanted = echo(message, Tag.ACCOUNT, Tag.SIDE, Tag.GROUP_ID)
+        if Tag.SIDE in wanted:
+            code(message, Tag.SIDE, Side)
         if wanted[Tag.ACCOUNT] in (self.trader.account, self.port.firm.id):
             del wanted[Tag.ACCOUNT]
         why = Why("purge", "requested by {}", self.port.name)
         for order in self.trader.open_orders(book.underlying if book else None):
-            chosen = side in (None, order.side) and echo(order.ticket.request, *wanted) == wanted
-            if chosen and not self.engine.day.locked_in(order):
+            if echo(order.ticket.request, *wanted) == wanted:
                 self.engine.cancel(order, why, CancelReason.REQUESTED)
 
     def _switch(self, disabled: bool) -> None:

@@ -159,8 +159,8 @@ class FixGateway(Gateway[FixMessage]):
         if message.type == MsgType.ORDER_CANCEL_REQUEST:
             self._cancel(message)
             return
-        for tag in self._unread(message):
-            fields.support(False, label(tag))
+        if unread := self._unread(message):
+            raise Invalid(OrdRejReason.UNSUPPORTED, f"{label(unread[0])} is not supported")
         if message.type in NEW_ORDERS:
             rejection = self.engine.enter(self._to_order(message, None))
         else:

@@ -56,10 +56,10 @@ def check(data, *expected):
 class Peer:
     """Drives one acceptor as the venue does, and collects what it would give a gateway."""
 
-    def __init__(self, **options):
+    def __init__(self):
         self.post = Post(Shelf())
         self.post.wall = NOON
-        self.session = FixSession(self.post, "BROKF", "NSDQ", **options)
+        self.session = FixSession(self.post, "BROKF", "NSDQ")
         self.framer = FixFramer()
         self.delivered = []
         self.closed = ""
@@ -120,9 +120,9 @@ class Peer:
         self.read()
 
 
-def logged_on(**options):
+def logged_on():
     """Each side has sent message 1."""
-    peer = Peer(**options)
+    peer = Peer()
     peer.log_on()
     peer.expect("35=A|34=1")
     return peer

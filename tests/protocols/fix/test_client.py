@@ -29,8 +29,18 @@ def logged_in():
 def test_1B_the_logon_carries_the_password_as_raw_data():
     client = FixClientSession("BROKF", "NSDQ", "demo", heartbeat=5)
     client.login(NOON)
-    assert written(client) == message("A", 1, "98=0|108=5|95=4|96=demo|")
+    assert written(client) == message("A", 1, "98=0|108=5|141=Y|95=4|96=demo|")
     assert not client.logged_in
+
+
+def test_a_reset_is_asked_for_until_a_logon_has_been_answered():
+    client = FixClientSession("BROKF", "NSDQ")
+    for _ in range(2):
+        client.login(NOON)
+        check(written(client), "35=A|34=1|141=Y")
+    hear(client, "A", 1, "98=0|108=30|141=Y|")
+    client.login(NOON)
+    check(written(client), "35=A|34=2|141=")
 
 
 def test_a_refused_logon_ends_with_the_reason():
@@ -45,7 +55,7 @@ def test_header_fields_are_sent_before_the_body():
     client = logged_in()
     client.send(FixMessage("D", [(11, "a"), (50, "BROK"), (55, "XYZ")]), NOON)
     client.heartbeat(NOON)
-    assert written(client) == message("D", 2, "50=BROK|11=a|55=XYZ|") + message("0", 3)
+    assert written(client) == message("D", 2, f"50=BROK|11=a|55=XYZ|60={STAMP}|") + message("0", 3)
 
 
 def test_test_requests_and_resend_requests_are_answered():

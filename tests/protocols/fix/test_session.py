@@ -84,15 +84,6 @@ def test_an_invalid_logon_resets_nothing():
     peer.expect("35=A|34=3")
 
 
-def test_a_dialect_that_ignores_the_reset_flag_neither_resets_nor_echoes_it():
-    peer = logged_on(honours_reset=False)
-    peer.drop()
-    peer.log_on(1, RESET)
-    peer.expect("35=5|34=2", closed=True)
-    peer.log_on(2, RESET)
-    peer.expect("35=A|34=3|141=")
-
-
 def test_a_second_logon_is_rejected_and_the_session_goes_on():
     peer = logged_on()
     peer.log_on(2)
@@ -176,6 +167,14 @@ def test_12_the_exchange_logs_out_when_it_shuts_down():
     peer = logged_on()
     peer.session.end()
     peer.expect("35=5|34=2|58=The exchange is shutting down")
+
+
+def test_13a_the_answer_to_our_logout_is_not_answered():
+    peer = logged_on()
+    peer.session.end()
+    peer.session.hang_up("the venue shut down")
+    peer.send("5", 2)
+    peer.expect("35=5|34=2", closed=True)
 
 
 def test_13b_a_logout_is_answered_and_nothing_after_it_is_read():

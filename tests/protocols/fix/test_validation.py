@@ -35,6 +35,7 @@ INVALID = {
     "14i nested": (message("UDA", 2, "1772=1|1324=D|1671=2|1691=A|"), "371=1671|373=5"),
     "14j entry order": (message("AB", 2, "555=2|654=a|600=X|600=X|654=b|"), "371=600|373="),
     "14k delimiter in text": (message("D", 2, "58=one|two|"), "373=0"),
+    "14n clear and encrypted": (message("D", 2, "90=4|91=11=b|11=a|"), "371=91|373=7"),
     "17 encrypted": (message("D", 2, "90=1|91=x|"), "371=91|373=7"),
 }
 

@@ -1,0 +1,142 @@
+"""A real QuickFIX initiator, with the settings and the dictionary that we ship."""
+
+import queue
+import shutil
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import pytest
+
+from tests.protocols.fix.peer import frame
+from tests.protocols.fix.trading import KILL, LEGS, MULTILEG, OPTION, STOCK, Port, changed
+from tests.support import TIMEOUT
+from venuesim.client import SqfClient, sqf
+
+quickfix = pytest.importorskip("quickfix", reason="needs QuickFIX: pip install quickfix-py")
+
+HERE = Path(__file__).parent
+EXAMPLES = HERE.parents[2] / "examples" / "quickfix"
+
+
+class Initiator:
+    def __init__(self, folder, settings):
+        self.process = subprocess.Popen(
+            [sys.executable, HERE / "initiator.py", settings],
+            cwd=folder,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            bufsize=1,
+        )
+        self._lines = queue.Queue()
+        threading.Thread(target=self._read, daemon=True).start()
+
+    def _read(self):
+        with self.process.stdout as lines:
+            for line in lines:
+                self._lines.put(line.strip())
+        self._lines.put("exited")
+
+    def send(self, type, body):
+        print(type, body, file=self.process.stdin)
+
+    def wait_for(self, event):
+        """Each refused attempt to log on is one more `logout`."""
+        while (line := self._lines.get(timeout=TIMEOUT)) != event:
+            assert line == "logout"
+
+    def expect(self, *expected):
+        for fields in expected:
+            line = self._lines.get(timeout=TIMEOUT)
+            assert line.startswith("received"), line
+            assert set(fields.split("|")) <= set(line.split("|")), line
+
+    def stop(self):
+        self.process.kill()
+        self.process.wait()
+        self.process.stdin.close()
+
+
+@pytest.fixture
+def initiator(tmp_path):
+    started = []
+
+    def start(server, settings, reset="N"):
+        folder = shutil.copytree(EXAMPLES, tmp_path / f"quickfix-{len(started)}")
+        text = (folder / settings).read_text().replace("=8605", f"={server.ports['fix']}")
+        (folder / settings).write_text(text.replace("ResetOnLogon=N", f"ResetOnLogon={reset}"))
+        started.append(Initiator(folder, settings))
+        started[-1].wait_for("logon")
+        return started[-1]
+
+    yield start
+    for each in started:
+        each.stop()
+
+
+def cut_off(server, port, engine):
+    server.staff.command("fault", port=port, kind="refuse_logins")
+    server.staff.command("fault", port=port, kind="drop")
+    engine.wait_for("logout")
+
+
+async def test_it_trades_with_a_quote_is_cut_off_and_recovers_the_fills(serve, initiator):
+    server = serve()
+    engine = initiator(server, "options.cfg")
+    async with await SqfClient.connect(*server.address("sqf"), "MM1Q", "demo") as maker:
+        maker.quote("XYZ-110C", 4, "0.50", 4, "1.00")
+        await maker.receive(sqf.QuoteReply)
+        engine.send("D", OPTION)
+        engine.expect("150=0|151=10", "150=1|32=4|31=1.00|151=6")
+        await maker.receive(sqf.QuoteExecution)
+
+        cut_off(server, "BROKF", engine)
+        for size in (1, 5):
+            maker.quote("XYZ-110C", 4, "0.50", size, "1.00")
+            await maker.receive(sqf.QuoteExecution)
+    server.staff.command("fault", port="BROKF", kind="clear")
+    engine.wait_for("logon")
+    engine.expect("43=Y|150=1|32=1|14=5", "43=Y|150=2|32=5|14=10|151=0")
+
+    # Every other kind of reply passes the dictionary too.
+    engine.send("F", "11=C|41=A|60=20270104-17:00:00")
+    engine.send("D", changed(OPTION, "11=D|55=NOPE"))
+    engine.send("D", changed(OPTION, "11=E|847=FIND"))
+    engine.send("AB", f"{changed(MULTILEG, '11=F')}|{LEGS}")
+    engine.send("UDA", KILL)
+    engine.expect("35=9", "35=j", "150=8", "150=0|442=3", "35=UDB|1883=0", "150=4", "35=UDC")
+
+
+def test_an_engine_that_resets_on_every_logon_still_gets_what_it_missed(serve, initiator):
+    server = serve()
+    engine = initiator(server, "equities.cfg", reset="Y")
+    engine.send("D", STOCK)
+    engine.expect("150=0")
+    cut_off(server, "BROKE", engine)
+    server.staff.command("kill", firm="BROK")
+    server.staff.command("fault", port="BROKE", kind="clear")
+    engine.wait_for("logon")
+    engine.send("PQ", "11=P|1=BROK|109=BROK|22202=3")
+    engine.expect("34=2|150=4|11=A", "35=PR|22203=0")
+
+
+@pytest.mark.parametrize(
+    ("name", "order", "nasdaqs_own"),
+    [("BROKF", OPTION, ("204=", "541=", "9730=")), ("BROKE", STOCK, ("9882=",))],
+)
+def test_reports_pass_the_standard_dictionary_but_for_nasdaqs_own_tags(name, order, nasdaqs_own):
+    standard = Path(sys.prefix, "share", "quickfix", "FIX42.xml")
+    if not standard.exists():
+        pytest.skip("this QuickFIX came without its FIX42.xml")
+    dictionary, port = quickfix.DataDictionary(str(standard)), Port(name)
+    port.send("D", order, "1=FUND").send("D", order, "11=B|54=2|38=1")
+    port.send("G", order, "11=C|41=A").send("G", order, "11=D|41=A").send("D", order, "11=E|44=0")
+    port.send("D", order, "11=F|44=").harness.control("kill", firm="BROK")
+    replies = [reply for reply in port.replies() if reply[35] != "UDC"]
+    assert [reply.get(150, reply[35]) for reply in replies] == list("0012598j4")
+    for reply in replies:
+        fields = [f"{tag}={value}|" for tag, value in reply.items()]
+        text = frame("".join(f for f in fields if not f.startswith(nasdaqs_own))).decode()
+        dictionary.validate(quickfix.Message(text, dictionary))
