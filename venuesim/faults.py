@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Final
 
 from venuesim.engine.commands import Fault
 from venuesim.engine.hooks import Hook
@@ -10,7 +10,7 @@ from venuesim.engine.listings import unknown
 from venuesim.engine.orders import Order, Quote
 from venuesim.engine.reasons import Category, Rejection, Why
 from venuesim.engine.units import MINUTE, InputError
-from venuesim.protocols.gateway import Gateway
+from venuesim.ports import Ports
 
 DROPPED: Final = "dropped by an injected fault"
 # A count that lasts until the fault is cleared.
@@ -40,12 +40,12 @@ class LineFaults:
 
 
 class Faults(Hook):
-    def __init__(self, gateways: dict[str, Gateway[Any]], protocols: dict[str, str]) -> None:
+    def __init__(self, ports: Ports) -> None:
         self.lines: dict[str, LineFaults] = {}
         # Datagrams to lose, by feed.
         self.lose_packets: dict[str, int] = {}
-        self._gateways = gateways
-        self._protocols = protocols
+        self._gateways = ports.gateways
+        self._protocols = ports.protocols
         self._rejections: dict[str, int] = {}
 
     def start(self) -> None:

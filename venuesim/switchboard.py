@@ -12,8 +12,9 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from venuesim.control import Caller, parse_command
+from venuesim.engine.commands import Fault
 from venuesim.engine.events import Event
-from venuesim.engine.units import SECOND
+from venuesim.engine.units import SECOND, InputError
 from venuesim.faults import DROPPED
 from venuesim.inputs import (
     AnyInput,
@@ -116,6 +117,11 @@ class Switchboard:
         """Run a command in its JSON form, and give the events that it caused. Raises InputError."""
         command = parse_command(raw)
         caller.check(command, self.venue.engine)
+        if isinstance(command, Fault) and command.kind == "lose_packets":
+            # Checked here, since a journal holds no addresses and must replay without them.
+            feed = self.venue.ports.protocols.get(command.port.upper())
+            if feed in ("itch", "top") and not getattr(self.venue.config.mold, str(feed)):
+                raise InputError(f"{command.port} is not sent over MoldUDP64; set mold.{feed}")
         # Timers fire first, so that a refused command leaves nothing to record.
         self.tick()
         before = self.venue.log.last_id

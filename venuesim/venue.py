@@ -53,7 +53,7 @@ class Venue:
         self._publisher = Publisher(self.engine)
         self._publisher.readers.append(self.log)
         self.ports = Ports(setup.config, self._publisher, self._post, set(feeds))
-        self.faults = Faults(self.ports.gateways, self.ports.protocols)
+        self.faults = Faults(self.ports)
         # The ports that are logged in, in the order they did.
         self.online: dict[str, Gateway[Any]] = {}
         self.engine.start(build_hooks(setup, self.engine, [*observers, self.faults]))
@@ -110,7 +110,7 @@ class Venue:
         elif command.time < self.engine.now:
             raise InputError(f"the clock never goes back; it is {format_time(self.engine.now)}")
         else:
-            self._advance(command.time)
+            self._advance(int(command.time))
 
     def _on_line(self, input: Input) -> None:
         if isinstance(input, Login):

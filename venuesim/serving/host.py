@@ -37,6 +37,10 @@ def port_number(config: Config, key: str) -> int:
     return DEFAULT_PORTS[key] if number is None else number
 
 
+def family(host: str) -> socket.AddressFamily:
+    return socket.AF_INET6 if ":" in host else socket.AF_INET
+
+
 @contextmanager
 def binding(key: str, host: str, number: int) -> Iterator[None]:
     try:
@@ -62,9 +66,10 @@ class Host:
     def claim(self, key: str, host: str, ephemeral: bool) -> socket.socket:
         """Listen on one port. Nothing is accepted before `open`."""
         number = 0 if ephemeral else port_number(self.switchboard.venue.config, key)
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
         with binding(key, host, number):
-            self._sockets[key] = socket.create_server((host, number), family=family, backlog=1024)
+            self._sockets[key] = socket.create_server(
+                (host, number), family=family(host), backlog=1024
+            )
         self.addresses[key] = self._sockets[key].getsockname()[1]
         return self._sockets[key]
 

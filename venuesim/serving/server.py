@@ -18,7 +18,7 @@ from venuesim.pcap import Capture
 from venuesim.serving.api import Api
 from venuesim.serving.clock import RealClock
 from venuesim.serving.feeds import ItchFile, MoldSender
-from venuesim.serving.host import Host, binding, port_number
+from venuesim.serving.host import Host, binding, family, port_number
 from venuesim.serving.logs import Log
 from venuesim.serving.shelf import DiskShelf
 from venuesim.switchboard import Switchboard
@@ -101,7 +101,7 @@ async def _listen_for_mold(
             with binding(key, config.listen.host, number):
                 factory = partial(MoldSender, host.switchboard, feed, recovered)
                 _, sender = await loop.create_datagram_endpoint(
-                    factory, (config.listen.host, number)
+                    factory, (config.listen.host, number), family=family(config.listen.host)
                 )
             stack.callback(sender.close)
             host.addresses[key] = sender.port
