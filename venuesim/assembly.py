@@ -80,6 +80,7 @@ def build_hooks(setup: Setup, engine: Engine, first: Sequence[Hook]) -> list[Hoo
             {name for name, (_, port) in config.ports().items() if port.cancel_on_disconnect}
         ),
         ClearingNotices(),
+        # After LULD, so that orders which waited for a cross are released into the new bands.
         MarketControls(),
         background,
         Stress(background),
@@ -103,7 +104,13 @@ def _listings(config: Config) -> Listings:
         strike, call = int(series.strike), series.type == "call"
         listings.add_option(
             Instrument(
-                id, root, _INCREMENTS[increments], expiry=series.expiry, strike=strike, call=call
+                id,
+                root,
+                _INCREMENTS[increments],
+                expiry=series.expiry,
+                strike=strike,
+                call=call,
+                previous_close=int(series.previous_close or 0),
             )
         )
     return listings

@@ -20,7 +20,7 @@ from venuesim.typed import convert, to_plain
 Row = dict[str, str]
 
 _CLASS_COLUMNS = ("underlying_price", "increments", "allocation", "flow")
-_SERIES_COLUMNS = ("expiry", "strike", "type", "id")
+_SERIES_COLUMNS = ("expiry", "strike", "type", "id", "previous_close")
 _STOCK_COLUMNS = ("previous_close", "tier", "flow")
 _COLUMNS = {name: name for name in ("symbol", *_CLASS_COLUMNS, *_SERIES_COLUMNS, *_STOCK_COLUMNS)}
 _COLUMNS |= dict.fromkeys(("underlying", "root", "ticker"), "symbol")

@@ -81,6 +81,7 @@ class Series(Section):
     strike: Price
     type: Literal["call", "put"]
     id: Id | None = None
+    previous_close: Price | None = None
 
 
 class OptionClass(Section):
