@@ -6,22 +6,42 @@ from collections import deque
 from collections.abc import Callable
 from typing import Final
 
+from venuesim.engine import notices
 from venuesim.engine.book import Book
 from venuesim.engine.events import Event, Executed, Role
 from venuesim.engine.instruments import BUY
-from venuesim.engine.notices import AwayQuoted, AwayTraded, Notice, Rejected
+from venuesim.engine.notices import Notice
 from venuesim.protocols.gateway import Reader
 
 MAX_EVENTS: Final = 50_000
 # Purges, kills and the like are kept apart, so that a flood of orders cannot push them out.
 MAX_NOTICES: Final = 20_000
 MAX_TRADES: Final = 20
+MAX_TAPE: Final = 500
+MAX_REJECTIONS: Final = 500
+
+# The notices that can come as thick as orders do, or once for every series.
+_ROUTINE: Final = (
+    notices.Rejected,
+    notices.QuoteRemoved,
+    notices.AwayQuoted,
+    notices.AwayTraded,
+    notices.BandsSet,
+    notices.Crossed,
+    notices.StrategyDefined,
+    notices.Connected,
+    notices.Disconnected,
+)
 
 
 class EventLog(Reader):
     def __init__(self) -> None:
         self.last_id = 0
+        # The last trades, in each book and in the whole venue.
         self.trades: dict[Book, deque[Executed]] = {}
+        self.tape: deque[Executed] = deque(maxlen=MAX_TAPE)
+        # For the console, which reads too few of the newest events to be sure of meeting these.
+        self.rejections: deque[tuple[int, Event]] = deque(maxlen=MAX_REJECTIONS)
         # Called with each notice as it is published.
         self.listeners: list[Callable[[Notice], None]] = []
         # Whole batches are kept, so that logging a command costs one append.
@@ -35,25 +55,29 @@ class EventLog(Reader):
             if isinstance(event, Notice):
                 self._note(event)
             elif isinstance(event, Executed) and _is_the_print(event):
-                self.trades.setdefault(event.book, deque(maxlen=MAX_TRADES)).append(event)
+                self._print(event)
         self._batches.append(events)
         self._kept += len(events)
         while self._kept - len(self._batches[0]) >= MAX_EVENTS:
             self._kept -= len(self._batches.popleft())
 
-    def since(self, after: int, notices_only: bool = False) -> list[tuple[int, Event]]:
-        """The events with ids above `after` that are still kept, oldest first."""
+    def since(self, after: int, most: int | None = None) -> list[tuple[int, Event]]:
+        """The events with ids above `after` that are still kept, oldest first.
+
+        `most` bounds the work: only that many of the newest events are given. Older notices that
+        were kept apart then make the list up to at most twice as many.
+        """
         found: list[tuple[int, Event]] = []
         id = self.last_id
+        floor = after if most is None else max(after, id - most)
         for batch in reversed(self._batches):
-            if id <= after or notices_only:
+            if id <= floor:
                 break
-            for event in reversed(batch):
-                if id > after:
-                    found.append((id, event))
+            for event in reversed(batch[floor - id :]):
+                found.append((id, event))
                 id -= 1
         for entry in reversed(self._notices):
-            if entry[0] <= after:
+            if entry[0] <= after or (most is not None and len(found) >= 2 * most):
                 break
             if entry[0] <= id:
                 found.append(entry)
@@ -61,10 +85,26 @@ class EventLog(Reader):
         return found
 
     def _note(self, notice: Notice) -> None:
-        if not isinstance(notice, Rejected | AwayQuoted | AwayTraded):
+        if isinstance(notice, notices.Rejected):
+            self.rejections.append((self.last_id, notice))
+        elif is_kept_apart(notice):
             self._notices.append((self.last_id, notice))
         for listener in self.listeners:
             listener(notice)
+
+    def _print(self, fill: Executed) -> None:
+        trades = self.trades.get(fill.book)
+        if trades is None:
+            trades = self.trades[fill.book] = deque(maxlen=MAX_TRADES)
+        trades.append(fill)
+        self.tape.append(fill)
+
+
+def is_kept_apart(event: Event) -> bool:
+    if isinstance(event, notices.Alert):
+        # Anyone who can connect can have any number of logins refused.
+        return not event.staff_only
+    return isinstance(event, Notice) and not isinstance(event, _ROUTINE)
 
 
 def _is_the_print(fill: Executed) -> bool:

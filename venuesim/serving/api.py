@@ -6,18 +6,21 @@ import asyncio
 import hmac
 import ipaddress
 import json
-from collections.abc import Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable
 from decimal import Decimal
-from itertools import islice
 
 import msgspec
 from aiohttp import web
 
+from venuesim.console.page import page_routes
+from venuesim.console.snapshot import Console, Focus
 from venuesim.control import STAFF, Caller, is_forbidden
+from venuesim.engine.events import Event
 from venuesim.engine.units import InputError
 from venuesim.event_views import event_views
 from venuesim.serving.host import Host
-from venuesim.views import book_view, ports_view, risk_view
+from venuesim.typed import convert
+from venuesim.views import Json, book_view, firms_view, ports_view, risk_view
 
 MAX_BODY = 1 << 20
 MAX_PAGE = 10_000
@@ -47,6 +50,7 @@ class Api:
             name.lower() for name in ("localhost", config.listen.host, *config.control.hosts)
         }
         self._public = not is_loopback(config.listen.host)
+        self._console = Console(self.venue, host.switchboard.clock.wall())
         self.app = web.Application(middlewares=[self._guard], client_max_size=MAX_BODY)
         self.app.add_routes(
             [
@@ -56,6 +60,9 @@ class Api:
                 web.get("/api/books/{instrument:.+}", self._book),
                 web.get("/api/risk", self._risk),
                 web.get("/api/ports", self._ports),
+                web.get("/api/firms", self._firms),
+                web.get("/api/console", self._snapshot),
+                *page_routes(),
             ]
         )
 
@@ -94,13 +101,10 @@ class Api:
 
     async def _command(self, request: web.Request) -> web.Response:
         caller = self.caller(request)
-        body = await request.read()
-        try:
-            raw = json.loads(body, parse_float=Decimal)
-            # Half a surrogate pair is valid JSON, but is not text that can be journalled.
-            json.dumps(raw, default=str, ensure_ascii=False).encode()
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"the body is not JSON: {error}") from None
+        raw = await _read_json(request)
+        # Much can happen while a body arrives.
+        if self.host.failure is not None:
+            return _error(503, "the venue has stopped")
         try:
             events = self.host.switchboard.control(raw, caller)
         except InputError:
@@ -108,19 +112,26 @@ class Api:
         except Exception as error:
             self.host.fail(error)
             return _error(503, f"the venue has stopped: {error}")
-        return json_response(list(event_views(events, caller)))
+        return _json([view async for batch in _spell(events, caller) for view in batch])
 
     async def _events(self, request: web.Request) -> web.Response:
         caller = self.caller(request)
-        limit = min(_number(request.query.get("limit"), "limit") or MAX_PAGE, MAX_PAGE)
+        limit = _number(request.query.get("limit"), "limit")
+        limit = MAX_PAGE if limit is None else min(limit, MAX_PAGE)
         entries = self.venue.log.since(_number(request.query.get("after"), "after") or 0)
-        return json_response(list(islice(event_views(entries, caller), limit)))
+        page: list[Json] = []
+        async for views in _spell(entries, caller):
+            page += views
+            if len(page) >= limit:
+                break
+        return _json(page[:limit])
 
     async def _stream(self, request: web.Request) -> web.StreamResponse:
         """From `after` or `Last-Event-ID` on; with neither, from now on."""
         caller, log = self.caller(request), self.venue.log
         after = _number(request.headers.get("Last-Event-ID") or request.query.get("after"), "after")
-        after = log.last_id if after is None else after
+        # An id from the future is from an earlier run, and must not silence this one.
+        after = log.last_id if after is None else min(after, log.last_id)
         response = web.StreamResponse(
             headers={"Content-Type": "text/event-stream", "Cache-Control": "no-store"}
         )
@@ -128,14 +139,12 @@ class Api:
         idle = 0
         try:
             while self.host.failure is None:
-                entries, after = log.since(after), max(after, log.last_id)
-                for start in range(0, len(entries), _BATCH):
-                    views = event_views(entries[start : start + _BATCH], caller)
+                entries, after = log.since(after), log.last_id
+                async for views in _spell(entries, caller):
                     lines = [
                         b"id: %d\ndata: %b\n\n" % (v["id"], msgspec.json.encode(v)) for v in views
                     ]
                     await response.write(b"".join(lines))
-                    await asyncio.sleep(0)
                 if self.host.stopping.is_set():
                     break
                 if idle % _KEEP_ALIVE_POLLS == 0:
@@ -152,13 +161,43 @@ class Api:
             book = self.venue.engine.listings.book(request.match_info["instrument"])
         except InputError as error:
             return _error(404, str(error))
-        return json_response(book_view(self.venue, book))
+        return _json(book_view(self.venue, book))
 
     async def _risk(self, request: web.Request) -> web.Response:
-        return json_response(risk_view(self.venue, self.caller(request)))
+        return _json(risk_view(self.venue, self.caller(request)))
 
     async def _ports(self, request: web.Request) -> web.Response:
-        return json_response(ports_view(self.venue, self.caller(request)))
+        return _json(ports_view(self.venue, self.caller(request)))
+
+    async def _firms(self, request: web.Request) -> web.Response:
+        return _json(firms_view(self.venue, self.caller(request)))
+
+    async def _snapshot(self, request: web.Request) -> web.Response:
+        caller = self.caller(request)
+        return _json(self._console.snapshot(caller, convert(dict(request.query), Focus)))
+
+
+async def _spell(entries: list[tuple[int, Event]], caller: Caller) -> AsyncIterator[list[Json]]:
+    for start in range(0, len(entries), _BATCH):
+        if start:
+            await asyncio.sleep(0)
+        yield list(event_views(entries[start : start + _BATCH], caller))
+
+
+async def _read_json(request: web.Request) -> object:
+    try:
+        raw = json.loads(await request.read(), parse_float=Decimal)
+        # Half a surrogate pair is valid JSON, but is not text that can be journalled.
+        json.dumps(raw, default=str, ensure_ascii=False).encode()
+    except (ValueError, RecursionError, web.RequestPayloadError, ConnectionError) as error:
+        raise InputError(f"the body is not JSON: {error}") from None
+    except ArithmeticError:
+        raise InputError("the body has a number that is out of range") from None
+    for name, value in raw.items() if isinstance(raw, dict) else ():
+        items = value if isinstance(value, list) else [value]
+        if any(isinstance(item, list | dict) for item in items):
+            raise InputError(f"{name}: a command's fields are plain values or lists of them")
+    return raw
 
 
 def is_loopback(host: str) -> bool:
@@ -168,14 +207,14 @@ def is_loopback(host: str) -> bool:
         return host.lower() == "localhost"
 
 
-def json_response(value: object, status: int = 200) -> web.Response:
+def _json(value: object, status: int = 200) -> web.Response:
     headers = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
     body = msgspec.json.encode(value)
     return web.Response(body=body, status=status, content_type="application/json", headers=headers)
 
 
 def _error(status: int, message: str) -> web.Response:
-    response = json_response({"error": message}, status)
+    response = _json({"error": message}, status)
     if status == 401:
         response.headers["WWW-Authenticate"] = "Bearer"
     return response

@@ -1,0 +1,1 @@
+"""The operations console: a static page, and the snapshot that it polls."""
