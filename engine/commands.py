@@ -132,7 +132,7 @@ class Replenish(Command):
 
     badge: str
     underlying: str
-    contracts: Annotated[int, Meta(ge=0)] = 0
+    contracts: Annotated[int, Meta(ge=0, le=0xFFFF_FFFF)] = 0
 
 
 class SetMultiTrigger(Command):
@@ -179,7 +179,7 @@ class Fault(Command):
         "clear",
     ]
     count: Count | None = None
-    bytes: Annotated[int, Meta(ge=1)] | None = None
+    bytes: Count | None = None
     delay: Duration | None = None
 
 

@@ -33,7 +33,8 @@ class Remote:
         connection = http.client.HTTPConnection(*self._address, timeout=600)
         try:
             data = None if body is None else json.dumps(body, default=str)
-            headers = {"Authorization": f"Bearer {self._token}", "Content-Type": "application/json"}
+            bearer = f"Bearer {self._token}".encode()
+            headers = {"Authorization": bearer, "Content-Type": b"application/json"}
             connection.request(method, f"/api/{path}", data, headers)
             response = connection.getresponse()
             answer = json.loads(response.read())

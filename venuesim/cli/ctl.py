@@ -15,7 +15,7 @@ from venuesim.engine.units import InputError
 from venuesim.files import read_text
 from venuesim.remote import CommandRefused, Remote
 
-_VIEWS = ("events", "risk", "ports", "book")
+_VIEWS = ("events", "risk", "ports", "firms", "book")
 
 
 def _command_list() -> str:
@@ -27,7 +27,9 @@ def _command_list() -> str:
         # A kill's `symbol` exists only to be refused.
         shown = fields[:-1] if name == "kill" else fields
         lines += [f"  {name} {' '.join(shown)}", f"      {kind.__doc__}"]
-    return "\n".join([*lines, "", "To look instead: events, risk, ports, book INSTRUMENT."])
+    return "\n".join(
+        [*lines, "", "To look instead: events [after=N], risk, ports, firms, book INSTRUMENT."]
+    )
 
 
 @click.command(epilog=_command_list())
@@ -52,13 +54,8 @@ def ctl(words: tuple[str, ...], url: str, ready_file: Path | None, token: str) -
     host, port = _address(url, ready_file)
     remote = Remote(host, port, token)
     try:
-        if words[0] in _VIEWS:
-            path = (
-                "/".join(["books", *words[1:]])
-                if words[0] == "book"
-                else f"{words[0]}?{'&'.join(words[1:])}"
-            )
-            click.echo(json.dumps(remote.get(path), indent=2))
+        if words[0].lower() in _VIEWS:
+            click.echo(json.dumps(remote.get(_view_path(words[0].lower(), words[1:])), indent=2))
             return
         command = command_from_words(list(words))
         for event in remote.command(command.pop("type"), **command):
@@ -67,8 +64,19 @@ def ctl(words: tuple[str, ...], url: str, ready_file: Path | None, token: str) -
         raise InputError(str(refusal)) from None
     except InputError:
         raise
-    except (OSError, ValueError, http.client.HTTPException) as error:
+    except (OSError, ValueError, KeyError, http.client.HTTPException) as error:
         raise InputError(f"no venue answers at {host}:{port}: {error}") from None
+
+
+def _view_path(view: str, words: tuple[str, ...]) -> str:
+    if view == "book":
+        if not words:
+            raise InputError("book needs an instrument, such as ABC or XYZ-110C")
+        return f"books/{' '.join(words)}"
+    for word in words:
+        if view != "events" or not word.startswith(("after=", "limit=")):
+            raise InputError(f"{view} does not take {word!r}")
+    return f"{view}?{'&'.join(words)}"
 
 
 def _address(url: str, ready_file: Path | None) -> tuple[str, int]:
