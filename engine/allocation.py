@@ -6,7 +6,9 @@ orders.
 
 from __future__ import annotations
 
-from venuesim.engine.book import Book, Level
+from collections.abc import Iterator
+
+from venuesim.engine.book import Book, Level, keener
 from venuesim.engine.orders import Capacity, Order, SelfMatch
 
 
@@ -89,30 +91,32 @@ class Allocation:
                 self._give(order, _backed_size(order))
 
 
-def firm_depth(book: Book, side: int, taker: Order, wanted: int) -> list[tuple[int, int]]:
-    """Prices and sizes on one side that a leg of `taker` can count on, until `wanted` is met."""
-    depth = []
+def is_firm(order: Order) -> bool:
+    """Whether it trades any size, whatever happens in other books."""
+    return not (order.terms.minimum or order.terms.legging)
+
+
+def firm_levels(book: Book, side: int, taker: Order) -> Iterator[tuple[int, list[Order]]]:
+    """Prices on one side, best first, each with the orders that a leg of `taker` can count on."""
     level = book.side(side).best
-    while level is not None and wanted > 0:
-        size = 0
-        for order in level.orders():
-            if not (order.terms.minimum or order.terms.legging or self_match(taker, order)):
-                size += order.open
-        if size:
-            depth.append((level.price, size))
-            wanted -= size
+    while level is not None:
+        orders = [each for each in level.orders() if is_firm(each) and not self_match(taker, each)]
+        if orders:
+            yield level.price, orders
         level = level.next()
-    return depth
 
 
 def other_leg(parent: Order, leg: int) -> tuple[int, int]:
-    """The price and size at which a two-legged order can trade the leg that is not `leg`."""
+    """The price and size at which a two-legged order can trade the leg that is not `leg`.
+
+    Only displayed size counts, or a legging order would give away the size of a reserve.
+    """
     book = parent.book.legs[1 - leg]
     contra = -parent.side * parent.book.instrument.legs[1 - leg].side
-    for price, size in firm_depth(book, contra, parent, 1):
-        away = book.away(contra)
-        if away == 0 or contra * price >= contra * away:
-            return price, size
+    for price, orders in firm_levels(book, contra, parent):
+        if keener(contra, price, book.away(contra)) != price:
+            break
+        return price, sum(order.shown for order in orders)
     return 0, 0
 
 

@@ -15,9 +15,10 @@ from venuesim.engine.hooks import Hook
 from venuesim.engine.instruments import ALL_PENNY, BUY, SELL, Instrument, Leg
 from venuesim.engine.legging import Legging
 from venuesim.engine.matching import leg_order, prevent_self_match, sweep
+from venuesim.engine.members import Firm
 from venuesim.engine.notices import StrategyDefined
-from venuesim.engine.orders import Order
-from venuesim.engine.reasons import CancelReason, Category, Refused, Why
+from venuesim.engine.orders import MAX_QUANTITY, Order
+from venuesim.engine.reasons import CancelReason, Category, Refused, Rejection, Why
 
 MAX_RATIO: Final = 9999
 MAX_STRATEGIES: Final = 10_000
@@ -47,7 +48,8 @@ class ComplexOrders(Hook):
         return book
 
     def place(self, order: Order) -> None:
-        self._trade(order)
+        if order.book.underlying.trading and (plan := _workable(order)):
+            self._carry_out(plan)
         if order.open == 0:
             return
         if order.terms.immediate or order.terms.market:
@@ -83,26 +85,16 @@ class ComplexOrders(Hook):
 
     def _trade_resting(self, strategy: Book) -> bool:
         """Let the first resting order trade that a change has made marketable."""
-        candidates = []
-        for side in (BUY, SELL):
-            # Behind the first order without a minimum, none can do better.
-            level = strategy.side(side).best
-            while level is not None:
-                order = level.first
-                while order is not None:
-                    candidates.append(order)
-                    order = order.behind if order.terms.minimum else None
-                level = None if level.shown else level.next()
-        # The newer of two crossing orders takes, so the trade is at the older one's price.
-        candidates.sort(key=lambda order: -order.reference)
-        return any(self._trade(order) for order in candidates)
+        if not strategy.underlying.trading:
+            return False
+        plans = [plan for side in (BUY, SELL) if (plan := _first_marketable(strategy, side))]
+        if plans:
+            # The newer of two crossing orders takes, so the trade is at the older one's price.
+            self._carry_out(max(plans, key=lambda plan: plan.order.reference))
+        return bool(plans)
 
-    def _trade(self, order: Order) -> bool:
-        if not order.book.underlying.trading:
-            return False
-        plan = Plan(order)
-        if not plan.steps or plan.units < order.least():
-            return False
+    def _carry_out(self, plan: Plan) -> None:
+        order = plan.order
         for step in plan.steps:
             if step.contra is None:
                 self._with_legs(order, step)
@@ -110,13 +102,10 @@ class ComplexOrders(Hook):
                 self._with_order(order, step.contra, step)
             else:
                 prevent_self_match(self.engine.floor, order, step.contra)
-        return True
 
     def _with_legs(self, order: Order, step: Step) -> None:
         floor = self.engine.floor
         for leg, price in enumerate(step.prices):
-            # A legging order priced inside would be traded through. It returns if it still can.
-            self._legging.withdraw(order.book.legs[leg])
             sweep(floor, leg_order(order, leg, price, step.units), price)
         floor.fill(order, step.net, step.units, Role.TAKER, floor.next_match())
 
@@ -129,6 +118,52 @@ class ComplexOrders(Hook):
         match = floor.next_match()
         floor.fill(contra, step.net, step.units, Role.MAKER, match).against_complex = True
         floor.fill(order, step.net, step.units, Role.TAKER, match).against_complex = True
+
+
+def _workable(order: Order) -> Plan | None:
+    plan = Plan(order)
+    return plan if plan.steps and plan.units >= order.least() else None
+
+
+def _first_marketable(strategy: Book, side: int) -> Plan | None:
+    """The plan of the first order on that side, in priority, that can trade."""
+    best = _best_conceivable(strategy, side)
+    # Orders with no minimum, the same protections and no better price are stuck together.
+    stuck: set[tuple[bool, Firm | None]] = set()
+    level = strategy.side(side).best
+    while best is not None and level is not None and side * (level.price - best) >= 0:
+        for order in sorted(level.orders(), key=lambda order: order.shown == 0):
+            terms = order.terms
+            protections = terms.national, order.trader.firm if terms.self_match else None
+            if protections in stuck:
+                continue
+            if plan := _workable(order):
+                return plan
+            if not terms.minimum:
+                stuck.add(protections)
+        level = level.next()
+    return None
+
+
+def _best_conceivable(strategy: Book, side: int) -> int | None:
+    """A net price that no order on that side can beat: a quick way to rule most of them out."""
+    contra = strategy.side(-side).best
+    net = 0
+    for leg, book in zip(strategy.instrument.legs, strategy.legs, strict=True):
+        level = book.side(-side * leg.side).best
+        if level is None:
+            return None if contra is None else contra.price
+        net += leg.side * leg.ratio * level.price
+    return net if contra is None or side * (contra.price - net) > 0 else contra.price
+
+
+def check_leg_sizes(order: Order) -> Rejection | None:
+    """Each leg must be a size that an order in its own series could have."""
+    ratio = max(leg.ratio for leg in order.book.instrument.legs)
+    if order.quantity * ratio <= MAX_QUANTITY:
+        return None
+    why = Why("size", "a leg of {} x {} is over {}", order.quantity, ratio, MAX_QUANTITY)
+    return Rejection(Category.SIZE, why)
 
 
 def _check_legs(legs: tuple[Leg, ...]) -> None:

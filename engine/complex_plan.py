@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from venuesim.engine.allocation import Allocation, firm_depth
-from venuesim.engine.book import Level, keener
+from venuesim.engine.allocation import Allocation, firm_levels, is_firm, self_match
+from venuesim.engine.book import Book, Level, keener
 from venuesim.engine.instruments import BUY, SELL
 from venuesim.engine.leg_prices import split_net_price
-from venuesim.engine.orders import Order
+from venuesim.engine.orders import MAX_PRICE, Order
 from venuesim.engine.units import CENT
 
 
@@ -31,7 +31,7 @@ class Plan:
     def __init__(self, order: Order) -> None:
         self.steps: list[Step] = []
         self.units = 0
-        self._order = order
+        self.order = order
         self._legs = order.book.instrument.legs
         # For each leg, the prices and sizes that earlier steps have not used up.
         self._depths = [self._depth(index) for index in range(len(self._legs))]
@@ -49,14 +49,22 @@ class Plan:
                 break
 
     def _depth(self, index: int) -> list[tuple[int, int]]:
-        order, leg = self._order, self._legs[index]
+        """More than the leg can need, so that what is left always shows the next price."""
+        order, leg = self.order, self._legs[index]
         book, side = order.book.legs[index], order.side * leg.side
-        depth = firm_depth(book, -side, order, order.open * leg.ratio + 1)
         away = book.away(-side) if order.terms.national else 0
-        return [(price, size) for price, size in depth if away == 0 or side * (away - price) >= 0]
+        depth = []
+        wanted = order.open * leg.ratio
+        for price, orders in firm_levels(book, -side, order):
+            if wanted < 0 or keener(-side, price, away) != price:
+                break
+            size = sum(each.open for each in orders)
+            depth.append((price, size))
+            wanted -= size
+        return depth
 
     def _against_legs(self) -> Step | None:
-        order = self._order
+        order = self.order
         if not all(self._depths):
             return None
         at_top = min(d[0][1] // leg.ratio for d, leg in zip(self._depths, self._legs, strict=True))
@@ -88,28 +96,49 @@ class Plan:
                 needed -= min(size, needed)
 
     def _against_level(self, level: Level) -> None:
-        order = self._order
-        shares = Allocation(level, order, order.open - self.units).shares
-        national = order.terms.national or any(contra.terms.national for contra, _ in shares)
-        bounds = [self._bounds(index, national, level.price) for index in range(len(self._legs))]
-        prices = split_net_price(level.price, [leg.side * leg.ratio for leg in self._legs], bounds)
-        if prices is not None:
-            for contra, units in shares:
+        order = self.order
+        splits: dict[bool, list[int] | None] = {}
+        for contra, units in Allocation(level, order, order.open - self.units).shares:
+            national = order.terms.national or contra.terms.national
+            if national not in splits:
+                splits[national] = self._leg_prices(level.price, national)
+            prices = splits[national]
+            if prices is not None:
                 self.steps.append(Step(units, level.price, prices, contra))
                 self.units += units
 
-    def _bounds(self, index: int, national: bool, net: int) -> tuple[int, int]:
-        """A leg's market. With no bid it starts at a cent; with no offer it is ample."""
-        order = self._order
+    def _leg_prices(self, net: int, national: bool) -> list[int] | None:
+        """With no bid, a leg's market starts at a cent; with no offer, it is ample."""
+        markets = [self._market(index, national) for index in range(len(self._legs))]
+        ample = abs(net) + sum(
+            leg.ratio * (max(market) + CENT)
+            for leg, market in zip(self._legs, markets, strict=True)
+        )
+        bounds = [(bid or CENT, ask or min(ample, MAX_PRICE)) for bid, ask in markets]
+        return split_net_price(net, [leg.side * leg.ratio for leg in self._legs], bounds)
+
+    def _market(self, index: int, national: bool) -> tuple[int, int]:
+        """A leg's best bid and offer once the steps so far have traded."""
+        order = self.order
         book, side = order.book.legs[index], order.side * self._legs[index].side
+        depth = self._depths[index]
+        # The firm's own quotes are no liquidity to this order, but they are part of the market.
+        own = _best_price(book, -side, order) if order.terms.self_match else 0
         prices = {
-            -side: self._depths[index][0][0] if self._depths[index] else 0,
-            side: next((price for price, _ in firm_depth(book, side, order, 1)), 0),
+            side: _best_price(book, side, None),
+            -side: keener(-side, depth[0][0] if depth else 0, own),
         }
         if national:
             prices = {each: keener(each, prices[each], book.away(each)) for each in prices}
-        ample = abs(net) + sum(
-            leg.ratio * (max(other.bid, other.ask) + CENT)
-            for leg, other in zip(self._legs, order.book.legs, strict=True)
-        )
-        return prices[BUY] or CENT, prices[SELL] or ample
+        return prices[BUY], prices[SELL]
+
+
+def _best_price(book: Book, side: int, own: Order | None) -> int:
+    """The best firm price; with `own`, among the orders that it must not trade with."""
+    level = book.side(side).best
+    while level is not None:
+        for order in level.orders():
+            if is_firm(order) and (own is None or self_match(own, order)):
+                return level.price
+        level = level.next()
+    return 0

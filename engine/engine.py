@@ -13,7 +13,7 @@ from typing import Any
 from venuesim.engine.blocks import Blocks, blocked
 from venuesim.engine.book import Book, Phase, Underlying
 from venuesim.engine.commands import Command
-from venuesim.engine.complex import ComplexOrders
+from venuesim.engine.complex import ComplexOrders, check_leg_sizes
 from venuesim.engine.day import Day, waits_for_open
 from venuesim.engine.events import Accepted, Replaced
 from venuesim.engine.floor import Floor
@@ -116,6 +116,8 @@ class Engine:
         leaving: int = 0,
     ) -> None:
         """Lower an order's open size to `leaving`. Canceled follows if that changes anything."""
+        if why is not None:
+            _expect(why, Why)
         if order.open <= leaving or order.id == 0:
             return
         if order.terms.quote:
@@ -159,6 +161,7 @@ class Engine:
             (blocked(trader, underlying) if trader.blocks else None)
             or self.day.admit(order)
             or check_order(order)
+            or (check_leg_sizes(order) if order.book.legs else None)
             or self.pipeline.before_order(order)
             # A hook may itself have blocked the sender.
             or (blocked(trader, underlying) if trader.blocks else None)
@@ -194,9 +197,11 @@ class Engine:
 
     def purge(self, badge: Badge, underlying: Underlying, why: Why) -> None:
         """Purge a badge in one class, as a threshold does. It counts as a trigger."""
+        _expect(why, Why)
         self.blocks.purge(badge, underlying, Cause.THRESHOLD, why)
 
     def set_timer(self, due: int, action: Callable[[], object]) -> None:
+        _expect(due, int)
         self.timers.set(due, action)
 
     def watch(self, book: Book, hook: Hook) -> None:
@@ -208,7 +213,16 @@ class Engine:
         book.watchers = [watcher for watcher in book.watchers if watcher is not hook]
 
     def alert(self, why: Why, firm: Firm | None = None) -> None:
+        _expect(why, Why)
+        if firm is not None:
+            _expect(firm, Firm)
         self.floor.notify(Alert(why, firm))
+
+
+def _expect(value: object, kind: type) -> None:
+    """A wrong type from a user's hook must fail there, not later in someone else's message."""
+    if not isinstance(value, kind):
+        raise TypeError(f"expected {kind.__name__}, got {type(value).__name__}")
 
 
 def _only_shrinks(original: Order, order: Order) -> bool:

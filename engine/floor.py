@@ -7,12 +7,14 @@ the queues, the owners' indexes and the feeds in step.
 from __future__ import annotations
 
 from collections import deque
+from dataclasses import replace
 from random import Random
 
 from venuesim.engine.book import Book
 from venuesim.engine.events import (
     Canceled,
     Displayed,
+    Elected,
     Event,
     Executed,
     Refreshed,
@@ -99,6 +101,13 @@ class Floor:
             if order.terms.quote:
                 presence.set_side(order.side, None, self.now)
 
+    def elect(self, stop: Order) -> None:
+        """Make a stop an ordinary order, ready to be placed. Its time priority starts now."""
+        self.lift(stop)
+        stop.terms = replace(stop.terms, stop_price=0)
+        stop.reference = self._next_reference()
+        self.emit(Elected(stop))
+
     def take_place(self, order: Order, original: Order) -> None:
         """A replacement that is no bigger inherits the original's place and reference."""
         self.shrink(original, order.open)
@@ -158,6 +167,8 @@ class Floor:
         """Show a reserve order's next part, if that is due. It loses priority."""
         reserve = order.terms.reserve
         if reserve is None or order.level is None or order.shown == order.open:
+            return
+        if order.terms.hidden or order.terms.minimum:
             return
         if order.shown == 0 or reserve.after_every_fill:
             size = self._random.randrange(reserve.low, reserve.high + 1, reserve.step)

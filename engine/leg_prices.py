@@ -19,6 +19,8 @@ def split_net_price(
     A weight is a leg's ratio, negative for a leg that is sold. Each leg is placed about as far
     across its own market as the net price is across the strategy's.
     """
+    # An away quote may be finer than a cent.
+    bounds = [(low + -low % CENT, high - high % CENT) for low, high in bounds]
     # Work in cents, counted from the end of each market that makes the strategy cheapest.
     starts = [
         low if weight > 0 else high for weight, (low, high) in zip(weights, bounds, strict=True)

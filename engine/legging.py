@@ -1,7 +1,8 @@
 """Legging orders: a resting two-legged order bids or offers in a leg's own book.
 
 The price is whatever reaches the net price, given the other leg's best, in pennies whatever the
-increment. Each side of a book holds one at most, so two can never count on the same contracts.
+increment. Each side of a book holds one at most, so one sweep never meets two that count on the
+same contracts. Complex orders pass them over.
 """
 
 from __future__ import annotations
@@ -18,10 +19,6 @@ class Legging:
     def __init__(self, floor: Floor) -> None:
         self._floor = floor
         self._orders: dict[tuple[Book, int], Order] = {}
-
-    def withdraw(self, book: Book) -> None:
-        for side in (BUY, SELL):
-            self._set(book, side, None)
 
     def update(self, book: Book, strategies: list[Book]) -> None:
         """Bring a series' legging orders into line with the strategies that it is a leg of."""

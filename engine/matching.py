@@ -87,24 +87,25 @@ def sweep(floor: Floor, order: Order, limit: int) -> None:
 def _trade_level(floor: Floor, taker: Order, level: Level) -> bool:
     """False if the taker was decremented, so that the level must be shared out again."""
     floor.cross_id += 1
-    shares = Allocation(level, taker, taker.open).shares
-    for maker, share in shares:
+    finished = True
+    reserves: dict[int, Order] | None = None
+    for maker, share in Allocation(level, taker, taker.open).shares:
         if share == 0:
             if prevent_self_match(floor, taker, maker):
-                _refresh(floor, shares)
-                return False
+                finished = False
+                break
             continue
         floor.trade(maker, taker, level.price, share)
         if maker.parent is not None:
             _complete_legging(floor, maker, maker.parent, share)
-    _refresh(floor, shares)
-    return True
-
-
-def _refresh(floor: Floor, shares: list[tuple[Order, int]]) -> None:
-    for maker, share in shares:
-        if share and maker.terms.reserve is not None and maker.open:
+        elif maker.terms.reserve is not None:
+            reserves = reserves or {}
+            reserves[maker.id] = maker
+    if reserves is not None:
+        # Once each, though a reserve order may have traded both its shown and its hidden size.
+        for maker in reserves.values():
             floor.refresh(maker)
+    return finished
 
 
 def prevent_self_match(floor: Floor, taker: Order, maker: Order) -> bool:

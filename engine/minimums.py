@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from venuesim.engine.book import Book
+from venuesim.engine.book import Book, keener
 from venuesim.engine.hooks import Hook
-from venuesim.engine.matching import available, reach, sweep
+from venuesim.engine.matching import available, sweep
 from venuesim.engine.orders import Order
 
 
@@ -23,9 +23,12 @@ class Minimums(Hook):
             self.engine.unwatch(book, self)
         if not book.underlying.trading:
             return
-        for order in sorted(orders, key=lambda order: -order.side * order.price):
+        for order in sorted(orders, key=lambda order: (-order.side * order.price, order.reference)):
             # A post-only order never takes liquidity, however long it has rested.
-            may_take = order.level is not None and not order.terms.post_only
-            if may_take and available(order, reach(order)) >= order.least():
-                sweep(self.engine.floor, order, reach(order))
+            if order.level is None or order.terms.post_only:
+                continue
+            # An ISO answers for the away quote of the moment it arrived, not for a later one.
+            limit = keener(-order.side, book.away(-order.side), order.price)
+            if available(order, limit) >= order.least():
+                sweep(self.engine.floor, order, limit)
                 return

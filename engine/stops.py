@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from venuesim.engine.book import Book, Underlying
-from venuesim.engine.events import Elected, Executed
+from venuesim.engine.events import Executed
 from venuesim.engine.hooks import Hook
 from venuesim.engine.instruments import Market
 from venuesim.engine.orders import Order
@@ -45,9 +43,7 @@ class Stops(Hook):
         for stop in stops:
             if stop.reference in self._elected[book] or _reaches(book.displayed(stop.side), stop):
                 self._elected[book].discard(stop.reference)
-                self.engine.floor.lift(stop)
-                stop.terms = replace(stop.terms, stop_price=0)
-                self.engine.floor.emit(Elected(stop))
+                self.engine.floor.elect(stop)
                 self.engine.place(stop)
                 return
 
