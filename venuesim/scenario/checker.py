@@ -7,22 +7,14 @@ from dataclasses import dataclass
 
 from venuesim.control import STAFF
 from venuesim.engine.instruments import BUY, SELL
-from venuesim.engine.units import (
-    InputError,
-    format_price,
-    format_time,
-    parse_price,
-    parse_time,
-    suggestion,
-)
-from venuesim.protocols.lexicon import Fields
+from venuesim.engine.units import InputError, format_price
+from venuesim.protocols.lexicon import Fields, look_up
 from venuesim.scenario import steps
-from venuesim.scenario.parser import quoted
+from venuesim.scenario.events import standardize
+from venuesim.scenario.parser import comment_on, quoted
 from venuesim.scenario.transcript import as_text, brief, spell
 from venuesim.venue import Venue
 from venuesim.views import Json, displayed_levels, risk_view
-
-_PRICES = ("price", "bid", "ask", "lower", "upper")
 
 
 class Mismatch(Exception):
@@ -59,19 +51,20 @@ class Checker:
 
     def reply(self, step: steps.Reply, fields: Fields) -> None:
         queue = self.arrivals[step.port]
-        named = [arrival for arrival in queue if arrival.name == step.name]
-        wanted = next((each for each in named if _has(each.fields, fields)), None)
-        if self._updating and wanted is None and named:
-            wanted = named[0]
-            current = {field: wanted.fields.get(field, "") for field in fields}
-            self._replaced[step.line] = f"{step.port} < {spell(step.name, current)}"
+        wanted = next((a for a in queue if a.name == step.name and _has(a.fields, fields)), None)
         if wanted is None:
+            # An old acknowledgement that went unmentioned is unlikely to be the one meant.
+            likely = [each for each in queue if each.matters or each.after == self.last_action]
+            wanted = next((each for each in [*likely, *queue] if each.name == step.name), None)
             nearest = next(
-                (each for each in queue if each.matters or each.name == step.name),
-                queue[-1] if queue else None,
+                (each for each in queue if each.matters or each is wanted),
+                likely[-1] if likely else None,
             )
             self._differs(step, _spell_arrival(step.port, nearest, fields), None)
-            return
+            if wanted is None:
+                return
+            current = {field: wanted.fields.get(field, "") for field in fields}
+            self._replaced[step.line] = f"{step.port} < {spell(step.name, current)}"
         while (arrival := queue.popleft()) is not wanted:
             self._pass_over(step.port, arrival, step, fields)
         self._last_mention[step.port] = step.line
@@ -95,22 +88,30 @@ class Checker:
             self._differs(step, f"refused {reason}", f"refused {quoted(reason)}")
 
     def event(self, step: steps.EventSeen) -> None:
-        fields = _standardize(step.fields)
-        recent = [
-            view for after, view in self.events if not step.absent or after == self.last_action
+        fields = standardize(step.type, step.fields, self._venue)
+        same_type = [
+            view
+            for after, view in self.events
+            if view["type"] == step.type and (not step.absent or after == self.last_action)
         ]
-        same_type = [view for view in recent if view["type"] == step.type]
-        _check_fields(fields, same_type)
         found = next((view for view in same_type if _shows(view, fields)), None)
         if step.absent:
             if found is not None:
                 self._differs(step, _spell_event(found, fields), None)
-        elif found is None:
-            actual = _spell_event(same_type[-1], fields) if same_type else None
-            self._differs(step, actual or "no such event", actual)
-        else:
-            while self.events.popleft()[1] is not found:
-                pass
+            return
+        if found is None:
+            if not same_type:
+                self._differs(step, "no such event", None)
+                return
+            # The latest of those that have the most fields right.
+            found = max(
+                reversed(same_type),
+                key=lambda view: sum(_shows(view, dict([each])) for each in fields.items()),
+            )
+            actual = _spell_event(found, fields)
+            self._differs(step, actual, actual)
+        while self.events.popleft()[1] is not found:
+            pass
 
     def book(self, step: steps.BookShows) -> None:
         book = self._venue.engine.listings.book(step.instrument)
@@ -126,7 +127,8 @@ class Checker:
 
     def counter(self, step: steps.CounterReads) -> None:
         counters = risk_view(self._venue, STAFF)["counters"]
-        _check_fields(step.fields, counters)
+        for field in step.fields if counters else ():
+            look_up("counter field", field, counters[0])
         which = {
             field: value for field, value in step.fields.items() if field not in ("value", "limit")
         }
@@ -153,8 +155,11 @@ class Checker:
     def updated_lines(self) -> list[str]:
         lines = list(self._added[0])
         for number, line in enumerate(self._scenario.lines, 1):
-            kept = self._replaced.get(number, line)
-            lines += [*([] if kept is None else [kept]), *self._added[number]]
+            if number not in self._replaced:
+                lines.append(line)
+            elif kept := ((self._replaced[number] or "") + comment_on(line)).lstrip():
+                lines.append(kept)
+            lines += self._added[number]
         return lines
 
     def _pass_over(
@@ -193,27 +198,6 @@ def _has(actual: Fields, expected: Fields) -> bool:
 def _shows(view: Json, fields: Fields) -> bool:
     actual = {key: as_text(view.get(key)).lower() for key in fields}
     return _has(actual, {field: value.lower() for field, value in fields.items()})
-
-
-def _standardize(fields: Fields) -> Fields:
-    prices = {
-        f: format_price(parse_price(v))
-        for f, v in fields.items()
-        if f in _PRICES and v.lower() != "none"
-    }
-    return (
-        fields
-        | prices
-        | ({"time": format_time(parse_time(fields["time"]))} if "time" in fields else {})
-    )
-
-
-def _check_fields(fields: Fields, views: list[Json]) -> None:
-    """A mistyped field would make `no event` pass for ever."""
-    known = {key for view in views for key in view} | {"rule", "why", "badge", "firm"}
-    for field in fields:
-        if views and field not in known:
-            raise InputError(f"unknown field {field}{suggestion(field, sorted(known))}")
 
 
 def _spell_arrival(port: str, arrival: Arrival | None, named: Fields) -> str:

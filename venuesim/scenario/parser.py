@@ -64,6 +64,12 @@ def split_words(text: str) -> list[str]:
     ]
 
 
+def comment_on(line: str) -> str:
+    """The comment that ends a line, with the space before it."""
+    *_, last = _WORD.finditer(line.translate(_CURLY_QUOTES))
+    return line[len(line[: last.start()].rstrip()) :] if last[0][0] == "#" else ""
+
+
 def quoted(value: str) -> str:
     """A value as one word, which `split_words` reads back and a terminal shows as text."""
     if re.fullmatch(r"[!$-~]+", value):
@@ -183,6 +189,12 @@ def _disconnect(words: list[str], logout: bool = False) -> Step:
     return steps.Disconnect(port.upper(), logout)
 
 
+def _restart(words: list[str]) -> Step:
+    if words:
+        raise ValueError
+    return steps.Restart()
+
+
 def _control(words: list[str], firm: str | None = None) -> Step:
     command = command_from_words(words)
     return steps.Control(firm, command)
@@ -238,6 +250,7 @@ _KEYWORDS: dict[str, tuple[str, Callable[[list[str]], Step]]] = {
     "connect": ("connect PORT [sequence=N]", _connect),
     "disconnect": ("disconnect PORT", _disconnect),
     "logout": ("logout PORT", lambda words: _disconnect(words, logout=True)),
+    "restart": ("restart", _restart),
     "ctl": ("ctl COMMAND field=value ...", _control),
     "as": ("as FIRM ctl COMMAND field=value ...", _as),
     "refused": ('refused "words from the reason"', lambda words: steps.Refusal(" ".join(words))),

@@ -13,7 +13,7 @@ from venuesim.dialects import dialect_name
 from venuesim.engine.units import InputError, format_time, midnight, suggestion
 from venuesim.event_views import event_views
 from venuesim.inputs import AnyInput, Entry
-from venuesim.journal.recording import digest
+from venuesim.journal.recording import Recording, digest
 from venuesim.pcap import Capture
 from venuesim.protocols.session import Delivery
 from venuesim.protocols.soup.client import SoupClientSession
@@ -21,7 +21,7 @@ from venuesim.scenario import steps
 from venuesim.scenario.checker import Arrival, Checker, Mismatch
 from venuesim.scenario.links import MemoryLink, TcpLink
 from venuesim.scenario.transcript import Transcript
-from venuesim.scenario.verbs import USAGE, compose
+from venuesim.scenario.verbs import USAGE, compose, message_from_tags
 from venuesim.switchboard import Clock, Switchboard
 from venuesim.venue import Venue
 
@@ -35,6 +35,10 @@ class Outcome:
     mismatch: Mismatch | None = None
     # The file with its expectations rewritten, if that was asked for.
     updated: list[str] = field(default_factory=list)
+
+    @property
+    def recording(self) -> Recording:
+        return Recording(self.venue.setup, self.entries)
 
     @property
     def failure(self) -> str | None:
@@ -157,6 +161,8 @@ class Runner:
                 self._disconnect(step)
             elif isinstance(step, steps.Control):
                 self._control(step)
+            elif isinstance(step, steps.Restart):
+                self._switchboard.restart()
         if self._venue.engine.now != now:
             await self._let_real_time_pass()
 
@@ -182,6 +188,11 @@ class Runner:
                 client.connection.write(bytes.fromhex("".join(step.words)))
             except ValueError:
                 raise InputError(f"write it as: {USAGE['raw']}") from None
+            return
+        if step.verb == "tags":
+            if self._venue.ports.protocols[step.port] != "fix":
+                raise InputError("tags is for FIX ports")
+            client.send(message_from_tags(step.words))
             return
         known = [*USAGE, *client.lexicon.request_names()]
         if step.verb not in known:

@@ -53,6 +53,11 @@ class Disconnect(Action):
 
 
 @dataclass
+class Restart(Action):
+    pass
+
+
+@dataclass
 class Control(Action):
     firm: str | None
     command: dict[str, Any]

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from venuesim.engine.units import format_time
 from venuesim.protocols.lexicon import Fields
 from venuesim.scenario.parser import quoted
 from venuesim.views import Json
 
 # Every port's stream opens with these, and they would bury the rest.
-_REFERENCE_DATA = (
+REFERENCE_DATA = (
     "directory",
     "permission",
     "parameters",
     "rapid_fire",
+    "spread_multiplier",
     "contract_limit",
     "system_event",
     "reg_sho",
@@ -33,6 +36,19 @@ _ROUTINE = (
 
 def spell(name: str, fields: Fields) -> str:
     return " ".join([name, *(f"{field}={quoted(value)}" for field, value in fields.items())])
+
+
+def spell_command(command: Json) -> str:
+    fields = {
+        name: str(value).lower() if isinstance(value, bool) else as_text(value)
+        for name, value in command.items()
+    }
+    return "ctl " + spell(fields.pop("type"), fields)
+
+
+def spell_tags(type: str, fields: Iterable[tuple[int, str]]) -> str:
+    """A FIX message by number, as the `tags` verb takes it."""
+    return " ".join(["tags", *(f"{tag:d}={quoted(value)}" for tag, value in [(35, type), *fields])])
 
 
 def brief(fields: Fields) -> Fields:
@@ -58,7 +74,7 @@ class Transcript:
         self, time: int, port: str, arrow: str, name: str, fields: Fields, opening: bool = False
     ) -> None:
         """`opening` marks what came with a login."""
-        if self._verbose or not (opening and name in _REFERENCE_DATA):
+        if self._verbose or not (opening and name in REFERENCE_DATA):
             self.say(
                 time, f"{port:<6} {arrow} {spell(name, fields if self._verbose else brief(fields))}"
             )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from venuesim.engine.instruments import BUY, SELL
 from venuesim.engine.units import InputError, format_price, parse_price
 from venuesim.protocols.composer import Composer, Request
+from venuesim.protocols.fix.message import FixMessage, parse_number
 from venuesim.scenario.parser import join_prices, parse_fields, parse_size
 
 USAGE = {
@@ -18,6 +19,7 @@ USAGE = {
     "define": "define +SERIES/-SERIES",
     "kill": "kill",
     "raw": "raw HEX",
+    "tags": "tags 35=TYPE TAG=VALUE ..., on a FIX port",
 }
 
 
@@ -32,6 +34,18 @@ def compose(composer: Composer, verb: str, words: list[str]) -> Request:
     except ValueError:
         # The words did not unpack as this verb's do.
         raise InputError(f"write it as: {USAGE[verb]}") from None
+
+
+def message_from_tags(words: list[str]) -> FixMessage:
+    fields = []
+    for word in words:
+        tag, equals, value = word.partition("=")
+        if not equals or (number := parse_number(tag)) is None:
+            raise InputError(f"expected TAG=VALUE with a number for the tag, not {word!r}")
+        fields.append((number, value))
+    if not fields or fields[0][0] != 35:
+        raise InputError(f"write it as: {USAGE['tags']}")
+    return FixMessage(fields[0][1], fields[1:])
 
 
 def _compose(composer: Composer, verb: str, words: list[str]) -> Request:
