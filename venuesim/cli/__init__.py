@@ -10,7 +10,7 @@ import click
 from venuesim.build import describe_build
 from venuesim.engine.units import InputError
 
-_COMMANDS = ("serve", "replay", "ctl", "init", "decode")
+_COMMANDS = ("serve", "replay", "what-if", "ctl", "init", "decode", "bench")
 
 
 class BadInput(click.ClickException):

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import contextlib
 import time
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
-from xml.etree import ElementTree
+from typing import Any
 
 import click
 
@@ -14,14 +15,19 @@ from venuesim import loop
 from venuesim.config.reading import SHIPPED
 from venuesim.engine.units import InputError
 from venuesim.files import create
+from venuesim.journal.export import export as export_scenario
+from venuesim.journal.recording import Recording, is_journal, open_journal
+from venuesim.journal.traffic import moments, torn_tail
+from venuesim.journal.transcript import transcribe
 from venuesim.pcap import Capture
 from venuesim.scenario.parser import read_scenario
-from venuesim.scenario.runner import Outcome, Runner
+from venuesim.scenario.results import Result, Status, judge, update_file, write_junit
+from venuesim.scenario.runner import Runner
 from venuesim.serving.feeds import ItchFile
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 
-_COLOURS = {
+_COLOURS: dict[Status, str] = {
     "passed": "green",
     "played": "yellow",
     "updated": "yellow",
@@ -31,12 +37,16 @@ _COLOURS = {
 
 
 @dataclass
-class Result:
-    path: Path
-    # One of _COLOURS. A file that expects nothing is `played`, and is no passed check.
-    status: str
-    problem: str = ""
-    seconds: float = 0
+class Options:
+    tcp: bool
+    update: bool
+    junit: Path | None
+    pcap: Path | None
+    itch_file: Path | None
+    report: Path | None
+    export: Path | None
+    quiet: bool
+    verbose: bool
 
 
 @click.command()
@@ -46,102 +56,125 @@ class Result:
 @click.option("--junit", type=FILE, help="Write the results as JUnit XML.")
 @click.option("--pcap", type=FILE, help="Capture all wire traffic.")
 @click.option("--itch-file", type=FILE, help="Write one scenario's ITCH feed.")
+@click.option("--report", type=FILE, help="Write one scenario's or journal's report, as HTML.")
+@click.option("--export", type=FILE, help="Write one journal as a scenario.")
 @click.option("-q", "--quiet", is_flag=True, help="Print no transcripts.")
 @click.option("-v", "--verbose", is_flag=True, help="Print every field, message and event.")
-def replay(
-    paths: tuple[Path, ...],
-    tcp: bool,
-    update: bool,
-    junit: Path | None,
-    pcap: Path | None,
-    itch_file: Path | None,
-    quiet: bool,
-    verbose: bool,
-) -> None:
-    """Play scenario files or folders of them; with none, the shipped ones."""
-    files = [file for path in paths or [SHIPPED] for file in _scenario_files(path)]
-    if itch_file and len(files) > 1:
-        raise InputError("--itch-file takes one scenario")
+def replay(paths: tuple[Path, ...], **given: Any) -> None:
+    """Play scenarios, folders of them, or journals; with none, the shipped scenarios."""
+    options = Options(**given)
+    files = [file for path in paths or [SHIPPED] for file in _files(path)]
+    _check(options, files)
     results = []
     with contextlib.ExitStack() as stack:
+        pcap = options.pcap
         capture = Capture(stack.enter_context(create(pcap)), time.time_ns) if pcap else None
         for file in files:
             started = time.perf_counter()
             try:
-                runner = Runner(
-                    read_scenario(file), tcp=tcp, updating=update, verbose=verbose, capture=capture
-                )
-                outcome = loop.run(runner.run())
+                if is_journal(file):
+                    result = _play_journal(file, options)
+                else:
+                    result = _play_scenario(file, options, capture)
             except InputError as error:
                 result = Result(file, "invalid", str(error))
-            else:
-                if not quiet:
-                    click.echo(
-                        "\n".join([click.style(f"# {file}", bold=True), *outcome.transcript])
-                    )
-                if itch_file:
-                    ItchFile(itch_file, outcome.venue.ports.feeds["itch"].stream).close()
-                result = _judge(outcome, update)
             result.seconds = time.perf_counter() - started
             results.append(result)
-            _announce(result, quiet)
-    _conclude(results, junit)
+            _announce(result, options.quiet)
+    _conclude(results, options.junit)
 
 
-def _scenario_files(path: Path) -> list[Path]:
+def _files(path: Path) -> list[Path]:
     files = sorted(path.rglob("*.scenario")) if path.is_dir() else [path]
     if not files:
         raise InputError(f"{path}: no .scenario files in this folder")
     return files
 
 
-def _judge(outcome: Outcome, update: bool) -> Result:
-    scenario = outcome.scenario
-    if outcome.failure:
-        return Result(scenario.path, "failed", outcome.failure)
-    if update and outcome.updated != scenario.lines:
-        with create(scenario.path) as file:
-            file.write("\n".join([*outcome.updated, ""]).encode())
-        return Result(scenario.path, "updated")
-    return Result(scenario.path, "passed" if scenario.expects_something else "played")
+def _check(options: Options, files: list[Path]) -> None:
+    given = {f"--{name.replace('_', '-')}": value for name, value in vars(options).items() if value}
+    journals = [file for file in files if is_journal(file)]
+    inputs = {file.resolve() for file in files}
+    for option, value in given.items():
+        if option in ("--itch-file", "--report", "--export") and len(files) > 1:
+            raise InputError(f"{option} takes one file, not {len(files)}")
+        if option in ("--tcp", "--update", "--pcap", "--itch-file") and journals:
+            raise InputError(f"{option} is for scenarios; --export makes one of {journals[0]}")
+        if option == "--export" and not journals:
+            raise InputError(f"--export takes a journal, and {files[0]} is not one")
+        if isinstance(value, Path) and (value.resolve() in inputs or is_journal(value)):
+            raise InputError(f"{option} {value} would overwrite a journal or a file to be played")
+
+
+def _play_scenario(file: Path, options: Options, capture: Capture | None) -> Result:
+    runner = Runner(
+        read_scenario(file),
+        tcp=options.tcp,
+        updating=options.update,
+        verbose=options.verbose,
+        capture=capture,
+    )
+    outcome = loop.run(runner.run())
+    if not options.quiet:
+        click.echo("\n".join([click.style(f"# {file}", bold=True), *outcome.transcript]))
+    if options.itch_file:
+        ItchFile(options.itch_file, outcome.venue.ports.feeds["itch"].stream).close()
+    if options.report:
+        _write_report(options.report, file, outcome.recording, outcome.failure or "")
+    return update_file(outcome) if options.update else judge(outcome)
+
+
+def _play_journal(file: Path, options: Options) -> Result:
+    """Each use reads the journal anew, so that a long one is never held in memory."""
+    try:
+        if not options.quiet:
+            click.secho(f"# {file}", bold=True)
+            with open_journal(file) as recording:
+                for line in transcribe(recording, options.verbose):
+                    click.echo(line)
+        elif not (options.report or options.export):
+            with open_journal(file) as recording:
+                for _ in moments(recording):
+                    pass
+        if warning := torn_tail(file):
+            click.echo(warning, err=True)
+        if options.report:
+            with open_journal(file) as recording:
+                _write_report(options.report, file, recording, "")
+        if options.export:
+            with open_journal(file) as recording:
+                written = export_scenario(recording, file, options.export)
+            click.echo(f"Wrote {' and '.join(map(str, written))}")
+    except InputError as error:
+        named = str(error).startswith(str(file))
+        raise InputError(str(error) if named else f"{file}: {error}") from None
+    if options.export:
+        # Played at once, so that nobody is handed a regression test that does not pass.
+        return judge(loop.run(Runner(read_scenario(options.export)).run()))
+    return Result(file, "played")
+
+
+def _write_report(path: Path, source: Path, recording: Recording, problem: str) -> None:
+    # Imported here, since the templating library is slow to load.
+    from venuesim.analysis.report import render_report
+
+    page = render_report(source.name, recording, problem)
+    with create(path) as file:
+        file.write(page.encode())
+    click.echo(f"Wrote {path}")
 
 
 def _announce(result: Result, quiet: bool) -> None:
     status = click.style(result.status.upper(), fg=_COLOURS[result.status])
-    note = " (it expects nothing)" if result.status == "played" else ""
-    line = f"{status} {result.problem or result.path}{note}"
+    expects_nothing = result.status == "played" and not is_journal(result.path)
+    line = f"{status} {result.problem or result.path}{' (it expects nothing)' * expects_nothing}"
     click.echo(line if quiet else line + "\n", err=result.status == "invalid")
 
 
 def _conclude(results: list[Result], junit: Path | None) -> None:
-    counts = {status: sum(each.status == status for each in results) for status in _COLOURS}
-    click.echo(", ".join(f"{count} {status}" for status, count in counts.items() if count))
+    counts = Counter(result.status for result in results)
+    click.echo(", ".join(f"{counts[status]} {status}" for status in _COLOURS if counts[status]))
     if junit:
-        _write_junit(junit, results, counts)
+        write_junit(junit, results)
     if counts["invalid"] or counts["failed"]:
         raise SystemExit(2 if counts["invalid"] else 1)
-
-
-def _write_junit(path: Path, results: list[Result], counts: dict[str, int]) -> None:
-    totals = {"tests": len(results), "failures": counts["failed"], "errors": counts["invalid"]}
-    totals["skipped"] = counts["played"] + counts["updated"]
-    suite = ElementTree.Element(
-        "testsuite", {key: str(n) for key, n in totals.items()}, name="venuesim"
-    )
-    for result in results:
-        case = ElementTree.SubElement(
-            suite,
-            "testcase",
-            classname=result.path.parent.name or "scenarios",
-            name=result.path.name,
-            time=f"{result.seconds:.3f}",
-        )
-        if result.status != "passed":
-            tag = {"failed": "failure", "invalid": "error"}.get(result.status, "skipped")
-            # XML cannot hold control characters, even escaped.
-            text = "".join(c if c.isprintable() or c == "\n" else "?" for c in result.problem)
-            ElementTree.SubElement(
-                case, tag, message=" ".join(text.split()) or result.status
-            ).text = text
-    with create(path) as file:
-        ElementTree.ElementTree(suite).write(file, "utf-8", xml_declaration=True)

@@ -1,0 +1,118 @@
+"""The run report: one page that needs nothing but a browser."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+
+import jinja2
+
+from venuesim.analysis.history import History, Subject
+from venuesim.analysis.plot import FRAME, Plot
+from venuesim.engine.engine import Engine
+from venuesim.engine.units import MILLISECOND, format_duration, format_time
+from venuesim.event_views import event_view
+from venuesim.inputs import Tick
+from venuesim.journal.recording import Recording, rerun
+from venuesim.serving.shelf import DiskShelf
+from venuesim.venue import Venue
+
+MAX_SECTIONS = 24
+MAX_ROWS = 500
+
+
+@dataclass
+class Section:
+    subject: Subject
+    plots: list[Plot]
+    unmarked: int
+
+
+@dataclass
+class Quoting:
+    subject: Subject
+    trading_time: int
+    any_series: int
+    per_series: int
+
+
+def watch(recording: Recording) -> History:
+    history, wall = History(), 0
+    with closing(DiskShelf()) as shelf:
+        venue = Venue(recording.setup, shelf, observers=[history])
+        for entry, _ in rerun(venue, recording.entries):
+            wall = entry.wall
+        # The last instant's samples are still waiting on their timers.
+        venue.apply(Tick(), venue.engine.now, wall)
+    return history
+
+
+def render_report(title: str, recording: Recording, problem: str = "") -> str:
+    """`problem` is why the run stopped early, if it did."""
+    history = watch(recording)
+    clock = recording.setup.config.clock
+    start, end = int(clock.start), history.engine.now
+    sections, quoting = _sections(history, start, end), _quoting(history.engine)
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("venuesim.analysis", ""),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=_printable,
+    )
+    environment.filters["time"] = format_time
+    environment.filters["duration"] = lambda time: format_duration(time - time % MILLISECOND)
+    return environment.get_template("report.html").render(
+        title=title,
+        problem=problem,
+        date=clock.date,
+        start=start,
+        end=end,
+        frame=FRAME,
+        history=history,
+        decisions=[event_view(notice) for notice in history.decisions],
+        sections=sections,
+        quoting=quoting,
+        max_sections=MAX_SECTIONS,
+        max_rows=MAX_ROWS,
+    )
+
+
+def _sections(history: History, start: int, end: int) -> list[Section]:
+    """The most purged come first, since a large venue has more than the page shows."""
+    sections = []
+    for subject, traces in history.traces.items():
+        marks = history.marks[subject]
+        plots = [
+            Plot(rule, trace, marks, start, end)
+            for rule, trace in traces.items()
+            if any(point.limit for point in trace.points)
+        ]
+        if plots:
+            sections.append(Section(subject, plots, history.mark_counts[subject] - len(marks)))
+    return sorted(sections, key=lambda each: (-history.purges[each.subject], each.subject))
+
+
+def _quoting(engine: Engine) -> list[Quoting]:
+    rows = []
+    for badge in engine.badges.values():
+        for underlying, duty in badge.duties.items():
+            any_series, all_series = duty.times(engine.now)
+            rows.append(
+                Quoting(
+                    (badge.id, underlying.symbol),
+                    underlying.trading_time(engine.now),
+                    any_series,
+                    all_series // len(underlying.books),
+                )
+            )
+    return rows
+
+
+def _printable(value: Any) -> Any:
+    """A client's id can hold any byte, and a file's name need not be Unicode."""
+    if type(value) is not str:
+        return value
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in value)
