@@ -19,7 +19,6 @@ from venuesim.conversation import Connection, Conversation
 from venuesim.engine.instruments import BUY, SELL, Catalog
 from venuesim.protocols.composer import Composer, Request
 from venuesim.protocols.directories import learn_instrument
-from venuesim.protocols.fix.client import FixClientSession
 from venuesim.protocols.fix.message import FixMessage
 from venuesim.protocols.itch import messages as itch
 from venuesim.protocols.otto import messages as otto
@@ -79,20 +78,18 @@ class Client(Generic[M]):
         firm: str = "",
         badge: str = "",
         sequence: int = 1,
-        first_id: int = 1,
     ) -> Self:
         """Log in as the port `name`. Raises ConnectionError if the login is refused.
 
         OTTO needs `firm`. A `badge` makes OTTO and FIX option orders a market maker's.
-        `sequence` is the first message wanted; 0 means only new ones, and resets a FIX session.
-        Orders are numbered from `first_id`, or from above the ids that the replay shows.
+        `sequence` is the first SoupBinTCP message wanted; 0 means only new ones.
         """
         conversation = Conversation(cls.DIALECT, name, password, firm, badge, Catalog())
-        conversation.composer.last_number = first_id - 1
         if isinstance(conversation.session, SoupClientSession):
             conversation.session.sequence = sequence
-        elif isinstance(conversation.session, FixClientSession):
-            conversation.session.reset = sequence == 0
+        else:
+            # A ClOrdID lasts all day, and a new FIX session has no replay to show the used ones.
+            conversation.composer.last_number = time.time_ns() // 1000
         client = cls((host, port), conversation)
         await client.reconnect()
         return client
@@ -295,6 +292,10 @@ class OttoClient(OrderClient[Message]):
         """Define a strategy such as `+XYZ-100C/-XYZ-110C`. It can be traded once it is listed."""
         self._request(self._composer.define(strategy))
 
+    def kill(self) -> None:
+        """Cancel and block all the firm's option orders, until staff allow re-entry."""
+        self._request(self._composer.kill())
+
 
 class Ouch50Client(OrderClient[Message]):
     DIALECT = "ouch50"
@@ -314,6 +315,10 @@ class FixOptionsClient(_FixClient):
     """FIX has no directory, so name a series with its expiry: `XYZ-270115-110C`."""
 
     DIALECT = "fix-options"
+
+    def kill(self) -> None:
+        """Cancel and block all the firm's option orders, until staff allow re-entry."""
+        self._request(self._composer.kill())
 
 
 class FixEquitiesClient(_FixClient):

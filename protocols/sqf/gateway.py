@@ -8,7 +8,7 @@ from venuesim.engine import commands
 from venuesim.engine.blocks import blocked
 from venuesim.engine.events import OrderEvent
 from venuesim.engine.instruments import Leg
-from venuesim.engine.members import Badge, Origin, Trader
+from venuesim.engine.members import Origin, Trader
 from venuesim.engine.notices import Notice
 from venuesim.engine.orders import SWEEP, Order
 from venuesim.engine.reasons import Refused
@@ -43,9 +43,9 @@ class SqfGateway(Gateway[bytes]):
     def __init__(self, publisher: Publisher, port: Port, session: SoupSession) -> None:
         super().__init__(publisher, port, session)
         self._soup = session
-        self._badges = {each.badge.id: (each.badge, each) for each in port.traders if each.badge}
+        self._traders = {each.badge.id: each for each in port.traders if each.badge}
         self._quotes = QuoteBlocks(self.engine, port.traders)
-        self._notifier = Notifier(self.engine, session, [b for b, _ in self._badges.values()])
+        self._notifier = Notifier(self.engine, session, [t.badge for t in port.traders if t.badge])
 
     def on_login(self) -> None:
         self._notifier.standing_purges()
@@ -73,19 +73,20 @@ class SqfGateway(Gateway[bytes]):
             except ProtocolError as error:
                 raise Invalid(Status.BAD_FORMAT, str(error)) from None
             require(
-                request.badge in self._badges,
+                request.badge in self._traders,
                 Status.BAD_BADGE,
                 f"{request.badge!r} is not this port's badge",
             )
-            self._carry_out(request, *self._badges[request.badge])
+            self._carry_out(request, self._traders[request.badge])
         except Invalid as invalid:
             self.note_refusal(invalid.why)
             self._reply(request, invalid.code)
         except Refused as refused:
             self.note_refusal(refused.rejection.why)
-            self._reply(request, status_for(refused.rejection.category))
+            status = status_for(refused.rejection.category)
+            self._reply(request, status, **self._contract_counter(request))
 
-    def _carry_out(self, request: Message, badge: Badge, trader: Trader) -> None:
+    def _carry_out(self, request: Message, trader: Trader) -> None:
         if isinstance(request, sqf.Sweep):
             self._sweep(request, trader)
         elif isinstance(request, sqf.ComplexSweep):
@@ -105,7 +106,7 @@ class SqfGateway(Gateway[bytes]):
             self._require_class(request)
             origin = Origin(trader, getattr(request, "message_id", b""))
             self.engine.execute(_command(request), origin)
-            self._reply(request, Status.VALID, **self._outcome(request, badge))
+            self._reply(request, Status.VALID, **self._outcome(request))
 
     def _require_class(self, request: Any) -> None:
         """Control commands take any letter case, and `*` everywhere. The wire does not."""
@@ -114,15 +115,19 @@ class SqfGateway(Gateway[bytes]):
         known = symbol in self.engine.listings.classes or (takes_all and symbol == "*")
         require(known, Status.BAD_INSTRUMENT, f"no option class is {symbol!r}")
 
-    def _outcome(self, request: Message, badge: Badge) -> dict[str, int]:
-        classes = self.engine.listings.classes
-        if isinstance(request, sqf.PurgeRequest) and request.underlying in classes:
-            return {"sequence": classes[request.underlying].sequence}
-        if isinstance(request, sqf.ReplenishRequest):
-            underlying = classes[request.underlying]
-            limit = badge.limits(underlying).contract_limit or 0
-            return {"counter": badge.contracts.get(underlying, 0), "limit": limit}
-        return {}
+    def _outcome(self, request: Message) -> dict[str, int]:
+        if isinstance(request, sqf.PurgeRequest) and request.underlying != "*":
+            return {"sequence": self.engine.listings.classes[request.underlying].sequence}
+        return self._contract_counter(request)
+
+    def _contract_counter(self, request: Message) -> dict[str, int]:
+        """`Rg` says where the counter stands even when it refuses."""
+        if not isinstance(request, sqf.ReplenishRequest):
+            return {}
+        badge = self.engine.badges[request.badge]
+        underlying = self.engine.listings.classes[request.underlying]
+        limit = badge.limits(underlying).contract_limit or 0
+        return {"counter": badge.contracts.get(underlying, 0), "limit": limit}
 
     def _reply(self, request: Message, status: Status, **outcome: int) -> None:
         reply = encode(answer(request, _REPLIES[type(request)], status=status, **outcome))
