@@ -143,6 +143,9 @@ class Uint(Kind):
 
     def parse(self, text: str, catalog: Catalog) -> int:
         text = parse_code(self.codes, text) if self.codes else text
+        # Eight bytes hold up to 20 digits, which is more than `parse_fixed` takes.
+        if re.fullmatch(r"[0-9]{1,20}", text):
+            return int(text)
         return int(text, 16) if text.startswith("0x") else parse_fixed(text, 0, "whole number")
 
 
