@@ -6,6 +6,7 @@ editable install is always pure.
 
 import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from setuptools import setup
@@ -28,6 +29,18 @@ WANTED = os.environ.get("VENUESIM_BUILD", "")
 
 
 class CompileIfPossible(build_ext):
+    def build_extensions(self) -> None:
+        """setuptools would compile one extension's C files one after another."""
+        compile_one = self.compiler.compile
+
+        def compile_all(sources: list[str], **options: object) -> list[str]:
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+                objects = pool.map(lambda source: compile_one([source], **options), sources)
+                return [each for found in objects for each in found]
+
+        self.compiler.compile = compile_all
+        super().build_extensions()
+
     def run(self) -> None:
         try:
             super().run()
@@ -50,7 +63,13 @@ def extensions() -> list:
     paths = [path for pattern in HOT.split() for path in sorted(Path("venuesim").glob(pattern))]
     modules = [str(path) for path in paths if path.name not in NOT_COMPILED]
     options = ["--config-file=", "--follow-imports=silent", "--cache-dir=build/mypy"]
-    return mypycify([*options, *modules], opt_level="2", debug_level="0", group_name="venuesim.hot")
+    return mypycify(
+        [*options, *modules],
+        opt_level="2",
+        debug_level="0",
+        multi_file=True,
+        group_name="venuesim.hot",
+    )
 
 
 setup(ext_modules=extensions(), cmdclass={"build_ext": CompileIfPossible})

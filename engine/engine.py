@@ -15,7 +15,7 @@ from venuesim.engine.book import Book, Phase, Underlying
 from venuesim.engine.commands import Command
 from venuesim.engine.complex import ComplexOrders, check_leg_sizes
 from venuesim.engine.day import Day, waits_for_open
-from venuesim.engine.events import Accepted, Replaced
+from venuesim.engine.events import Accepted, Event, Replaced
 from venuesim.engine.floor import Floor
 from venuesim.engine.hooks import Hook
 from venuesim.engine.listings import Listings, unknown
@@ -63,6 +63,12 @@ class Engine:
 
     def settle(self) -> None:
         self.pipeline.settle()
+
+    def finish(self) -> list[Event]:
+        """Settle, and hand over the events since last time."""
+        self.pipeline.settle()
+        events, self.floor.events = self.floor.events, []
+        return events
 
     def fire_next_timer(self) -> None:
         self.floor.now = max(self.floor.now, self.timers.next_due)

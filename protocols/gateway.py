@@ -104,12 +104,9 @@ class Publisher:
         return self._by_trader.get(trader)
 
     def publish(self) -> None:
-        self.engine.settle()
-        floor = self.engine.floor
-        events = floor.events
+        events = self.engine.finish()
         if not events:
             return
-        floor.events = []
         for event in events:
             if isinstance(event, OrderEvent):
                 gateway = self._by_trader.get(event.order.trader)

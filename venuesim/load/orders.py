@@ -102,8 +102,7 @@ class OrderFlow:
         self._number += 1
         order = Order(self._trader, self._book, side, price, quantity, DAY_ORDER)
         self._engine.enter(order)
-        self._engine.settle()
-        self._engine.floor.events.clear()
+        self._engine.finish()
         self._orders.append((self._number, order))
         return Step(self._number, side, price, quantity)
 
