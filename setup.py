@@ -25,6 +25,9 @@ HOT = """
 """
 NOT_COMPILED = {"__init__.py", "commands.py", "settings.py", "units.py"}
 
+# mypyc makes warnings errors, and each new compiler finds new ones in generated code.
+QUIET = [] if sys.platform == "win32" else ["-w"]
+
 WANTED = os.environ.get("VENUESIM_BUILD", "")
 
 
@@ -63,13 +66,23 @@ def extensions() -> list:
     paths = [path for pattern in HOT.split() for path in sorted(Path("venuesim").glob(pattern))]
     modules = [str(path) for path in paths if path.name not in NOT_COMPILED]
     options = ["--config-file=", "--follow-imports=silent", "--cache-dir=build/mypy"]
-    return mypycify(
-        [*options, *modules],
-        opt_level="2",
-        debug_level="0",
-        multi_file=True,
-        group_name="venuesim.hot",
-    )
+    try:
+        built = mypycify(
+            [*options, *modules],
+            opt_level="2",
+            debug_level="0",
+            multi_file=True,
+            group_name="venuesim.hot",
+        )
+    except SystemExit:
+        # mypy objected, perhaps to a newer dependency's types. That must not stop an install.
+        if WANTED == "compiled":
+            raise
+        return []
+    for extension in built:
+        extension.include_dirs.append("build/venuesim")
+        extension.extra_compile_args = [*extension.extra_compile_args, *QUIET]
+    return built
 
 
 setup(ext_modules=extensions(), cmdclass={"build_ext": CompileIfPossible})

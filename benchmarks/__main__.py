@@ -4,7 +4,6 @@ Run it as `python benchmarks`, not with -m, or the checkout would shadow the com
 """
 
 import contextlib
-import json
 import os
 import pickle
 import platform
@@ -28,6 +27,7 @@ from venuesim.load.driver import OuchDriver, percentile
 from venuesim.load.orders import OrderFlow, as_ouch
 
 PEERS = ("lightmatchingengine", "liquibook", "limit_order_book")
+SLICE = 10_000
 Row = tuple[str, str, str, str]
 
 
@@ -49,22 +49,46 @@ def verdict(figure: str, target: str, met: bool) -> tuple[str, str]:
     return figure, f"{target}: {'met' if met else '**missed**'}"
 
 
+def take_turns(
+    contenders: dict[str, tuple[str, str]], file: Path, turns: int
+) -> dict[str, tuple[float, int]]:
+    """Each one's seconds and quantity traded. Short turns let the machine's drift hit all alike."""
+    script, seconds = Path(__file__).with_name("contenders.py"), dict.fromkeys(contenders, 0.0)
+    traded = {}
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
+    with contextlib.ExitStack() as stack:
+        players = {
+            label: stack.enter_context(
+                subprocess.Popen([python, "-P", script, name, file], **pipes)
+            )
+            for label, (python, name) in contenders.items()
+        }
+        for player in players.values():
+            player.stdout.readline()
+        for turn in range(turns):
+            for label, player in players.items():
+                player.stdin.write("\n")
+                seconds[label] += float(player.stdout.readline())
+                if turn == turns - 1:
+                    # Counting may take a second pass, which must not run beside another's turn.
+                    traded[label] = int(player.stdout.readline())
+    return {label: (seconds[label], traded[label]) for label in contenders}
+
+
 def engines(commands: int, rounds: int, pure_python: str, folder: Path) -> list[Row]:
     flow, steps, resting = OrderFlow(50 * DOLLAR, seed=1), [], []
     opening = flow.opening()
     for _ in range(commands):
         steps.append(tuple(flow.step()))
         resting.append(flow.resting)
+    slices = [steps[start : start + SLICE] for start in range(0, commands, SLICE)]
     file = folder / "flow.pickle"
-    file.write_bytes(pickle.dumps(([tuple(step) for step in opening], steps)))
+    file.write_bytes(pickle.dumps(([tuple(step) for step in opening], slices)))
     contenders = {"compiled": (sys.executable, "venuesim"), "pure": (pure_python, "venuesim")}
     contenders |= {name: (sys.executable, name) for name in PEERS}
-    rates, traded, script = Figures(), set(), Path(__file__).with_name("contenders.py")
+    rates, traded = Figures(), set()
     for _ in range(rounds):
-        for label, (python, name) in contenders.items():
-            seconds, quantity = json.loads(
-                subprocess.check_output([python, "-P", script, name, file])
-            )
+        for label, (seconds, quantity) in take_turns(contenders, file, len(slices)).items():
             rates[label].append(commands / seconds)
             traded.add(quantity)
     if len(traded) != 1:

@@ -1,11 +1,10 @@
-"""One timed pass of the flow through one order book: python contenders.py NAME FILE.
+"""One order book that plays the flow in turns: python contenders.py NAME FILE.
 
-Each runs in a process of its own, builds its own order objects inside the timing, and prints its
-seconds and the quantity that it traded.
+Each runs in a process of its own, and builds its own order objects inside the timing. For each
+line of input it plays a slice and prints the seconds; at the end, the quantity that it traded.
 """
 
 import gc
-import json
 import pickle
 import sys
 import time
@@ -62,11 +61,21 @@ def lightmatchingengine() -> Player:
 
 
 def liquibook() -> Player:
+    """Timed at its fastest, with no listener. A second pass with one tells what it traded."""
     import liquibook
 
-    book, orders = liquibook.DepthOrderBook(), {}
+    class Fills(liquibook.OrderListener):
+        total = 0
 
-    def play(steps: Steps) -> Callable[[], int]:
+        def on_fill(self, taker: object, maker: object, quantity: int, price: int) -> None:
+            self.total += quantity
+
+        def on_accept(self, order: object) -> None:
+            pass
+
+        on_cancel = on_accept
+
+    def run(book: object, orders: dict[int, object], steps: Steps) -> None:
         add, cancel, new = book.add, book.cancel, liquibook.SimpleOrder
         for number, side, price, quantity in steps:
             if quantity:
@@ -74,7 +83,20 @@ def liquibook() -> Player:
                 add(order)
             else:
                 cancel(orders[number])
-        return lambda: sum(order.filled_qty() for order in orders.values()) // 2
+
+    book, orders, played = liquibook.DepthOrderBook(), {}, []
+
+    def play(steps: Steps) -> Callable[[], int]:
+        run(book, orders, steps)
+        played.append(steps)
+        return traded
+
+    def traded() -> int:
+        again, fills, kept = liquibook.DepthOrderBook(), Fills(), {}
+        again.set_order_listener(fills)
+        for steps in played:
+            run(again, kept, steps)
+        return fills.total
 
     return play
 
@@ -110,14 +132,18 @@ def limit_order_book() -> Player:
 
 
 def main(name: str, file: str) -> None:
-    opening, steps = pickle.loads(Path(file).read_bytes())
+    opening, slices = pickle.loads(Path(file).read_bytes())
     play = globals()[name]()
-    play(opening)
-    # The same for all: the collector would otherwise keep walking the list of steps.
+    traded = play(opening)
+    # The same for all, and as `venuesim serve` sets it.
+    gc.set_threshold(100_000, 50, 100)
     gc.freeze()
-    started = time.perf_counter()
-    traded = play(steps)
-    print(json.dumps([time.perf_counter() - started, traded()]))
+    print("ready", flush=True)
+    for steps, _ in zip(slices, sys.stdin, strict=False):
+        started = time.perf_counter()
+        play(steps)
+        print(time.perf_counter() - started, flush=True)
+    print(traded(), flush=True)
 
 
 if __name__ == "__main__":

@@ -45,7 +45,9 @@ class Allocation:
 
     def _give(self, order: Order, size: int) -> None:
         if size and self._wanted:
-            share = 0 if self_match(self._taker, order) else min(size, self._wanted)
+            share = size if size < self._wanted else self._wanted
+            if self_match(self._taker, order) is not None:
+                share = 0
             self.shares.append((order, share))
             self._wanted -= share
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Final
 
 from sortedcontainers import SortedList
 
-from venuesim.engine.instruments import BUY, SELL, Instrument, Market
+from venuesim.engine.instruments import BUY, SELL, Increments, Instrument, Market
 from venuesim.engine.orders import UNLIMITED, Capacity, Order
 
 if TYPE_CHECKING:
@@ -21,8 +21,12 @@ _SPARE_LEVELS: Final = 16
 class Level:
     """The orders at one price, oldest first. They link to each other, so any can leave at once."""
 
-    def __init__(self, price: int) -> None:
+    def __init__(self, side: int, price: int, increments: Increments) -> None:
         self.price = price
+        # Higher is keener, on either side.
+        self.rank = side * price
+        # A legging order's penny price shows at the increment.
+        self.displayed_at = increments.round_away(side, price)
         self.first: Order | None = None
         self.last: Order | None = None
         self.worse: Level | None = None
@@ -33,37 +37,25 @@ class Level:
     def show(self, order: Order, change: int) -> None:
         order.shown += change
         self.shown += change
-        capacity = order.terms.capacity
-        if capacity is Capacity.CUSTOMER:
+        if order.terms.public:
+            self.count_public(order, change)
+
+    def count_public(self, order: Order, change: int) -> None:
+        if order.terms.capacity is Capacity.CUSTOMER:
             self.customer += change
-        elif capacity is Capacity.PROFESSIONAL:
+        else:
             self.professional += change
 
-    def link(self, order: Order, ahead: Order | None) -> None:
-        """Put `order` straight behind `ahead`, which is None only in an empty level."""
-        order.level = self
-        order.ahead = ahead
-        if ahead is None:
-            self.first = order
-        else:
-            order.behind = ahead.behind
-            ahead.behind = order
+    def swap(self, order: Order, heir: Order) -> None:
+        """Put `heir` straight behind `order`, and give it that order's displayed size."""
+        heir.level, heir.ahead, heir.behind = self, order, order.behind
         if order.behind is None:
-            self.last = order
+            self.last = heir
         else:
-            order.behind.ahead = order
-
-    def unlink(self, order: Order) -> None:
-        ahead, behind = order.ahead, order.behind
-        if ahead is None:
-            self.first = behind
-        else:
-            ahead.behind = behind
-        if behind is None:
-            self.last = ahead
-        else:
-            behind.ahead = ahead
-        order.level = order.ahead = order.behind = None
+            order.behind.ahead = heir
+        order.behind = heir
+        self.show(heir, order.shown)
+        self.show(order, -order.shown)
 
     def orders(self) -> list[Order]:
         orders = []
@@ -88,30 +80,59 @@ class Side:
     empty ones outnumber the rest. Only a price not seen lately pays for a sorted insert.
     """
 
-    def __init__(self, side: int) -> None:
+    def __init__(self, side: int, increments: Increments) -> None:
         self.side = side
         self.best: Level | None = None
+        self._increments = increments
         self._levels: dict[int, Level] = {}
         self._ranks: SortedList[int] = SortedList()
         self._occupied = 0
 
-    def add(self, order: Order) -> Level:
+    def add(self, order: Order, shown: int) -> bool:
+        """Join the back of the queue at its price. False if that is behind a displayed price."""
         level = self._levels.get(order.price)
         if level is None:
             level = self._insert(order.price)
-        if level.first is None:
+        last = level.last
+        if last is None:
+            level.first = order
             self._occupied += 1
-            if self.best is None or self.side * level.price > self.side * self.best.price:
+            if self.best is None or level.rank > self.best.rank:
                 self.best = level
-        level.link(order, level.last)
-        return level
+        else:
+            last.behind = order
+            order.ahead = last
+        level.last = order
+        order.level = level
+        order.shown = shown
+        level.shown += shown
+        if order.terms.public:
+            level.count_public(order, shown)
+        best = self.best
+        return best is None or best is level or not best.shown
 
-    def remove(self, order: Order, level: Level) -> None:
-        level.unlink(order)
+    def remove(self, order: Order, level: Level) -> bool:
+        """False if it was behind a displayed price."""
+        best = self.best
+        level.shown -= order.shown
+        if order.terms.public:
+            level.count_public(order, -order.shown)
+        order.shown = 0
+        ahead, behind = order.ahead, order.behind
+        order.level = order.ahead = order.behind = None
+        if behind is None:
+            level.last = ahead
+        else:
+            behind.ahead = ahead
+        if ahead is None:
+            level.first = behind
+        else:
+            ahead.behind = behind
         if level.first is None:
             self._occupied -= 1
-            if level is self.best:
+            if level is best:
                 self.best = level.next() if self._occupied else None
+        return best is None or best is level or not best.shown
 
     def best_shown(self) -> Level | None:
         level = self.best
@@ -133,15 +154,14 @@ class Side:
     def _insert(self, price: int) -> Level:
         if len(self._levels) > 2 * self._occupied + _SPARE_LEVELS:
             self._drop_empty_levels()
-        level = self._levels[price] = Level(price)
-        rank = -self.side * price
-        index = self._ranks.bisect_left(rank)
-        if index:
-            better = self._levels[-self.side * self._ranks[index - 1]]
+        level = self._levels[price] = Level(self.side, price, self._increments)
+        index = self._ranks.bisect_right(level.rank)
+        if index < len(self._ranks):
+            better = self._levels[self.side * self._ranks[index]]
             level.worse, better.worse = better.worse, level
-        elif self._ranks:
-            level.worse = self._levels[-self.side * self._ranks[0]]
-        self._ranks.add(rank)
+        elif index:
+            level.worse = self._levels[self.side * self._ranks[-1]]
+        self._ranks.add(level.rank)
         return level
 
     def _drop_empty_levels(self) -> None:
@@ -149,7 +169,7 @@ class Side:
         for level in levels:
             level.worse = level.next()
         self._levels = {level.price: level for level in levels}
-        self._ranks = SortedList([-self.side * level.price for level in levels])
+        self._ranks = SortedList([level.rank for level in levels])
 
 
 class Book:
@@ -158,8 +178,8 @@ class Book:
     def __init__(self, instrument: Instrument, underlying: Underlying) -> None:
         self.instrument = instrument
         self.underlying = underlying
-        self.bids = Side(BUY)
-        self.asks = Side(SELL)
+        self.bids = Side(BUY, instrument.increments)
+        self.asks = Side(SELL, instrument.increments)
         # Open but in no queue: stops, and orders that wait for a cross.
         self.waiting: dict[int, Order] = {}
         self.presences: dict[Badge, Presence] = {}
@@ -176,6 +196,8 @@ class Book:
         self.upper_band = UNLIMITED
         self.limit_state = False
         self.watchers: list[Hook] = []
+        # How many of those also want changes behind the best displayed prices.
+        self.depth_watchers = 0
         self.changed = False
 
     def side(self, side: int) -> Side:
@@ -188,13 +210,16 @@ class Book:
         return self.bid if side == BUY else self.ask
 
     def displayed(self, side: int) -> int:
-        """Our best displayed price. A legging order's penny price shows at the increment."""
+        """Our best displayed price."""
         level = self.side(side).best_shown()
-        return 0 if level is None else self.instrument.increments.round_away(side, level.price)
+        return 0 if level is None else level.displayed_at
 
     def update_national(self) -> None:
-        self.bid = keener(BUY, self.displayed(BUY), self.away_bid)
-        self.ask = keener(SELL, self.displayed(SELL), self.away_ask)
+        bids, asks = self.bids.best_shown(), self.asks.best_shown()
+        bid = 0 if bids is None else bids.displayed_at
+        ask = 0 if asks is None else asks.displayed_at
+        self.bid = self.away_bid if self.away_bid > bid else bid
+        self.ask = self.away_ask if ask == 0 or 0 < self.away_ask < ask else ask
 
     def orders(self) -> list[Order]:
         """Everything open, oldest first."""
@@ -223,6 +248,7 @@ class Underlying:
         self.id = id
         self.symbol = symbol
         self.market = market
+        self.is_stock = market is Market.EQUITIES
         self.pro_rata = pro_rata
         self.books: list[Book] = []
         self.strategies: list[Book] = []
@@ -230,12 +256,15 @@ class Underlying:
         self.halted = False
         # Whether orders match as they arrive.
         self.trading = False
+        # Trading, and between the open and the close.
+        self.in_session = False
         self._trading_time = 0
         self._since = 0
         # Orders quotes and purges across all ports.
         self.sequence = 0
         # Only the hooks that apply here and that define each method.
         self.before_order: list[Hook] = []
+        self.before_ordinary_order: list[Hook] = []
         self.before_quote: list[Hook] = []
         self.after_fills: list[Hook] = []
 
@@ -245,6 +274,7 @@ class Underlying:
         self.phase = phase
         self.halted = halted
         self.trading = not halted and phase is not Phase.CLOSED and phase is not Phase.PRE_OPEN
+        self.in_session = self.trading and phase is Phase.OPEN
 
     def trading_time(self, now: int) -> int:
         """How long it has been trading today."""

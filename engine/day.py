@@ -54,10 +54,8 @@ class Day:
         return self._floor.now if self.scheduled else 12 * HOUR
 
     def admit(self, order: Order) -> Rejection | None:
-        """Whether the phase allows this order at all."""
+        """Whether the phase allows an order that is for a cross, or comes while nothing trades."""
         underlying, terms = order.book.underlying, order.terms
-        if underlying.trading and terms.cross is None:
-            return None
         if underlying.phase is Phase.CLOSED:
             return closed(underlying)
         if terms.cross is not None:

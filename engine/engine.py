@@ -15,7 +15,7 @@ from venuesim.engine.book import Book, Phase, Underlying
 from venuesim.engine.commands import Command
 from venuesim.engine.complex import ComplexOrders, check_leg_sizes
 from venuesim.engine.day import Day, waits_for_open
-from venuesim.engine.events import Accepted, Event, Replaced
+from venuesim.engine.events import Event, Replaced
 from venuesim.engine.floor import Floor
 from venuesim.engine.hooks import Hook
 from venuesim.engine.listings import Listings, unknown
@@ -66,8 +66,10 @@ class Engine:
 
     def finish(self) -> list[Event]:
         """Settle, and hand over the events since last time."""
-        self.pipeline.settle()
-        events, self.floor.events = self.floor.events, []
+        floor = self.floor
+        if floor.changed or floor.notices:
+            self.pipeline.settle()
+        events, floor.events = floor.events, []
         return events
 
     def fire_next_timer(self) -> None:
@@ -80,9 +82,9 @@ class Engine:
         """Rejected follows, or Accepted and whatever matching does."""
         rejection = self._check(order)
         if rejection is None:
-            self.floor.number(order)
-            self.floor.emit(Accepted(order))
-            self._begin_life(order)
+            self.floor.accept(order)
+            if order.terms.minimum or order.terms.lifetime:
+                self._begin_life(order)
             self.place(order)
         return rejection
 
@@ -143,6 +145,8 @@ class Engine:
             self.complex.place(order)
         elif terms.stop_price:
             self.stops.hold(order)
+        elif underlying.in_session and terms.cross is None:
+            match(self.floor, order)
         elif terms.cross is not None or waits_for_open(order):
             self.floor.hold(order)
         elif underlying.phase is Phase.AFTER_HOURS and terms.time_in_force is TimeInForce.DAY:
@@ -165,7 +169,7 @@ class Engine:
         trader, underlying = order.trader, order.book.underlying
         rejection = (
             (blocked(trader, underlying) if trader.blocks else None)
-            or self.day.admit(order)
+            or (None if underlying.trading and not order.terms.cross else self.day.admit(order))
             or check_order(order)
             or (check_leg_sizes(order) if order.book.legs else None)
             or self.pipeline.before_order(order)
@@ -214,9 +218,12 @@ class Engine:
         """Have `hook.after_change` called whenever this book changes."""
         if hook not in book.watchers:
             book.watchers = [*book.watchers, hook]
+            book.depth_watchers += hook.watches_depth
 
     def unwatch(self, book: Book, hook: Hook) -> None:
-        book.watchers = [watcher for watcher in book.watchers if watcher is not hook]
+        if hook in book.watchers:
+            book.watchers = [watcher for watcher in book.watchers if watcher is not hook]
+            book.depth_watchers -= hook.watches_depth
 
     def alert(self, why: Why, firm: Firm | None = None) -> None:
         _expect(why, Why)

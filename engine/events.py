@@ -7,6 +7,7 @@ its own copy of the figures that can change. Rarer events are in `notices`.
 from __future__ import annotations
 
 from enum import Enum, auto
+from typing import Final
 
 from venuesim.engine.book import Book
 from venuesim.engine.orders import Cross, Order, Quote, SelfMatch
@@ -46,46 +47,52 @@ class Role(Enum):
     CROSS = auto()
 
 
+# Looking a member up on its enum is slow in Python 3.11, and every fill needs one.
+MAKER: Final = Role.MAKER
+TAKER: Final = Role.TAKER
+
+
 class Executed(OrderEvent):
     """One side of a trade. A complex order gets one for each leg, then one for the strategy."""
 
-    def __init__(
-        self, order: Order, book: Book, side: int, price: int, quantity: int, role: Role
-    ) -> None:
-        self.order = order
-        self.book = book
-        self.side = side
+    # The same on both sides of a trade.
+    match: int = 0
+    # The same for every trade of one order at one price.
+    cross_id: int = 0
+    cross: Cross | None = None
+    left: int = 0
+    # How much of the fill was on display.
+    shown: int = 0
+    # The position of `book` in the strategy, or -1 if this is not a leg.
+    leg: int = -1
+    legging: bool = False
+    against_complex: bool = False
+    against_legging: bool = False
+    # The badge's size on that side just before; 0 if the thresholds do not count this fill.
+    counted_size: int = 0
+
+    def __init__(self, order: Order, price: int, quantity: int, role: Role) -> None:
+        """For a leg, `order` is the order in the leg's book, and the event is its parent's."""
+        self.order = order.parent or order
+        self.book = order.book
+        self.side = order.side
         self.price = price
         self.quantity = quantity
         self.role = role
-        self.left = 0
-        # The same on both sides of a trade.
-        self.match = 0
-        # The same for every trade of one order at one price.
-        self.cross_id = 0
-        self.cross: Cross | None = None
-        # How much of the fill was on display, and under which reference.
-        self.shown = 0
-        self.reference = 0
-        # The position of `book` in the strategy, or -1 if this is not a leg.
-        self.leg = -1
-        self.legging = False
-        self.against_complex = False
-        self.against_legging = False
-        # The badge's size on that side just before; 0 if the thresholds do not count this fill.
-        self.counted_size = 0
+        self.reference = order.reference
         # The id of the quote as it then stood.
         self.ticket = order.ticket
 
 
 class Canceled(OrderEvent):
+    prevented: Prevented | None = None
+
     def __init__(self, order: Order, quantity: int, reason: CancelReason, why: Why | None) -> None:
         self.order = order
         self.quantity = quantity
         self.left = order.open
         self.reason = reason
         self.why = why
-        self.prevented: Prevented | None = None
 
 
 class Prevented:
@@ -125,7 +132,7 @@ class Quoted(Event):
 
 
 class Displayed(Event):
-    """A stock order's displayed size changed by something other than a trade."""
+    """A stock order's displayed size changed by something other than a trade. Only for a feed."""
 
     def __init__(self, order: Order, change: int) -> None:
         self.order = order

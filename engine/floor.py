@@ -9,9 +9,13 @@ from __future__ import annotations
 from collections import deque
 from dataclasses import replace
 from random import Random
+from typing import Final
 
 from venuesim.engine.book import Book
 from venuesim.engine.events import (
+    MAKER,
+    TAKER,
+    Accepted,
     Canceled,
     Displayed,
     Elected,
@@ -21,12 +25,14 @@ from venuesim.engine.events import (
     Repriced,
     Role,
 )
-from venuesim.engine.instruments import Market
+from venuesim.engine.instruments import BUY
 from venuesim.engine.members import Badge, Origin
 from venuesim.engine.notices import Notice, QuoteRemoved
 from venuesim.engine.orders import Cross, Order
 from venuesim.engine.presence import Duty, Presence
 from venuesim.engine.reasons import CancelReason, Why
+
+_SELF_MATCH: Final = CancelReason.SELF_MATCH
 
 
 class Floor:
@@ -38,6 +44,8 @@ class Floor:
         self.notices: deque[Notice] = deque()
         self.changed: list[Book] = []
         self.origin: Origin | None = None
+        # Set by a feed that needs Displayed events. Without one they are never made.
+        self.displaying = False
         self.cross_id = 0
         self._reference = 0
         self._match = 0
@@ -57,7 +65,13 @@ class Floor:
             self.changed.append(book)
 
     def number(self, order: Order) -> None:
-        order.id = order.reference = self._next_reference()
+        order.id = order.reference = self._reference = self._reference + 1
+
+    def accept(self, order: Order) -> None:
+        order.id = order.reference = self._reference = self._reference + 1
+        event = Accepted(order)
+        event.time = self.now
+        self.events.append(event)
 
     def next_match(self) -> int:
         self._match += 1
@@ -71,10 +85,16 @@ class Floor:
         return presence
 
     def rest(self, order: Order) -> None:
-        """Join the back of the queue at its price. Displayed follows for a stock."""
+        """Join the back of the queue at its price."""
         self._index(order)
-        terms = order.terms
-        self._queue(order, order.open if terms.reserve is None else terms.reserve.initial)
+        terms, book = order.terms, order.book
+        shown = 0 if terms.undisplayed else order.open
+        if terms.reserve is not None:
+            shown = min(terms.reserve.initial, shown)
+        if (book.bids if order.side == BUY else book.asks).add(order, shown) or book.depth_watchers:
+            self.touch(book)
+        if self.displaying:
+            self._display(order, shown)
 
     def hold(self, order: Order) -> None:
         """Keep an order open but out of the queues."""
@@ -84,16 +104,19 @@ class Floor:
 
     def lift(self, order: Order) -> None:
         """Take an order out of its book and its owner's index, with its open size intact."""
-        level = order.level
+        book, level, shown = order.book, order.level, order.shown
         if level is not None:
-            if order.shown:
-                self._show(order, -order.shown)
-            order.book.side(order.side).remove(order, level)
-        elif order.book.waiting.pop(order.id, None) is None:
+            side = book.bids if order.side == BUY else book.asks
+            if side.remove(order, level) or book.depth_watchers:
+                self.touch(book)
+            if self.displaying:
+                self._display(order, -shown)
+        elif book.waiting.pop(order.id, None) is not None:
+            self.touch(book)
+        else:
             return
-        self.touch(order.book)
         if order.parent is None:
-            del order.trader.orders[order.book.underlying][order.id]
+            del order.trader.orders[book.underlying][order.id]
         presence = order.presence
         if presence is not None:
             order.presence = None
@@ -111,13 +134,10 @@ class Floor:
     def take_place(self, order: Order, original: Order) -> None:
         """A replacement that is no bigger inherits the original's place and reference."""
         self.shrink(original, order.open)
-        level, shown = original.level, original.shown
-        if level is None:
+        if original.level is None:
             order.book.waiting[order.id] = order
         else:
-            level.link(order, original)
-            level.show(original, -shown)
-            level.show(order, shown)
+            original.level.swap(original, order)
         order.reference = original.reference
         self.lift(original)
         self._index(order)
@@ -130,21 +150,28 @@ class Floor:
             self.touch(order.book)
             if order.presence is not None:
                 order.presence.add_size(order.side, open - order.open)
-            if order.shown > open:
-                self._show(order, open - order.shown)
+            if order.level is not None and order.shown > open:
+                change = open - order.shown
+                order.level.show(order, change)
+                self._display(order, change)
         order.open = open
 
     def cancel(
         self, order: Order, reason: CancelReason, why: Why | None = None, leaving: int = 0
     ) -> Canceled:
         removed = order.open - leaving
-        self.shrink(order, leaving)
-        if reason is not CancelReason.SELF_MATCH:
+        if leaving:
+            self.shrink(order, leaving)
+        else:
+            self.lift(order)
+            order.open = 0
+        if reason is not _SELF_MATCH:
             # A self-match decrement uses up the chain's total, as a fill does.
             order.quantity -= removed
         event = Canceled(order, removed, reason, why)
         if not (order.terms.quote or order.terms.legging):
-            self.emit(event)
+            event.time = self.now
+            self.events.append(event)
         return event
 
     def remove_quote(self, order: Order, reason: CancelReason, why: Why) -> None:
@@ -168,47 +195,54 @@ class Floor:
         reserve = order.terms.reserve
         if reserve is None or order.level is None or order.shown == order.open:
             return
-        if order.terms.hidden or order.terms.minimum:
+        if order.terms.undisplayed:
             return
         if order.shown == 0 or reserve.after_every_fill:
             size = self._random.randrange(reserve.low, reserve.high + 1, reserve.step)
-            self._requeue(order, order.price, size)
+            self._requeue(order, order.price, min(size, order.open))
             self.emit(Refreshed(order))
 
     def trade(
         self, maker: Order, taker: Order, price: int, quantity: int, cross: Cross | None = None
     ) -> None:
         """Executed follows for the maker, then for the taker."""
-        match = self.next_match()
+        match = self._match = self._match + 1
         maker.book.last_sale = price
         self.touch(maker.book)
-        for order, contra in ((maker, taker), (taker, maker)):
-            role = Role.CROSS if cross else Role.MAKER if order is maker else Role.TAKER
-            fill = self.fill(order, price, quantity, role, match)
-            fill.cross = cross
-            fill.against_complex = contra.parent is not None
-            fill.against_legging = contra.terms.legging
-            self.fills.append(fill)
+        made = self.fill(maker, price, quantity, MAKER if cross is None else Role.CROSS, match)
+        taken = self.fill(taker, price, quantity, TAKER if cross is None else Role.CROSS, match)
+        if cross is not None:
+            made.cross = taken.cross = cross
+        if maker.parent is not None or taker.parent is not None:
+            made.against_complex = taker.parent is not None
+            taken.against_complex = maker.parent is not None
+            taken.against_legging = maker.terms.legging
+        self.fills.append(made)
+        self.fills.append(taken)
 
     def fill(self, order: Order, price: int, quantity: int, role: Role, match: int) -> Executed:
-        parent = order.parent
-        fill = Executed(parent or order, order.book, order.side, price, quantity, role)
+        fill = Executed(order, price, quantity, role)
+        fill.time = self.now
         fill.match = match
         fill.cross_id = self.cross_id
-        fill.reference = order.reference
+        parent = order.parent
         if parent is not None:
             fill.leg = order.leg
             fill.legging = order.terms.legging
-            if parent.presence is not None and role is Role.MAKER:
+            if parent.presence is not None and role is MAKER:
                 fill.counted_size = parent.open * parent.book.instrument.legs[order.leg].ratio
-        elif order.presence is not None and role is not Role.TAKER:
+        elif order.presence is not None and role is not TAKER:
             fill.counted_size = order.presence.size(order.side)
-        if order.level is not None and order.shown:
-            fill.shown = min(order.shown, quantity)
-            order.level.show(order, -fill.shown)
-        self.shrink(order, order.open - quantity)
+        if order.level is not None or order.id in order.book.waiting:
+            if order.level is not None and order.shown:
+                fill.shown = order.shown if order.shown < quantity else quantity
+                order.level.show(order, -fill.shown)
+            self.shrink(order, order.open - quantity)
+        else:
+            # An incoming order is in no book yet.
+            order.open -= quantity
         fill.left = order.open
-        self.emit(fill)
+        self.events.append(fill)
         return fill
 
     def _next_reference(self) -> int:
@@ -230,25 +264,18 @@ class Floor:
             if order.terms.quote:
                 presence.set_side(order.side, order, self.now)
 
-    def _queue(self, order: Order, shown: int) -> None:
-        order.book.side(order.side).add(order)
-        self.touch(order.book)
-        if not (order.terms.hidden or order.terms.minimum):
-            self._show(order, min(shown, order.open))
-
     def _requeue(self, order: Order, price: int, shown: int) -> None:
-        level = order.level
+        side, level, was_shown = order.book.side(order.side), order.level, order.shown
         if level is not None:
-            if order.shown:
-                self._show(order, -order.shown)
-            order.book.side(order.side).remove(order, level)
+            side.remove(order, level)
+            self._display(order, -was_shown)
         order.price = price
         order.reference = self._next_reference()
         if level is not None:
-            self._queue(order, shown)
+            side.add(order, shown)
+            self._display(order, shown)
+            self.touch(order.book)
 
-    def _show(self, order: Order, change: int) -> None:
-        if order.level is not None:
-            order.level.show(order, change)
-            if order.book.underlying.market is Market.EQUITIES:
-                self.emit(Displayed(order, change))
+    def _display(self, order: Order, change: int) -> None:
+        if change and self.displaying and order.book.underlying.is_stock:
+            self.emit(Displayed(order, change))

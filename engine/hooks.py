@@ -42,6 +42,10 @@ class Hook:
 
     # Set before `start`.
     engine: Engine
+    # False spares `before_order` every order that brings its own price: all but market and peg.
+    sees_ordinary_orders = True
+    # False spares `after_change` the orders that come and go behind the best displayed prices.
+    watches_depth = True
 
     def start(self) -> None:
         """Called once, before the first order."""

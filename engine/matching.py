@@ -6,6 +6,7 @@ from venuesim.engine.allocation import Allocation, other_leg, self_match
 from venuesim.engine.book import Level
 from venuesim.engine.events import Prevented, Role
 from venuesim.engine.floor import Floor
+from venuesim.engine.instruments import BUY
 from venuesim.engine.orders import Order, SelfMatch, Terms
 from venuesim.engine.reasons import CancelReason, Why
 
@@ -15,10 +16,15 @@ def match(floor: Floor, order: Order) -> bool:
 
     False if there was such a remainder.
     """
-    terms = order.terms
-    limit = reach(order)
-    best = order.book.side(-order.side).best
-    if best is not None and order.side * (limit - best.price) >= 0:
+    terms, book = order.terms, order.book
+    if order.side == BUY:
+        best, away = book.asks.best, book.away_ask
+        marketable = best is not None and best.price <= order.price
+    else:
+        best, away = book.bids.best, book.away_bid
+        marketable = best is not None and best.price >= order.price
+    if marketable and best is not None:
+        limit = reach(order) if away else order.price
         least = order.least()
         if terms.post_only:
             if available(order, limit, own_firm=True):
@@ -31,7 +37,7 @@ def match(floor: Floor, order: Order) -> bool:
         return True
     if terms.immediate:
         floor.cancel(order, CancelReason.UNFILLED)
-    elif locks_away(order):
+    elif away and locks_away(order):
         yield_to_away(floor, order)
     elif terms.market:
         floor.cancel(order, CancelReason.UNFILLED)
@@ -42,7 +48,9 @@ def match(floor: Floor, order: Order) -> bool:
 
 def locks_away(order: Order) -> bool:
     away = order.book.away(-order.side)
-    return away != 0 and not order.terms.iso and order.side * (order.price - away) >= 0
+    if away == 0 or order.terms.iso:
+        return False
+    return order.price >= away if order.side == BUY else order.price <= away
 
 
 def reach(order: Order) -> int:
@@ -78,9 +86,10 @@ def available(order: Order, limit: int, own_firm: bool = False) -> int:
 
 def sweep(floor: Floor, order: Order, limit: int) -> None:
     """Trade through the levels up to `limit`."""
-    level = order.book.side(-order.side).best
-    while level is not None and order.open and order.side * (limit - level.price) >= 0:
-        if _trade_level(floor, order, level):
+    level = order.book.asks.best if order.side == BUY else order.book.bids.best
+    worst = -limit if order.side == BUY else limit
+    while level is not None and order.open and level.rank >= worst:
+        if _trade_level(floor, order, level) and order.open:
             level = level.next()
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import TYPE_CHECKING, Any, Final
 
@@ -56,9 +56,9 @@ class Reserve:
     after_every_fill: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass
 class Terms:
-    """An order's instructions. Most orders have the same few, so gateways share these."""
+    """An order's instructions. Many orders share one of these, so replace it; never change it."""
 
     time_in_force: TimeInForce = TimeInForce.DAY
     # Nanoseconds after which it expires; 0 for none.
@@ -82,10 +82,17 @@ class Terms:
     national: bool = False
     quote: bool = False
     legging: bool = False
+    # Worked out once, since every order is asked these.
+    immediate: bool = field(init=False)
+    ordinary: bool = field(init=False)
+    undisplayed: bool = field(init=False)
+    public: bool = field(init=False)
 
-    @property
-    def immediate(self) -> bool:
-        return self.time_in_force is TimeInForce.IOC or self.time_in_force is TimeInForce.FOK
+    def __post_init__(self) -> None:
+        self.immediate = self.time_in_force in (TimeInForce.IOC, TimeInForce.FOK)
+        self.ordinary = not (self.market or self.peg)
+        self.undisplayed = self.hidden or self.minimum != 0
+        self.public = self.capacity in (Capacity.CUSTOMER, Capacity.PROFESSIONAL)
 
 
 DAY_ORDER: Final = Terms()
@@ -95,6 +102,12 @@ SWEEP: Final = Terms(TimeInForce.IOC, capacity=Capacity.MARKET_MAKER)
 
 class Order:
     """An order, a sweep or one side of a quote: a command at first, then an entry in a book."""
+
+    __slots__ = (
+        "ahead", "behind", "book", "client_id", "expires", "id", "leg", "level", "limit", "open",
+        "parent", "presence", "price", "quantity", "reference", "replaces", "shown", "side",
+        "terms", "ticket", "trader",
+    )  # fmt: skip
 
     def __init__(
         self, trader: Trader, book: Book, side: int, price: int, quantity: int, terms: Terms
@@ -134,7 +147,7 @@ class Order:
 
     def least(self) -> int:
         """The smallest execution that it will take."""
-        if self.terms.time_in_force is TimeInForce.FOK:
+        if self.terms.immediate and self.terms.time_in_force is TimeInForce.FOK:
             return self.open
         return min(self.terms.minimum, self.open)
 

@@ -9,7 +9,6 @@ from venuesim.engine.book import Book, Underlying
 from venuesim.engine.events import TopChanged
 from venuesim.engine.floor import Floor
 from venuesim.engine.hooks import Counter, Hook
-from venuesim.engine.instruments import Market
 from venuesim.engine.listings import Listings
 from venuesim.engine.members import Badge
 from venuesim.engine.notices import Alert
@@ -42,25 +41,28 @@ class Pipeline:
             if _defines(hook, stage):
                 for underlying in covered:
                     getattr(underlying, stage).append(hook)
+                    if stage == "before_order" and hook.sees_ordinary_orders:
+                        underlying.before_ordinary_order.append(hook)
 
     def before_order(self, order: Order) -> Rejection | None:
-        book, original = order.book, order.replaces
+        book, price = order.book, order.price
+        underlying = book.underlying
         if book.changed:
             book.update_national()
-        for hook in book.underlying.before_order:
-            price = order.price
+        ordinary = order.terms.ordinary
+        for hook in underlying.before_ordinary_order if ordinary else underlying.before_order:
             try:
                 rejection = hook.before_order(order)
                 if rejection is not None:
                     return _checked(rejection)
-                if order.price != price or not isinstance(order.price, int):
-                    _check_new_price(order)
+                if order.price != price or type(order.price) is not int:
+                    price = _checked_price(order)
             except Exception as error:
                 order.price = price
                 return Rejection(Category.SYSTEM, self._report(_name(hook), error))
-        if original is not None and original.open == 0:
+        if order.replaces is not None and order.replaces.open == 0:
             return Rejection(Category.SYSTEM, Why("replace", "a hook cancelled the original"))
-        if not book.underlying.trading and order.terms.immediate and order.terms.cross is None:
+        if not underlying.trading and order.terms.immediate and order.terms.cross is None:
             # Only a halt by one of the hooks lets such an order get this far.
             return Rejection(Category.HALTED, Why("halt", "the order cannot wait for a reopening"))
         return None
@@ -124,8 +126,12 @@ class Pipeline:
     def _after_fills(self) -> None:
         floor = self._floor
         underlying = floor.fills[0].book.underlying
-        fills = [fill for fill in floor.fills if fill.book.underlying is underlying]
-        floor.fills = [fill for fill in floor.fills if fill.book.underlying is not underlying]
+        fills, floor.fills = floor.fills, []
+        for fill in fills:
+            if fill.book.underlying is not underlying:
+                floor.fills = [each for each in fills if each.book.underlying is not underlying]
+                fills = [each for each in fills if each.book.underlying is underlying]
+                break
         for hook in underlying.after_fills:
             try:
                 hook.after_fills(fills)
@@ -147,7 +153,7 @@ class Pipeline:
         floor = self._floor
         book.changed = False
         book.update_national()
-        if book.underlying.market is Market.OPTIONS and not book.legs:
+        if not (book.underlying.is_stock or book.legs):
             floor.emit(TopChanged(book))
         for hook in book.watchers:
             try:
@@ -191,8 +197,10 @@ def _checked_counter(answer: object) -> Counter:
     return answer
 
 
-def _check_new_price(order: Order) -> None:
+def _checked_price(order: Order) -> int:
     if not isinstance(order.price, int) or order.side * (order.price - order.limit) > 0:
         raise ValueError("a new price must be a whole number of $0.0001, inside the order's limit")
     if rejection := check_order(order):
         raise ValueError(str(rejection.why))
+    order.price = int(order.price)
+    return order.price

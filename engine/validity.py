@@ -10,7 +10,10 @@ from venuesim.engine.reasons import Category, Rejection, Why
 def check_order(order: Order) -> Rejection | None:
     if not 0 < order.quantity <= MAX_QUANTITY:
         return _bad_size(order.quantity)
-    terms = order.terms
+    terms, price, increments = order.terms, order.price, order.book.instrument.increments
+    # Nearly every price is a multiple of the larger increment, and so is good on sight.
+    if 0 < price <= MAX_PRICE and price % increments.above == 0 and not terms.stop_price:
+        return None
     if terms.stop_price and (rejection := _check_price(order.book, terms.stop_price)):
         return rejection
     return None if terms.market else _check_price(order.book, order.price)
@@ -35,7 +38,7 @@ def _bad_size(size: int) -> Rejection:
 
 def _check_price(book: Book, price: int) -> Rejection | None:
     # A strategy's net price can be a credit, or nothing.
-    if price > MAX_PRICE or price < (-MAX_PRICE if book.legs else 1):
+    if price > MAX_PRICE or (price < 1 and (not book.legs or price < -MAX_PRICE)):
         return Rejection(Category.PRICE, Why("price", "{:price} is out of range", price))
     step = book.instrument.increments.at(price)
     if price % step:

@@ -40,16 +40,17 @@ class LimitOrderProtection(StocksHook):
     def before_order(self, order: Order) -> Rejection | None:
         book, side = order.book, order.side
         if book.bid and book.ask:
-            reference, source = (book.ask, "offer") if side == BUY else (book.bid, "bid")
+            reference = book.ask if side == BUY else book.bid
+            source = "offer" if side == BUY else "bid"
         elif book.last_sale:
             reference, source = book.last_sale, "last sale"
         else:
             reference, source = book.instrument.previous_close, "previous close"
-        through = side * (order.limit - reference) * EXACT
-        if through <= 0 or self._is_exempt(order):
+        through = order.limit - reference if side == BUY else reference - order.limit
+        if through <= 0:
             return None
         allowance = self._allowance(order, reference)
-        if through <= allowance:
+        if through * EXACT <= allowance or self._is_exempt(order):
             return None
         template = (
             "buy at {:price} is above {} {:price} + {} = {}"

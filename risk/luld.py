@@ -12,7 +12,7 @@ from typing import Final
 
 from venuesim.engine.book import Book, Phase, Underlying
 from venuesim.engine.commands import SetBands
-from venuesim.engine.events import Executed, Role
+from venuesim.engine.events import MAKER, Executed
 from venuesim.engine.instruments import BUY, SELL
 from venuesim.engine.notices import (
     AwayTraded,
@@ -52,6 +52,7 @@ class Stock:
 
 class Luld(StocksHook):
     rule = "LULD"
+    watches_depth = False
 
     def __init__(self) -> None:
         self._table = BandTable(PLAN_TABLE)
@@ -68,14 +69,15 @@ class Luld(StocksHook):
                 engine.set_timer(change, self._set_all_bands)
 
     def before_order(self, order: Order) -> Rejection | None:
-        if order.terms.cross is None:
-            order.price = inside_bands(order.book, order.side, order.price)
+        book = order.book
+        if not book.lower_band <= order.price <= book.upper_band and order.terms.cross is None:
+            order.price = inside_bands(book, order.side, order.price)
         return None
 
     def after_fills(self, fills: list[Executed]) -> None:
         total = count = 0
         for fill in fills:
-            if fill.role is Role.MAKER:
+            if fill.role is MAKER:
                 total += fill.price
                 count += 1
         if count:
@@ -122,10 +124,12 @@ class Luld(StocksHook):
         self.engine.floor.touch(stock.book)
 
     def _record(self, stock: Stock, total: int, count: int) -> None:
-        underlying = stock.book.underlying
-        if underlying.phase is Phase.OPEN and not underlying.halted:
-            stock.reference.add_trades(self.engine.now, total, count)
-            self._review(stock)
+        if stock.book.underlying.in_session:
+            now = self.engine.floor.now
+            stock.reference.add_trades(now, total, count)
+            # While the reference must stand, its timer is all that is needed.
+            if not now < stock.review_due <= stock.reference.stands_until:
+                self._review(stock)
 
     def _review(self, stock: Stock) -> None:
         now = self.engine.now

@@ -16,7 +16,7 @@ _STANDS: Final = 30 * SECOND
 class Reference:
     def __init__(self, price: int, now: int) -> None:
         self.price = price
-        self._since = now
+        self.stands_until = now + _STANDS
         self._trades: deque[tuple[int, int, int]] = deque()
         self._total = 0
         self._count = 0
@@ -36,14 +36,14 @@ class Reference:
             self._total -= total
             self._count -= count
         standing = self.price * self._count
-        if now < self._since + _STANDS or 100 * abs(self._total - standing) < max(standing, 1):
+        if now < self.stands_until or 100 * abs(self._total - standing) < max(standing, 1):
             return False
         self.price = (2 * self._total + self._count) // (2 * self._count)
-        self._since = now
+        self.stands_until = now + _STANDS
         return True
 
     def next_review(self, now: int) -> int:
         """When time alone could next move it."""
         if not self._trades:
             return NEVER
-        return self._since + _STANDS if now < self._since + _STANDS else self._trades[0][0] + _SPAN
+        return self.stands_until if now < self.stands_until else self._trades[0][0] + _SPAN

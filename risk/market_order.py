@@ -19,6 +19,8 @@ def straddles(book: Book, side: int) -> bool:
 
 
 class MarketOrderProtection(StocksHook):
+    sees_ordinary_orders = False
+
     def before_order(self, order: Order) -> Rejection | None:
         book = order.book
         if not order.terms.market or order.terms.cross or not straddles(book, order.side):

@@ -27,6 +27,7 @@ _TOO_NEAR: Final = 4_00
 
 class MarketMakerPeg(StocksHook):
     rule = "market maker peg"
+    sees_ordinary_orders = False
 
     def __init__(self) -> None:
         self._pegs: dict[Book, list[Order]] = {}

@@ -32,7 +32,7 @@ def displayed_levels(book: Book, side: int, depth: int | None = None) -> list[tu
     level = book.side(side).best
     while level is not None:
         if level.shown:
-            price = book.instrument.increments.round_away(side, level.price)
+            price = level.displayed_at
             if price not in sizes and len(sizes) == depth:
                 break
             sizes[price] = sizes.get(price, 0) + level.shown

@@ -6,7 +6,7 @@ from typing import Final
 
 from venuesim.engine.book import Book
 from venuesim.engine.engine import Engine
-from venuesim.engine.events import Displayed, Event, Executed, Replaced, Role
+from venuesim.engine.events import TAKER, Displayed, Event, Executed, Replaced, Role
 from venuesim.engine.instruments import BUY, Market
 from venuesim.engine.notices import Crossed, DayReached, Halted, Milestone, Notice, Resumed
 from venuesim.engine.orders import Cross
@@ -38,6 +38,7 @@ _CROSS_TYPES: Final = {Cross.OPENING: "O", Cross.CLOSING: "C", Cross.HALT: "H"}
 class ItchFeed(Feed):
     def __init__(self, engine: Engine, stream: Stream) -> None:
         super().__init__(engine, stream)
+        engine.floor.displaying = True
         stocks = engine.listings.stocks
         self._symbols = {book: symbol.encode().ljust(8) for symbol, book in stocks.items()}
         self._time = -1
@@ -112,7 +113,7 @@ class ItchFeed(Feed):
         return 2
 
     def _executed(self, fill: Executed) -> None:
-        if fill.role is Role.TAKER or fill.book.underlying.market is not Market.EQUITIES:
+        if fill.role is TAKER or not fill.book.underlying.is_stock:
             return
         locate, stamp, shown = fill.book.instrument.id, self._stamp, fill.shown
         if fill.role is Role.CROSS:

@@ -40,11 +40,11 @@ class Best:
 
     def update(self, book: Book, side: int) -> bool:
         """True if it changed."""
-        price = book.displayed(side)
+        level = book.side(side).best_shown()
+        price = 0 if level is None else level.displayed_at
         size = customer = professional = 0
-        level = book.side(side).best
         # A legging order's level shows at the increment, along with whatever is there.
-        while level is not None and price and side * (level.price - price) >= 0:
+        while level is not None and price and level.displayed_at == price:
             size += level.shown
             customer += level.customer
             professional += level.professional

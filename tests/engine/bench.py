@@ -37,6 +37,7 @@ class Bench:
                 )
         self.engine = Engine(listings, firms, 12 * HOUR, None)
         self.engine.start([AntiInternalization()])
+        self.engine.floor.displaying = True
         self.settle()
 
     def order(self, port, book, side, size, cents, **terms):
