@@ -18,8 +18,9 @@ HOT = """
     engine/*.py
     risk/*.py
     protocols/feed.py protocols/gateway.py protocols/liquidity.py protocols/session.py
-    protocols/stream.py protocols/soup/framer.py protocols/soup/session.py
-    protocols/ouch/gateway*.py protocols/ouch/style.py protocols/sqf/quotes.py
+    protocols/stamp.py protocols/stream.py protocols/soup/framer.py protocols/soup/session.py
+    protocols/ouch/gateway*.py protocols/ouch/style.py
+    protocols/ouch/codes.py protocols/sqf/quotes.py
     protocols/itch/feed.py protocols/top/feed.py
     event_log.py faults.py line.py switchboard.py venue.py
 """

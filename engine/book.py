@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from venuesim.engine.members import Badge
     from venuesim.engine.presence import Presence
 
-_SPARE_LEVELS: Final = 16
+_SPARE_LEVELS: Final = 32
 
 
 class Level:
@@ -156,7 +156,7 @@ class Side:
             self._drop_empty_levels()
         level = self._levels[price] = Level(self.side, price, self._increments)
         index = self._ranks.bisect_right(level.rank)
-        if index < len(self._ranks):
+        if index < len(self._levels) - 1:
             better = self._levels[self.side * self._ranks[index]]
             level.worse, better.worse = better.worse, level
         elif index:

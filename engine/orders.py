@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Final
 
 if TYPE_CHECKING:
@@ -56,7 +57,7 @@ class Reserve:
     after_every_fill: bool = False
 
 
-@dataclass
+@dataclass(unsafe_hash=True)
 class Terms:
     """An order's instructions. Many orders share one of these, so replace it; never change it."""
 
@@ -93,6 +94,12 @@ class Terms:
         self.ordinary = not (self.market or self.peg)
         self.undisplayed = self.hidden or self.minimum != 0
         self.public = self.capacity in (Capacity.CUSTOMER, Capacity.PROFESSIONAL)
+
+
+@lru_cache(maxsize=4096)
+def shared(terms: Terms) -> Terms:
+    """One copy of equal terms, since a million resting orders have only a few between them."""
+    return terms
 
 
 DAY_ORDER: Final = Terms()

@@ -1,6 +1,6 @@
 """Why something was refused, cancelled or purged: a category for the wire, words for people."""
 
-from enum import Enum, auto
+from enum import Enum, IntEnum, auto
 from string import Formatter
 from typing import Any, Final
 
@@ -99,7 +99,9 @@ class Refused(InputError):
         self.rejection = Rejection(category, why)
 
 
-class CancelReason(Enum):
+class CancelReason(IntEnum):
+    """An IntEnum only because those hash quickly, and every cancel looks up its wire code."""
+
     REQUESTED = auto()
     UNFILLED = auto()
     EXPIRED = auto()

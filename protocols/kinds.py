@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import re
+import sys
 from decimal import Decimal
 from enum import Enum
+from functools import lru_cache
 from typing import Any
 
 from venuesim.engine.instruments import Catalog
 from venuesim.engine.units import (
+    DAY,
     InputError,
     format_fixed,
     format_time,
@@ -73,7 +76,9 @@ class Alpha(Kind):
         self.optional = optional
 
     def read(self, packed: bytes) -> str:
-        return packed.decode("latin-1").rstrip(" ")
+        text = packed.decode("latin-1").rstrip(" ")
+        # Firms and badges come in every order, and an open order keeps its request.
+        return sys.intern(text) if self.size <= 4 else text
 
     def write(self, value: str) -> bytes:
         if len(value) > self.size:
@@ -156,7 +161,14 @@ class Count(Uint):
 
 
 class Timestamp(Uint):
-    """Nanoseconds since midnight."""
+    """Nanoseconds since midnight. It is packed as bytes, which a hot path makes once and reuses."""
+
+    def __init__(self, size: int) -> None:
+        super().__init__(size)
+        self.format = f"{size}s"
+
+    def write(self, value: int) -> bytes:
+        return (value % DAY).to_bytes(self.size)
 
     def show(self, value: int, catalog: Catalog) -> str:
         return format_time(value)
@@ -204,7 +216,7 @@ class Price(Kind):
         self.places = places
 
     def read(self, packed: int) -> Decimal:
-        return Decimal(format_fixed(packed, self.places, at_least=2))
+        return _decimal(packed, self.places)
 
     def write(self, value: Decimal) -> int:
         scaled = Decimal(value).scaleb(self.places)
@@ -217,6 +229,11 @@ class Price(Kind):
 
     def parse(self, text: str, catalog: Catalog) -> Decimal:
         return self.read(parse_fixed(text, self.places, "price"))
+
+
+@lru_cache(maxsize=4096)
+def _decimal(units: int, places: int) -> Decimal:
+    return Decimal(format_fixed(units, places, at_least=2))
 
 
 def dollars(price: int) -> Decimal:

@@ -74,7 +74,8 @@ class Stream:
 
     def _shelve(self) -> None:
         if self._tail:
-            self._shelved_digest = self.digest()
+            blob = msgspec.msgpack.encode(self._tail)
+            self._shelved_digest = zlib.crc32(blob, self._shelved_digest)
             self._firsts.append(self.next - len(self._tail))
-            self._handles.append(self._shelf.put(msgspec.msgpack.encode(self._tail)))
+            self._handles.append(self._shelf.put(blob))
             self._tail = []

@@ -5,12 +5,14 @@ cancelled on being reached. The firm's other orders may trade with either.
 """
 
 from dataclasses import replace
+from functools import lru_cache
 
 from venuesim.engine.orders import QUOTE_SIDE, Capacity, Order, Quote, SelfMatch, Terms
 from venuesim.engine.reasons import Rejection
 from venuesim.risk.scope import OptionsHook
 
 
+@lru_cache(maxsize=4096)
 def _guarded(terms: Terms) -> Terms:
     return replace(terms, self_match=SelfMatch.CANCEL_OLDEST, self_match_group="market makers")
 

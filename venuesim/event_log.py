@@ -8,12 +8,13 @@ from typing import Final
 
 from venuesim.engine import notices
 from venuesim.engine.book import Book
-from venuesim.engine.events import Event, Executed, Role
+from venuesim.engine.events import MAKER, Displayed, Event, Executed, Role, TopChanged
 from venuesim.engine.instruments import BUY
 from venuesim.engine.notices import Notice
 from venuesim.protocols.gateway import Reader
 
-MAX_EVENTS: Final = 50_000
+# Few enough that what they keep alive stays in the processor's cache.
+MAX_EVENTS: Final = 10_000
 # Purges, kills and the like are kept apart, so that a flood of orders cannot push them out.
 MAX_NOTICES: Final = 20_000
 MAX_TRADES: Final = 20
@@ -44,22 +45,22 @@ class EventLog(Reader):
         self.rejections: deque[tuple[int, Event]] = deque(maxlen=MAX_REJECTIONS)
         # Called with each notice as it is published.
         self.listeners: list[Callable[[Notice], None]] = []
-        # Whole batches are kept, so that logging a command costs one append.
-        self._batches: deque[list[Event]] = deque()
-        self._kept = 0
+        # A ring: event number `id` is at `id % MAX_EVENTS`.
+        self._ring: list[Event] = [Event()] * MAX_EVENTS
         self._notices: deque[tuple[int, Event]] = deque(maxlen=MAX_NOTICES)
 
     def read(self, events: list[Event]) -> None:
         for event in events:
+            # These two are only for the feeds.
+            if isinstance(event, (Displayed, TopChanged)):
+                continue
             self.last_id += 1
-            if isinstance(event, Notice):
+            self._ring[self.last_id % MAX_EVENTS] = event
+            if isinstance(event, Executed):
+                if _is_the_print(event):
+                    self._print(event)
+            elif isinstance(event, Notice):
                 self._note(event)
-            elif isinstance(event, Executed) and _is_the_print(event):
-                self._print(event)
-        self._batches.append(events)
-        self._kept += len(events)
-        while self._kept - len(self._batches[0]) >= MAX_EVENTS:
-            self._kept -= len(self._batches.popleft())
 
     def since(self, after: int, most: int | None = None) -> list[tuple[int, Event]]:
         """The events with ids above `after` that are still kept, oldest first.
@@ -67,15 +68,8 @@ class EventLog(Reader):
         `most` bounds the work: only that many of the newest events are given. Older notices that
         were kept apart then make the list up to at most twice as many.
         """
-        found: list[tuple[int, Event]] = []
-        id = self.last_id
-        floor = after if most is None else max(after, id - most)
-        for batch in reversed(self._batches):
-            if id <= floor:
-                break
-            for event in reversed(batch[floor - id :]):
-                found.append((id, event))
-                id -= 1
+        id = min(max(after, self.last_id - min(most or MAX_EVENTS, MAX_EVENTS)), self.last_id)
+        found = [(each, self._ring[each % MAX_EVENTS]) for each in range(self.last_id, id, -1)]
         for entry in reversed(self._notices):
             if entry[0] <= after or (most is not None and len(found) >= 2 * most):
                 break
@@ -109,4 +103,4 @@ def is_kept_apart(event: Event) -> bool:
 
 def _is_the_print(fill: Executed) -> bool:
     """Each trade has two fills. This picks one."""
-    return fill.role is Role.MAKER or (fill.role is Role.CROSS and fill.side == BUY)
+    return fill.role is MAKER or (fill.role is Role.CROSS and fill.side == BUY)

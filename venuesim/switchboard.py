@@ -192,7 +192,7 @@ class Switchboard:
         deliveries = venue.apply(input, now, wall)
         if self.recorder is not None:
             idle = (
-                isinstance(input, Tick | Beat)
+                isinstance(input, (Tick, Beat))
                 and not deliveries
                 and fired == venue.engine.timers.fired
             )

@@ -10,10 +10,10 @@ from venuesim.engine.events import TAKER, Displayed, Event, Executed, Replaced, 
 from venuesim.engine.instruments import BUY, Market
 from venuesim.engine.notices import Crossed, DayReached, Halted, Milestone, Notice, Resumed
 from venuesim.engine.orders import Cross
-from venuesim.engine.units import DAY
 from venuesim.protocols.feed import Feed
 from venuesim.protocols.itch import messages as itch
 from venuesim.protocols.kinds import dollars
+from venuesim.protocols.stamp import Stamper
 from venuesim.protocols.stream import Stream
 from venuesim.protocols.wire import encode, layout
 
@@ -41,18 +41,13 @@ class ItchFeed(Feed):
         engine.floor.displaying = True
         stocks = engine.listings.stocks
         self._symbols = {book: symbol.encode().ljust(8) for symbol, book in stocks.items()}
-        self._time = -1
-        self._stamp = b""
-        self._set_time(engine.now)
+        self._stamper = Stamper(6)
         self._system_event("O")
         for spin in (self._directory, self._trading, self._short_sale_state):
             for book in stocks.values():
                 spin(book)
 
     def read(self, events: list[Event]) -> None:
-        # Every event of one command has the same time.
-        if events[0].time != self._time:
-            self._set_time(events[0].time)
         index, ended = 0, False
         while index < len(events):
             event = events[index]
@@ -71,12 +66,8 @@ class ItchFeed(Feed):
             self._system_event("C")
             self.ended = True
 
-    def _set_time(self, time: int) -> None:
-        self._time = time
-        self._stamp = (time % DAY).to_bytes(6, "big")
-
     def _displayed(self, event: Displayed) -> None:
-        order, stamp, reference = event.order, self._stamp, event.reference
+        order, stamp, reference = event.order, self._stamper.at(event.time), event.reference
         locate = order.book.instrument.id
         if event.left == 0:
             self.send(_DELETE(b"D", locate, 0, stamp, reference))
@@ -106,7 +97,7 @@ class ItchFeed(Feed):
         # A replace message cannot change the attribution.
         if old.order.terms.attributable != new.order.terms.attributable:
             return 0
-        locate, stamp = new.order.book.instrument.id, self._stamp
+        locate, stamp = new.order.book.instrument.id, self._stamper.at(new.time)
         self.send(
             _REPLACE(b"U", locate, 0, stamp, old.reference, new.reference, new.left, new.price)
         )
@@ -115,7 +106,7 @@ class ItchFeed(Feed):
     def _executed(self, fill: Executed) -> None:
         if fill.role is TAKER or not fill.book.underlying.is_stock:
             return
-        locate, stamp, shown = fill.book.instrument.id, self._stamp, fill.shown
+        locate, stamp, shown = fill.book.instrument.id, self._stamper.at(fill.time), fill.shown
         if fill.role is Role.CROSS:
             # The cross prints once, as a whole.
             if shown:
@@ -143,12 +134,12 @@ class ItchFeed(Feed):
             self._trading(notice.underlying.books[0])
 
     def _system_event(self, code: str) -> None:
-        self.send(encode(itch.SystemEvent(locate=0, timestamp=self._time % DAY, event=code)))
+        self.send(encode(itch.SystemEvent(locate=0, timestamp=self.engine.now, event=code)))
 
     def _directory(self, book: Book) -> None:
         directory = itch.Directory(
             locate=book.instrument.id,
-            timestamp=self._time % DAY,
+            timestamp=self.engine.now,
             stock=book.instrument.symbol,
             market_category="Q",
             financial_status="N",
@@ -167,14 +158,14 @@ class ItchFeed(Feed):
         self.send(encode(directory))
 
     def _trading(self, book: Book, state: str = "T", reason: str = "") -> None:
-        stock, time = book.instrument, self._time % DAY
+        stock, time = book.instrument, self.engine.now
         action = itch.TradingAction(
             locate=stock.id, timestamp=time, stock=stock.symbol, state=state, reason=reason
         )
         self.send(encode(action))
 
     def _short_sale_state(self, book: Book) -> None:
-        stock, time = book.instrument, self._time % DAY
+        stock, time = book.instrument, self.engine.now
         self.send(
             encode(
                 itch.RegSho(locate=stock.id, timestamp=time, stock=stock.symbol, reg_sho_action="0")
@@ -184,7 +175,7 @@ class ItchFeed(Feed):
     def _cross_trade(self, cross: Crossed) -> None:
         trade = itch.CrossTrade(
             locate=cross.book.instrument.id,
-            timestamp=self._time % DAY,
+            timestamp=self.engine.now,
             shares=cross.quantity,
             stock=cross.book.instrument.symbol,
             price=dollars(cross.price),

@@ -1,10 +1,8 @@
-"""The OTTO gateway. An order's ticket is its request, in the long form."""
+"""The OTTO gateway. An order's ticket is its request."""
 
 from __future__ import annotations
 
 from typing import Any
-
-from msgspec.structs import replace
 
 from venuesim.engine import events
 from venuesim.engine.blocks import blocked
@@ -118,12 +116,11 @@ class OttoGateway(Gateway[bytes]):
 
     def _enter(self, request: otto.NewOrder | otto.LongOrder) -> Rejection | None:
         self._require_new(request.cl_ord_id)
-        ticket = request if isinstance(request, otto.LongOrder) else answer(request, otto.LongOrder)
-        order = to_order(ticket, self._trader, self._book(request.instrument))
+        order = to_order(request, self._trader, self._book(request.instrument))
         rejection = self.engine.enter(order)
         if rejection is None:
             self._remember(order)
-            form = otto.LongAccepted if request is ticket else otto.Accepted
+            form = otto.LongAccepted if isinstance(request, otto.LongOrder) else otto.Accepted
             accepted = answer(
                 request, form, timestamp=self.engine.now, order_id=order.id, **_price(order)
             )
@@ -143,7 +140,9 @@ class OttoGateway(Gateway[bytes]):
             "cust_acct",
             "price_protection",
         )
-        ticket = replace(original.ticket, **{name: getattr(request, name) for name in changed})
+        ticket = answer(
+            original.ticket, otto.LongOrder, **{name: getattr(request, name) for name in changed}
+        )
         ticket.min_qty = request.quantity if ticket.min_qty else 0
         order = to_order(ticket, self._trader, original.book)
         rejection = self.engine.replace(original, order, keep_priority=True)

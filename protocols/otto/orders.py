@@ -6,12 +6,21 @@ from typing import Final
 
 from venuesim.engine.book import Book
 from venuesim.engine.members import Trader
-from venuesim.engine.orders import MAX_QUANTITY, Capacity, Order, Reserve, Terms, TimeInForce
+from venuesim.engine.orders import (
+    MAX_QUANTITY,
+    Capacity,
+    Order,
+    Reserve,
+    Terms,
+    TimeInForce,
+    shared,
+)
 from venuesim.protocols.gateway import Invalid, require
 from venuesim.protocols.kinds import engine_price
 from venuesim.protocols.options_codes import SIDES
 from venuesim.protocols.otto.codes import RejectCode as Code
-from venuesim.protocols.otto.messages import LongOrder
+from venuesim.protocols.otto.messages import LongOrder, NewOrder
+from venuesim.protocols.wire import answer
 
 _TIMES_IN_FORCE: Final = {"D": TimeInForce.DAY, "I": TimeInForce.IOC, "F": TimeInForce.FOK}
 _CAPACITIES: Final = {
@@ -22,8 +31,9 @@ _CAPACITIES: Final = {
 }
 
 
-def to_order(request: LongOrder, trader: Trader, book: Book) -> Order:
-    """Raises Invalid. The short form and a replacement are first spelled out as the long form."""
+def to_order(ticket: NewOrder | LongOrder, trader: Trader, book: Book) -> Order:
+    """Raises Invalid."""
+    request = ticket if isinstance(ticket, LongOrder) else answer(ticket, LongOrder)
     _refuse_unsupported(request)
     require(request.side in SIDES, Code.BAD_SIDE, "side is B or S")
     require(request.order_type in ("L", "M"), Code.BAD_ORDER_TYPE, "order_type is L or M")
@@ -63,8 +73,8 @@ def to_order(request: LongOrder, trader: Trader, book: Book) -> Order:
         capacity=_capacity(request, trader),
         national=request.price_protection == "N",
     )
-    order = Order(trader, book, SIDES[request.side], price, request.quantity, terms)
-    order.ticket = request
+    order = Order(trader, book, SIDES[request.side], price, request.quantity, shared(terms))
+    order.ticket = ticket
     order.client_id = request.cl_ord_id
     return order
 

@@ -7,13 +7,15 @@ from __future__ import annotations
 
 from typing import Any, Final
 
+from mypy_extensions import mypyc_attr
+
 from venuesim.engine import events
 from venuesim.engine.instruments import BUY, SELL
 from venuesim.engine.notices import DayReached, Milestone, Notice
 from venuesim.engine.orders import MAX_QUANTITY, Order
 from venuesim.engine.reasons import CancelReason, Category, Why
 from venuesim.protocols.gateway import Gateway, Invalid, Port, Publisher
-from venuesim.protocols.liquidity import stock_liquidity
+from venuesim.protocols.liquidity import LiquidityFlag, stock_liquidity
 from venuesim.protocols.ouch import v50
 from venuesim.protocols.ouch.codes import (
     CANCEL_CODES,
@@ -24,13 +26,15 @@ from venuesim.protocols.ouch.codes import (
 )
 from venuesim.protocols.ouch.style import AIQ_LETTERS, Style
 from venuesim.protocols.soup.session import SoupSession
+from venuesim.protocols.stamp import Stamper
 from venuesim.protocols.wire import encode
 
-_SIDES: Final = {b"B": BUY, b"S": SELL, b"T": SELL, b"E": SELL}
 _LOWEST_MARKET_PRICE: Final = min(MARKET_PRICES)
+_FLAGS: Final = {flag: flag.encode() for flag in LiquidityFlag}
 _MAX_STYLES: Final = 1024
 
 
+@mypyc_attr(acyclic=True)
 class Ticket:
     """An order as its client knows it."""
 
@@ -56,9 +60,13 @@ class OuchGateway(Gateway[bytes]):
         self.trader = port.traders[0]
         self.orders: dict[object, Order] = {}
         self.styles: dict[object, Style] = {}
+        self._stamper = Stamper(8)
         stocks = self.engine.listings.stocks
         self.books = {symbol.encode().ljust(8): book for symbol, book in stocks.items()}
         self._system_event(self.engine.now, SystemEventCode.START_OF_DAY)
+
+    def stamp(self) -> bytes:
+        return self._stamper.at(self.engine.floor.now)
 
     def remember_style(self, key: object, style: Style) -> None:
         try:
@@ -114,9 +122,7 @@ class OuchGateway(Gateway[bytes]):
         original = self.orders.get(key)
         if original is None:
             return
-        if _SIDES.get(side) != original.side or size > (
-            MAX_QUANTITY if may_grow else original.quantity
-        ):
+        if _side(side) != original.side or size > (MAX_QUANTITY if may_grow else original.quantity):
             self.note_refusal(Why("invalid request", "this change of side or size is ignored"))
             return
         if self._answered_as_late(original, size):
@@ -149,12 +155,12 @@ class OuchGateway(Gateway[bytes]):
         return True
 
     def _to_order(self, ticket: Ticket, quantity: int) -> Order | Invalid:
-        style, book, side = ticket.style, self.books.get(ticket.symbol), _SIDES.get(ticket.side)
+        style, book, side = ticket.style, self.books.get(ticket.symbol), _side(ticket.side)
         if book is None:
             return Invalid(
                 RejectCode.BAD_SYMBOL, f"unknown stock {ticket.symbol.decode('latin-1').strip()!r}"
             )
-        if side is None:
+        if side == 0:
             return Invalid(RejectCode.BAD_SIDE, "side is B, S, T or E")
         if style.flaw is not None:
             return style.flaw
@@ -190,7 +196,7 @@ class OuchGateway(Gateway[bytes]):
             if event.left == 0:
                 self.orders.pop(ticket.key, None)
         elif isinstance(event, events.Executed):
-            self.send_executed(event, ticket, stock_liquidity(event, ticket.style.retail).encode())
+            self.send_executed(event, ticket, _FLAGS[stock_liquidity(event, ticket.style.retail)])
             if event.left == 0:
                 self.orders.pop(ticket.key, None)
         elif isinstance(event, events.Replaced):
@@ -246,6 +252,11 @@ class OuchGateway(Gateway[bytes]):
 
     def send_late_cancel(self, ticket: Ticket, pending: bool) -> None:
         raise NotImplementedError
+
+
+def _side(code: bytes) -> int:
+    """0 for a code that is no side."""
+    return BUY if code == b"B" else SELL if code in (b"S", b"T", b"E") else 0
 
 
 def prevented_fields(trade: events.Prevented) -> tuple[bytes, int, int, bytes, bytes]:

@@ -134,7 +134,7 @@ class Ouch42Gateway(OuchGateway):
     def send_accepted(self, event: events.Accepted, ticket: Ticket, price: int) -> None:
         style = ticket.style
         message: bytes = _ACCEPTED(
-            b"A", event.time, ticket.key, ticket.side, event.open, ticket.symbol, price,
+            b"A", self.stamp(), ticket.key, ticket.side, event.open, ticket.symbol, price,
             style.seconds, style.firm, style.display, event.order.id, style.capacity, style.iso,
             style.minimum, style.cross, b"L", b" ",
         )  # fmt: skip
@@ -143,7 +143,7 @@ class Ouch42Gateway(OuchGateway):
     def send_replaced(self, event: events.Replaced, ticket: Ticket, price: int) -> None:
         style = ticket.style
         message: bytes = _REPLACED(
-            b"U", event.time, ticket.key, ticket.side, event.open, ticket.symbol, price,
+            b"U", self.stamp(), ticket.key, ticket.side, event.open, ticket.symbol, price,
             style.seconds, style.firm, style.display, event.order.id, style.capacity, style.iso,
             style.minimum, style.cross, b"L" if event.open else b"D", event.original.ticket.key,
             b" ",
@@ -151,31 +151,33 @@ class Ouch42Gateway(OuchGateway):
         self.soup.send(message)
 
     def send_modified(self, event: events.Replaced, ticket: Ticket, appendage: bytes) -> None:
-        self.soup.send(_MODIFIED(b"M", event.time, ticket.key, ticket.side, event.open))
+        self.soup.send(_MODIFIED(b"M", self.stamp(), ticket.key, ticket.side, event.open))
 
     def send_canceled(self, event: events.Canceled, ticket: Ticket, reason: bytes) -> None:
-        self.soup.send(_CANCELED(b"C", event.time, ticket.key, event.quantity, reason))
+        self.soup.send(_CANCELED(b"C", self.stamp(), ticket.key, event.quantity, reason))
 
     def send_prevented(
         self, event: events.Canceled, trade: events.Prevented, ticket: Ticket
     ) -> None:
         self.soup.send(
-            _AIQ_CANCELED(b"D", event.time, ticket.key, event.quantity, *prevented_fields(trade))
+            _AIQ_CANCELED(b"D", self.stamp(), ticket.key, event.quantity, *prevented_fields(trade))
         )
 
     def send_executed(self, fill: events.Executed, ticket: Ticket, liquidity: bytes) -> None:
         self.soup.send(
-            _EXECUTED(b"E", fill.time, ticket.key, fill.quantity, fill.price, liquidity, fill.match)
+            _EXECUTED(
+                b"E", self.stamp(), ticket.key, fill.quantity, fill.price, liquidity, fill.match
+            )
         )
 
     def send_repriced(self, event: events.Repriced, ticket: Ticket) -> None:
         display = b"N" if ticket.style.display == b"N" else b"Y"
         self.soup.send(
-            _REPRICED(b"T", event.time, ticket.key, event.price, display, event.reference)
+            _REPRICED(b"T", self.stamp(), ticket.key, event.price, display, event.reference)
         )
 
     def send_rejected(self, ticket: Ticket, code: RejectCode) -> None:
-        self.soup.send(_REJECTED(b"J", self.engine.now, ticket.key, reject_letter(code).encode()))
+        self.soup.send(_REJECTED(b"J", self.stamp(), ticket.key, reject_letter(code).encode()))
 
     def send_late_cancel(self, ticket: Ticket, pending: bool) -> None:
-        self.soup.send(_LATE_CANCEL(b"P" if pending else b"I", self.engine.now, ticket.key))
+        self.soup.send(_LATE_CANCEL(b"P" if pending else b"I", self.stamp(), ticket.key))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from struct import Struct
 from typing import Any, Final
 
 from msgspec.structs import replace
@@ -22,6 +21,10 @@ from venuesim.protocols.wire import Message, answer, encode, layout
 _ENTER: Final = layout(v50.EnterOrder).head
 _REPLACE: Final = layout(v50.ReplaceOrder).head
 _CANCEL: Final = layout(v50.CancelOrder).head
+_ENTER_SIZE: Final[int] = _ENTER.size
+_CANCEL_SIZE: Final[int] = _CANCEL.size
+_READ_ENTER: Final = _ENTER.unpack_from
+_READ_CANCEL: Final = _CANCEL.unpack
 _ACCEPTED: Final = layout(v50.Accepted).head.pack
 _REPLACED: Final = layout(v50.Replaced).head.pack
 _MODIFIED: Final = layout(v50.Modified).head.pack
@@ -47,8 +50,8 @@ class Ouch50Gateway(OuchGateway):
         kind = message[0] if message else 0
         if kind == ord("O"):
             self._enter(message)
-        elif kind == ord("X") and len(message) == _CANCEL.size:
-            _, number, size = _CANCEL.unpack(message)
+        elif kind == ord("X") and len(message) == _CANCEL_SIZE:
+            _, number, size = _READ_CANCEL(message)
             self.cancel(number, size)
         elif kind == ord("U"):
             self._replace(message)
@@ -57,10 +60,10 @@ class Ouch50Gateway(OuchGateway):
 
     def _enter(self, message: bytes) -> None:
         number: int
-        _, number, side, size, symbol, price, tif, display, capacity, iso, cross, cl_ord_id = _head(
-            _ENTER, message
-        )
-        key = (tif, display, capacity, iso, cross, message[_ENTER.size :])
+        _require_size(message, _ENTER_SIZE)
+        fields: tuple[Any, ...] = _READ_ENTER(message)
+        _, number, side, size, symbol, price, tif, display, capacity, iso, cross, cl_ord_id = fields
+        key = (tif, display, capacity, iso, cross, message[_ENTER_SIZE:])
         style = self.styles.get(key) or self._new_style(key, v50.ON_ENTER, None)
         if number > self._highest[style.channel]:
             self._highest[style.channel] = number
@@ -69,7 +72,10 @@ class Ouch50Gateway(OuchGateway):
             self.enter(ticket, size)
 
     def _replace(self, message: bytes) -> None:
-        _, previous, number, size, price, tif, display, iso, cl_ord_id = _head(_REPLACE, message)
+        _require_size(message, _REPLACE.size)
+        _, previous, number, size, price, tif, display, iso, cl_ord_id = _REPLACE.unpack_from(
+            message
+        )
         appendage = message[_REPLACE.size :]
         options, _ = _read(v50.ON_REPLACE, appendage)
         channel = options.user_ref_idx or 0
@@ -177,7 +183,7 @@ class Ouch50Gateway(OuchGateway):
     def send_accepted(self, event: events.Accepted, ticket: Ticket, price: int) -> None:
         style = ticket.style
         head: bytes = _ACCEPTED(
-            b"A", event.time, _number(ticket), ticket.side, event.open, ticket.symbol, price,
+            b"A", self.stamp(), _number(ticket), ticket.side, event.open, ticket.symbol, price,
             style.tif, style.display, event.order.id, style.capacity, style.iso, style.cross,
             b"L", ticket.cl_ord_id,
         )  # fmt: skip
@@ -186,7 +192,7 @@ class Ouch50Gateway(OuchGateway):
     def send_replaced(self, event: events.Replaced, ticket: Ticket, price: int) -> None:
         style = ticket.style
         head: bytes = _REPLACED(
-            b"U", event.time, _number(event.original.ticket), _number(ticket), ticket.side,
+            b"U", self.stamp(), _number(event.original.ticket), _number(ticket), ticket.side,
             event.open, ticket.symbol, price, style.tif, style.display, event.order.id,
             style.capacity, style.iso, style.cross, b"L" if event.open else b"D", ticket.cl_ord_id,
         )  # fmt: skip
@@ -194,25 +200,25 @@ class Ouch50Gateway(OuchGateway):
 
     def send_modified(self, event: events.Replaced, ticket: Ticket, appendage: bytes) -> None:
         self.soup.send(
-            _MODIFIED(b"M", event.time, _number(ticket), ticket.side, event.open) + appendage
+            _MODIFIED(b"M", self.stamp(), _number(ticket), ticket.side, event.open) + appendage
         )
 
     def send_canceled(self, event: events.Canceled, ticket: Ticket, reason: bytes) -> None:
-        self._send(_CANCELED(b"C", event.time, _number(ticket), event.quantity, reason), ticket)
+        self._send(_CANCELED(b"C", self.stamp(), _number(ticket), event.quantity, reason), ticket)
 
     def send_prevented(
         self, event: events.Canceled, trade: events.Prevented, ticket: Ticket
     ) -> None:
         self._send(
             _AIQ_CANCELED(
-                b"D", event.time, _number(ticket), event.quantity, *prevented_fields(trade)
+                b"D", self.stamp(), _number(ticket), event.quantity, *prevented_fields(trade)
             ),
             ticket,
         )
 
     def send_executed(self, fill: events.Executed, ticket: Ticket, liquidity: bytes) -> None:
         head: bytes = _EXECUTED(
-            b"E", fill.time, _number(ticket), fill.quantity, fill.price, liquidity, fill.match
+            b"E", self.stamp(), _number(ticket), fill.quantity, fill.price, liquidity, fill.match
         )
         self.soup.send(head + ticket.style.on_executed)
 
@@ -220,7 +226,7 @@ class Ouch50Gateway(OuchGateway):
         self._send(
             _REPRICED(
                 b"T",
-                event.time,
+                self.stamp(),
                 _number(ticket),
                 event.price,
                 ticket.style.display,
@@ -244,14 +250,10 @@ class Ouch50Gateway(OuchGateway):
         )
 
     def send_rejected(self, ticket: Ticket, code: RejectCode) -> None:
-        self._send(
-            _REJECTED(b"J", self.engine.now, _number(ticket), code, ticket.cl_ord_id), ticket
-        )
+        self._send(_REJECTED(b"J", self.stamp(), _number(ticket), code, ticket.cl_ord_id), ticket)
 
     def send_late_cancel(self, ticket: Ticket, pending: bool) -> None:
-        self._send(
-            _LATE_CANCEL(b"P" if pending else b"I", self.engine.now, _number(ticket)), ticket
-        )
+        self._send(_LATE_CANCEL(b"P" if pending else b"I", self.stamp(), _number(ticket)), ticket)
 
     def _send(self, head: bytes, ticket: Ticket) -> None:
         self.soup.send(head + ticket.style.on_others if ticket.style.channel else head)
@@ -262,12 +264,11 @@ def _number(ticket: Ticket) -> int:
     return key & _NUMBER
 
 
-def _head(form: Struct, message: bytes) -> tuple[Any, ...]:
-    if len(message) < form.size + 2:
+def _require_size(message: bytes, head: int) -> None:
+    if len(message) < head + 2:
         raise ProtocolError(
-            f"message {chr(message[0])} takes at least {form.size + 2} bytes, not {len(message)}"
+            f"message {chr(message[0])} takes at least {head + 2} bytes, not {len(message)}"
         )
-    return form.unpack_from(message)
 
 
 def _read(form: Appendage, appendage: bytes) -> tuple[Options, Invalid | None]:

@@ -7,12 +7,13 @@ from typing import Final
 from venuesim.engine.book import Book, Phase, Underlying
 from venuesim.engine.engine import Engine
 from venuesim.engine.events import Event, TopChanged
-from venuesim.engine.instruments import BUY, SELL, Market
+from venuesim.engine.instruments import BUY, SELL
 from venuesim.engine.notices import DayReached, Halted, Milestone, Resumed
-from venuesim.engine.units import CENT, DAY
+from venuesim.engine.units import CENT
 from venuesim.protocols.feed import Feed
 from venuesim.protocols.kinds import dollars
 from venuesim.protocols.options_codes import MPV_CODES, SYSTEM_EVENTS
+from venuesim.protocols.stamp import Stamper
 from venuesim.protocols.stream import Stream
 from venuesim.protocols.top import messages as top
 from venuesim.protocols.wire import encode, layout
@@ -66,10 +67,11 @@ class Best:
 class TopFeed(Feed):
     def __init__(self, engine: Engine, stream: Stream) -> None:
         super().__init__(engine, stream)
+        self._stamper = Stamper(8)
         self._bids: dict[Book, Best] = {}
         self._asks: dict[Book, Best] = {}
         self._states: dict[Underlying, bytes] = {}
-        self.send(encode(top.SystemEvent(timestamp=engine.now % DAY, event="O")))
+        self.send(encode(top.SystemEvent(timestamp=engine.now, event="O")))
         for book in engine.listings.options.values():
             self._directory(book)
 
@@ -79,15 +81,15 @@ class TopFeed(Feed):
     def read(self, events: list[Event]) -> None:
         for event in events:
             if isinstance(event, TopChanged):
-                self._quote(event.book, event.time % DAY)
+                self._quote(event.book, self._stamper.at(event.time))
             elif isinstance(event, DayReached):
                 self._milestone(event, [each for each in events if isinstance(each, DayReached)])
-            elif isinstance(event, Halted | Resumed) and event.underlying.market is Market.OPTIONS:
-                self._trading_action(event.underlying, event.time % DAY)
+            elif isinstance(event, (Halted, Resumed)) and not event.underlying.is_stock:
+                self._trading_action(event.underlying, event.time)
 
     def _milestone(self, event: DayReached, reached: list[DayReached]) -> None:
         """A venue that starts late has `reached` several at once. Only the last sets the states."""
-        time = event.time % DAY
+        time = event.time
         if event.milestone is Milestone.END:
             # They must come ahead of the last message of the day.
             self._trading_actions(time)
@@ -97,7 +99,7 @@ class TopFeed(Feed):
         if event is reached[-1]:
             self._trading_actions(time)
 
-    def _quote(self, book: Book, time: int) -> None:
+    def _quote(self, book: Book, stamp: bytes) -> None:
         bid, ask = self._bids[book], self._asks[book]
         bid_moved, ask_moved = bid.update(book, BUY), ask.update(book, SELL)
         id = book.instrument.id
@@ -107,7 +109,7 @@ class TopFeed(Feed):
             )
             self.send(
                 pack(
-                    code, 0, time, id, b" ",
+                    code, 0, stamp, id, b" ",
                     0, bid.price // unit, bid.size, bid.customer, bid.professional,
                     0, ask.price // unit, ask.size, ask.customer, ask.professional,
                 )
@@ -118,9 +120,8 @@ class TopFeed(Feed):
                 (_ONE, code, CENT) if best.is_short() else (_LONG_ONE, code.upper(), 1)
             )
             price = best.price // unit
-            self.send(
-                pack(code, 0, time, id, b" ", 0, price, best.size, best.customer, best.professional)
-            )
+            sizes = (best.size, best.customer, best.professional)
+            self.send(pack(code, 0, stamp, id, b" ", 0, price, *sizes))
 
     def _trading_actions(self, time: int) -> None:
         for underlying in self.engine.listings.classes.values():
@@ -132,14 +133,14 @@ class TopFeed(Feed):
         if state != self._states.get(underlying):
             self._states[underlying] = state
             for book in underlying.books:
-                self.send(_ACTION(b"H", 0, time, book.instrument.id, state))
+                self.send(_ACTION(b"H", 0, self._stamper.at(time), book.instrument.id, state))
 
     def _directory(self, book: Book) -> None:
         self._bids[book], self._asks[book] = Best(), Best()
         series = book.instrument
         expiry = series.expiration()
         directory = top.Directory(
-            timestamp=self.engine.now % DAY,
+            timestamp=self.engine.now,
             instrument=series.id,
             root=series.root,
             expiration_year=expiry.year % 100,
