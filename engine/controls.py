@@ -47,7 +47,8 @@ class MarketControls(Hook):
 
     def _halt(self, command: Halt) -> None:
         for underlying in self.engine.listings.named(command.symbol):
-            self.engine.day.halt(underlying, Why("halt", "{} halted by staff", underlying.symbol))
+            why = Why("halt", "{} halted by staff", underlying.symbol)
+            self.engine.day.halt(underlying, self.engine.floor.motive or why)
 
     def _resume(self, command: Resume) -> None:
         halted = [each for each in self.engine.listings.named(command.symbol) if each.halted]

@@ -185,13 +185,20 @@ class Engine:
     def handle(self, command: type[Command], handler: Callable[[Any], None]) -> None:
         self._handlers[command] = handler
 
-    def execute(self, command: Command, origin: Origin | None = None) -> None:
-        """Give a command to the hook that handles it. Raises InputError if it is refused."""
-        self.floor.origin = origin
+    def execute(
+        self, command: Command, origin: Origin | None = None, *, why: Why | None = None
+    ) -> None:
+        """Give a command to the hook that handles it. Raises InputError if it is refused.
+
+        A kill or a halt then gives `why` as its reason, in place of its own wording.
+        """
+        if why is not None:
+            _expect(why, Why)
+        self.floor.origin, self.floor.motive = origin, why
         try:
             self._handlers[type(command)](command)
         finally:
-            self.floor.origin = None
+            self.floor.origin = self.floor.motive = None
 
     def firm(self, id: str) -> Firm:
         if id.upper() not in self.firms:

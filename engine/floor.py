@@ -43,7 +43,9 @@ class Floor:
         self.fills: list[Executed] = []
         self.notices: deque[Notice] = deque()
         self.changed: list[Book] = []
+        # Who asked for the command now running, and why.
         self.origin: Origin | None = None
+        self.motive: Why | None = None
         # Set by a feed that needs Displayed events. Without one they are never made.
         self.displaying = False
         self.cross_id = 0

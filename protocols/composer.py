@@ -126,6 +126,7 @@ class Composer:
 
     def _fields(self, options: Fields) -> Fields:
         fields: Fields = {}
+        setters: dict[str, str] = {}
         for option, value in options.items():
             if option in self.OPTIONS:
                 spelled = self.OPTIONS[option]
@@ -133,7 +134,10 @@ class Composer:
                     raise InputError(
                         f"{option} takes no value" if value else f"{option} needs a value"
                     )
-                fields |= {field: each.replace("{}", value) for field, each in spelled.items()}
+                for field, each in spelled.items():
+                    if setters.setdefault(field, option) != option:
+                        raise InputError(f"{setters[field]} and {option} both set {field}")
+                    fields[field] = each.replace("{}", value)
             elif option != "id" and value:
                 fields[option] = value
             elif option != "id":

@@ -28,7 +28,7 @@ class KillSwitch(Hook):
         if not traders:
             # An acknowledgement would tell the firm that it is safe.
             raise InputError(f"no port sends {scope}, so there is nothing to kill")
-        why = Why("kill switch", "{} killed", scope)
+        why = self.engine.floor.motive or Why("kill switch", "{} killed", scope)
         self.engine.blocks.impose(Block(Cause.KILL, why, firm, traders))
 
     def _allow_reentry(self, command: AllowReentry) -> None:

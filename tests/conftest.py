@@ -16,8 +16,9 @@ def serve(tmp_path):
 
     def start(*arguments, **popen):
         clock = () if "--clock" in arguments else ("--clock", "manual")
-        servers.append(Server(tmp_path / f"server-{len(servers)}", *clock, *arguments, **popen))
-        servers[-1].wait_for_ready()
+        folder = tmp_path / f"server-{len(servers)}"
+        folder.mkdir()
+        servers.append(Server(folder, *clock, *arguments, **popen))
         return servers[-1]
 
     yield start

@@ -1,7 +1,7 @@
 """Coverage-guided fuzzing of every parser, with atheris: `make fuzz ARGS="--seconds 60 fix"`.
 
 A target may refuse its input in the proper way, and must never fail in any other. Its first
-inputs are the messages of the shipped scenarios. Findings go in test_fuzz_findings.py.
+inputs are the messages of the shipped scenarios. Each finding becomes an ordinary test.
 """
 
 import contextlib
@@ -27,8 +27,9 @@ with instrumenting:
     from venuesim.config.instrument_list import add_instruments
     from venuesim.config.reading import DEMO_VENUE, SHIPPED, from_plain
     from venuesim.config.toml import parse_toml
-    from venuesim.engine.notices import Alert
+    from venuesim.control import STAFF
     from venuesim.engine.units import InputError
+    from venuesim.event_views import event_views
     from venuesim.files import decode_text
     from venuesim.inputs import Received
     from venuesim.journal.format import PREAMBLE, Header, Reader, record
@@ -40,19 +41,33 @@ with instrumenting:
 # Separates the messages of one input.
 BREAK = b"\n--\n"
 DEMO = demo()
+LOGON = b"A\x0198=0\x01108=30\x01141=Y\x01"
 FIX_PORTS = {"MM1F": "NSDQ", "MM1E": "INET"}
 SOUP_PORTS = {"sqf": "MM1Q", "otto": "MM1O", "ouch50": "BROK5", "ouch42": "BROK4"}
 
 
-@contextlib.contextmanager
-def sound_venue():
-    harness = Harness(setup=DEMO)
-    yield harness
-    for _, event in harness.venue.log.since(0):
-        if isinstance(event, Alert):
-            assert event.why.rule not in ("internal error", "hook failed"), str(event.why)
-    # Spelling the events out must not fail either.
-    harness.events()
+class Venues:
+    """Making a venue costs far more than an input does, so each takes several."""
+
+    def __init__(self):
+        self.harness, self.uses = None, 0
+
+    @contextlib.contextmanager
+    def sound(self):
+        if self.uses % 20 == 0 or self.harness.venue.engine.blocks.standing:
+            self.harness = Harness(setup=DEMO)
+        self.uses += 1
+        log, switchboard = self.harness.venue.log, self.harness.switchboard
+        before = log.last_id
+        yield self.harness
+        for line in list(switchboard.lines.values()):
+            switchboard.disconnect(line, "the input is over")
+        # Spelling the events out must not fail either.
+        for view in event_views(log.since(before), STAFF):
+            assert view.get("rule") not in ("internal error", "hook failed"), view["why"]
+
+
+sound_venue = Venues().sound
 
 
 def raw_bytes(protocol, data):
@@ -64,7 +79,8 @@ def raw_bytes(protocol, data):
 
 def soup_messages(port, data):
     with sound_venue() as harness:
-        peer = harness.login(port)
+        peer = harness.connect(harness.venue.ports.protocols[port])
+        peer.write(login(port, sequence=0))
         for message in data.split(BREAK):
             peer.write(soup(b"U" + message[:16_000]))
 
@@ -73,7 +89,7 @@ def fix_messages(port, data):
     """Each piece is a MsgType and a body, which get a good header and checksum."""
     with sound_venue() as harness:
         peer, now = harness.connect("fix"), format_timestamp(harness.clock.wall())
-        for number, piece in enumerate([b"A\x0198=0\x01108=30\x01", *data.split(BREAK)], 1):
+        for number, piece in enumerate([LOGON, *data.split(BREAK)], 1):
             peer.write(fix_frame(port, number, now, piece))
 
 
@@ -149,7 +165,7 @@ def first_inputs():
             if port.protocol == "fix" and frames:
                 yield f"fix-{port.market}", BREAK.join(map(fix_piece, frames))
                 now = format_timestamp(Harness(setup=DEMO).clock.wall())
-                yield "fix", fix_frame("MM1F", 1, now, b"A\x0198=0\x01108=30\x01") + frames[0]
+                yield "fix", fix_frame("MM1F", 1, now, LOGON) + frames[0]
             elif port.protocol in SOUP_PORTS and frames:
                 yield port.protocol, BREAK.join(frame[1:] for frame in frames if frame[:1] == b"U")
                 yield "soup", login("MM1Q") + b"".join(map(soup, frames))

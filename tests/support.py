@@ -1,7 +1,6 @@
 """Three ways to drive a venue from a test: scenario text, literal bytes, and a real process."""
 
 import asyncio
-import json
 import socket
 import struct
 import subprocess
@@ -14,8 +13,8 @@ from venuesim.config.reading import load
 from venuesim.control import STAFF, Caller
 from venuesim.engine.units import midnight
 from venuesim.event_views import event_views
+from venuesim.launch import RunningVenue
 from venuesim.line import Wire
-from venuesim.remote import Remote
 from venuesim.scenario.parser import parse_scenario
 from venuesim.scenario.runner import Runner
 from venuesim.switchboard import Clock, Switchboard
@@ -136,36 +135,8 @@ def run_cli(*arguments, cwd=None):
     return subprocess.run(command, capture_output=True, text=True, cwd=cwd, timeout=4 * TIMEOUT)
 
 
-class Server:
-    """`venuesim serve` in a process of its own, on free ports. Use the `serve` fixture."""
-
-    def __init__(self, folder, *arguments, **popen):
-        folder.mkdir()
-        self.ready_file, self._log = folder / "ready.json", folder / "server.log"
-        command = [*VENUESIM, "serve", "--ephemeral", "--ready-file", self.ready_file, *arguments]
-        with self._log.open("w") as log:
-            self.process = subprocess.Popen(
-                list(map(str, command)), stdout=log, stderr=log, **popen
-            )
-
-    def wait_for_ready(self):
-        wait_until(lambda: self.ready_file.exists() or self.process.poll() is not None, "serve")
-        assert self.process.poll() is None, self.log()
-        self.ports = json.loads(self.ready_file.read_text())
-        self.staff = self.api("staff")
-
-    def api(self, token):
-        return Remote("127.0.0.1", self.ports["control"], token)
-
-    def address(self, key):
-        return "127.0.0.1", self.ports[key]
+class Server(RunningVenue):
+    """Use the `serve` fixture."""
 
     def socket(self, key):
         return socket.create_connection(self.address(key), timeout=TIMEOUT)
-
-    def log(self):
-        return self._log.read_text()
-
-    def stop(self):
-        self.process.terminate()
-        return self.process.wait(TIMEOUT)

@@ -21,5 +21,6 @@ class PositionLimit(Hook):
         for fill in fills:
             firm = fill.order.trader.firm.id
             self.positions[firm, fill.book] += fill.side * fill.quantity
-            if fill.side * self.positions[firm, fill.book] > self.limit:
-                self.engine.execute(Kill(firm))
+            if fill.side * (held := self.positions[firm, fill.book]) > self.limit:
+                why = Why("position limit", "{} holds {}, limit {}", firm, held, self.limit)
+                self.engine.execute(Kill(firm), why=why)

@@ -92,12 +92,11 @@ CONTRACT_LIMIT = ("--set", "badge.MM3.contract_limit=100")
 @pytest.fixture(scope="module")
 def untouched(tmp_path_factory):
     """One server for all the requests that must change nothing."""
-    server = Server(tmp_path_factory.mktemp("api") / "server", "--clock", "manual")
+    server = Server(tmp_path_factory.mktemp("api"), "--clock", "manual")
     try:
-        server.wait_for_ready()
-        before = server.staff.get("events"), server.staff.get("risk")
+        before = server.get("events"), server.get("risk")
         yield server
-        assert (server.staff.get("events"), server.staff.get("risk")) == before
+        assert (server.get("events"), server.get("risk")) == before
     finally:
         server.process.kill()
         server.process.wait()
@@ -146,15 +145,15 @@ async def test_every_command_in_its_json_form(serve):
     server = serve(*CONTRACT_LIMIT)
     await rest_an_offer(server)
     assert {command["type"] for command, _ in SESSION} == set(COMMANDS)
-    start, caused = server.staff.get("events")[-1]["id"], []
+    start, caused = server.get("events")[-1]["id"], []
     for command, expected in SESSION:
         status, events = post(server, command)
         assert status == 200, events
         assert expected is None or any(e.items() >= expected.items() for e in events), events
         caused += events
-    assert server.staff.get(f"events?after={start}") == caused
-    assert server.staff.get("books/XYZ-110C")["away"] == {"bid": "1.00", "ask": None}
-    assert server.staff.get("books/DEF")["away"]["bid"] == "20.30"
+    assert server.get(f"events?after={start}") == caused
+    assert server.get("books/XYZ-110C")["away"] == {"bid": "1.00", "ask": None}
+    assert server.get("books/DEF")["away"]["bid"] == "20.30"
 
 
 @pytest.mark.parametrize(
@@ -200,7 +199,7 @@ async def test_odd_values_never_give_a_500_or_stop_the_venue(serve, tmp_path):
             for value in odd:
                 status, answer = post(server, command | {field: value})
                 assert status in (200, 400, 403), (command, field, value, answer)
-    assert not [e for e in server.staff.get("events") if e.get("rule") == "hook failed"]
+    assert not [e for e in server.get("events") if e.get("rule") == "hook failed"]
     assert server.stop() == 0
 
 
@@ -277,16 +276,16 @@ def test_a_bad_look_up_says_why(untouched, path, status, words):
 
 
 def test_events_are_paged_with_after(untouched):
-    everything, paged = untouched.staff.get("events"), []
+    everything, paged = untouched.get("events"), []
     assert len(everything) > 4
-    while page := untouched.staff.get(f"events?limit=2&after={paged[-1]['id'] if paged else 0}"):
+    while page := untouched.get(f"events?limit=2&after={paged[-1]['id'] if paged else 0}"):
         assert len(page) <= 2
         paged += page
     assert paged == everything
 
 
 def test_a_live_clock_runs_on_from_where_it_is_set_and_never_back(serve):
-    staff = serve("--clock", "live").staff
+    staff = serve("--clock", "live")
     staff.command("set_clock", time="13:00")
     wait_until(lambda: staff.get("risk")["time"] > "13:00:00", "the clock to run")
     with pytest.raises(CommandRefused, match="never goes back; it is 13:00"):
@@ -300,22 +299,22 @@ async def test_each_token_sees_only_its_own(serve):
     broker = await OttoClient.connect(*server.address("otto"), "BROKO", "demo", firm="BROK")
     async with maker, broker:
         maker.quote("XYZ-110C", 200, "1.00", 300, "1.10")
-        wait_until(lambda: server.staff.get("books/XYZ-110C")["asks"], "the quote")
+        wait_until(lambda: server.get("books/XYZ-110C")["asks"], "the quote")
         broker.buy(200, "XYZ-110C", "1.10")
         await broker.receive(otto.Executed)
-        book = server.api("rivl").get("books/XYZ-110C")
+        book = server.acting_with("rivl").get("books/XYZ-110C")
         assert book["asks"] == [{"price": "1.10", "size": 100}]
         assert book["trades"] == [{"time": "12:00:00", "price": "1.10", "size": 200}]
         volume = {"rule": "volume threshold", "underlying": "XYZ", "value": 200, "limit": 250}
         for token in ("make", "clrg", "staff"):
-            counters = server.api(token).get("risk")["counters"]
+            counters = server.acting_with(token).get("risk")["counters"]
             assert any(counter.items() >= volume.items() for counter in counters)
         for token in ("make", "brok"):
-            server.api(token).command("kill", firm=token)
+            server.acting_with(token).command("kill", firm=token)
         await maker.receive(sqf.UnderlyingPurge)
 
     def firms_seen(token, *routes):
-        text = json.dumps([server.api(token).get(route) for route in routes])
+        text = json.dumps([server.acting_with(token).get(route) for route in routes])
         marks = {"MAKE": "MAKE MM1 MM2 DESK", "RIVL": "RIVL MM3", "BROK": "BROK"}
         return {firm for firm, names in marks.items() if any(n in text for n in names.split())}
 
@@ -326,12 +325,14 @@ async def test_each_token_sees_only_its_own(serve):
     # BROK clears through CLRG too, but does not share with it.
     assert firms_seen("clrg", *routes) == {"MAKE"}
     assert firms_seen("clrg", "ports", "firms") == set()
-    assert types(e for e in server.api("clrg").get("events") if "firm" in e) == ["clearing_notice"]
+    assert types(e for e in server.acting_with("clrg").get("events") if "firm" in e) == [
+        "clearing_notice"
+    ]
 
 
 def test_a_firm_cannot_lift_a_staff_block(serve):
     server = serve(*CONTRACT_LIMIT)
-    rival = server.api("rivl")
+    rival = server.acting_with("rivl")
     rival.command("kill", firm="RIVL")
     for command in [
         {"type": "allow_reentry", "firm": "RIVL"},
@@ -343,7 +344,7 @@ def test_a_firm_cannot_lift_a_staff_block(serve):
         assert "exchange staff" in answer["error"]
     [block] = rival.get("risk")["blocks"]
     assert (block["cause"], block["lifted_by"]) == ("kill", "staff")
-    server.staff.command("allow_reentry", firm="RIVL")
+    server.command("allow_reentry", firm="RIVL")
     assert rival.get("risk")["blocks"] == []
 
 
@@ -354,11 +355,11 @@ def test_the_stream_brings_clearing_notices_live_and_resumes(serve):
         response(server, "events/stream?after=999999", token="clrg") as from_another_run,
     ):
         assert stream.headers["Content-Type"] == "text/event-stream"
-        server.staff.command("kill", firm="BROK")
-        server.staff.command("kill", firm="MAKE")
+        server.command("kill", firm="BROK")
+        server.command("kill", firm="MAKE")
         kill = next_event(stream)
         assert next_event(from_another_run) == kill
-        server.staff.command("allow_reentry", firm="MAKE")
+        server.command("allow_reentry", firm="MAKE")
         reentry = next_event(stream)
     assert [(e["type"], e["firm"], e["rule"]) for e in (kill, reentry)] == [
         ("clearing_notice", "MAKE", "kill switch"),

@@ -37,9 +37,8 @@ ORDER_CLIENTS = {
 @pytest.fixture(scope="module")
 def shared(tmp_path_factory):
     """One server for the tests that leave nothing in each other's way."""
-    server = Server(tmp_path_factory.mktemp("client") / "server", "--clock", "manual")
+    server = Server(tmp_path_factory.mktemp("client"), "--clock", "manual")
     try:
-        server.wait_for_ready()
         yield server
     finally:
         server.stop()
@@ -84,7 +83,7 @@ async def test_a_market_maker_is_traded_against_purged_and_reenters_as_the_feed_
         assert (await broker.receive(otto.Accepted)).instrument == listed.instrument
         broker.kill()
         assert (await broker.receive(otto.KillNotice)).action == "A"
-    shared.staff.command("allow_reentry", firm="BROK")
+    shared.command("allow_reentry", firm="BROK")
 
 
 async def test_stock_orders_are_replaced_and_cancelled_as_the_feed_watches(shared):
@@ -172,7 +171,7 @@ async def test_heartbeats_keep_a_link_up_and_their_absence_ends_it(serve):
         id = broker.buy(1, "XYZ-110C", "1.00")
         assert (await broker.receive(otto.Accepted)).cl_ord_id == id
 
-    server.staff.command("fault", port="BROKO", kind="stall_heartbeats")
+    server.command("fault", port="BROKO", kind="stall_heartbeats")
     await broker.reconnect()
     broker.SILENCE = 0.2
     with pytest.raises(ConnectionError, match="the venue was silent"):

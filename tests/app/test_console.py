@@ -156,7 +156,7 @@ async def test_staff_watch_a_purge_then_kill_and_readmit_a_firm(page, serve):
     stock = page.locator("#markets tr", has_text="ABC")
     await expect(stock).to_contain_text("47.5052.50")
     await button(stock, "Halt").click()
-    wait_until(lambda: server.staff.get("books/ABC")["state"] == "halted", "the halt")
+    wait_until(lambda: server.get("books/ABC")["state"] == "halted", "the halt")
     await button(stock, "Resume").click()
     await expect(stock).to_contain_text("open")
     await page.get_by_label("Find a symbol").fill("qrs-110p")
@@ -197,7 +197,7 @@ async def test_a_firm_signs_in_to_its_own_view_and_is_told_of_a_lost_server(page
     with subprocess.Popen([*VENUESIM, "serve", *settings], stdout=subprocess.DEVNULL) as again:
         try:
             await expect(page.locator("#lost")).to_be_hidden()
-            server.staff.command("halt", symbol="DEF")
+            server.command("halt", symbol="DEF")
             await expect(page.locator("#events")).to_contain_text("DEF halted by staff")
             await expect(page.locator("#events")).not_to_contain_text("killed")
         finally:

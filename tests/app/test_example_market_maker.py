@@ -30,7 +30,7 @@ class Maker:
     def quotes(self):
         """The prices of each quote that stands at its full size."""
         standing = {}
-        for event in self.server.api("rivl").get("events"):
+        for event in self.server.acting_with("rivl").get("events"):
             if event["type"] == "quoted":
                 standing[event["instrument"]] = (event["bid"], event["ask"])
             elif event["type"] in ("executed", "quote_removed"):
@@ -59,18 +59,18 @@ def start(tmp_path):
 
 def test_it_is_filled_is_purged_by_a_burst_and_reenters(serve, start):
     server, now = serve("--flow"), parse_time("12:00:01")
-    server.staff.command("set_clock", time=format_time(now))
+    server.command("set_clock", time=format_time(now))
     maker = start(server)
     events = []
     while not any(event["type"] == "executed" for event in events):
         maker.wait_for_quotes()
         now += SECOND // 2
         assert now < parse_time("12:00:30"), "the flow never traded with it"
-        events = server.staff.command("set_clock", time=format_time(now))
+        events = server.command("set_clock", time=format_time(now))
     maker.wait_to_say("filled: ")
     maker.wait_for_quotes()
 
-    events = server.staff.command("burst", underlying="QRS")
+    events = server.command("burst", underlying="QRS")
     assert [(e["badge"], e["underlying"]) for e in events if e["type"] == "purged"] == [
         ("MM3", "QRS")
     ]
@@ -83,20 +83,20 @@ def test_it_is_filled_is_purged_by_a_burst_and_reenters(serve, start):
 
 def test_alone_it_holds_its_prices_waits_out_a_kill_and_leaves_at_the_close(serve, start):
     server = serve("--set", 'clock.schedule="trading-day"')
-    server.staff.command("purge", badge="MM3", underlying="QRS")
+    server.command("purge", badge="MM3", underlying="QRS")
     maker = start(server)
     maker.wait_to_say("an earlier purge still stands")
     maker.wait_for_quotes()
     prices = maker.quotes()
     assert (prices["QRS-100C"], prices["QRS-110C"]) == (("5.90", "6.10"), ("0.90", "1.10"))
 
-    server.staff.command("kill", firm="RIVL")
+    server.command("kill", firm="RIVL")
     maker.wait_to_say("purged: the kill switch was used; waiting for staff")
-    server.staff.command("allow_reentry", firm="RIVL")
+    server.command("allow_reentry", firm="RIVL")
     maker.wait_for_quotes()
     assert maker.quotes() == prices
 
-    server.staff.command("set_clock", time="16:00")
+    server.command("set_clock", time="16:00")
     assert maker.process.wait(TIMEOUT) == 0
     late = start(server)
     assert late.process.wait(TIMEOUT) == 0

@@ -151,12 +151,12 @@ def test_a_cheap_stock_has_its_volatility_however_small_the_steps(steps):
 def test_a_server_restarted_on_its_journal_carries_on_the_same_market(serve, tmp_path):
     arguments = ["--flow", "--journal", tmp_path / "journal"]
     first = serve(*arguments)
-    first.staff.command("set_clock", time="12:00:10")
-    first.staff.command("burst", underlying="QRS")
+    first.command("set_clock", time="12:00:10")
+    first.command("burst", underlying="QRS")
     first.process.kill()
     first.process.wait()
     second = serve(*arguments, "--itch-file", tmp_path / "day.itch")
-    second.staff.command("set_clock", time="12:00:20")
+    second.command("set_clock", time="12:00:20")
     assert second.stop() == 0
 
     unbroken = Market().run("12:00:10")

@@ -66,9 +66,9 @@ def session_with_a_gap(serve, receiver, tmp_path):
     requests = server.address("itch_requests")
     receiver.receive(requests)
     assert (len(receiver.messages), receiver.requests) == (15, 0)
-    server.staff.command("fault", port="ITCH", kind="lose_packets", count=2)
+    server.command("fault", port="ITCH", kind="lose_packets", count=2)
     for symbol in ("ABC", "DEF", "LOW"):
-        server.staff.command("halt", symbol=symbol)
+        server.command("halt", symbol=symbol)
     while len(receiver.messages) < 18:
         receiver.receive(requests)
     assert server.stop() == 0

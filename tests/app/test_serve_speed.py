@@ -6,7 +6,7 @@ def test_a_fast_clock_runs_the_day_with_each_phase_at_its_own_time(serve):
     server = serve("--clock", "live", "--speed", 100_000, *day)
 
     def whole_day():
-        events = server.staff.get("events")
+        events = server.get("events")
         phases = [(each["milestone"], each["time"]) for each in events if each["type"] == "day"]
         return phases if len(phases) == 4 else None
 

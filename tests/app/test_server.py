@@ -132,9 +132,7 @@ def test_one_that_floods_does_not_starve_another(serve):
         while 60_002 not in progress:
             other.last_user_ref()
             progress |= {
-                port["next_sequence"]
-                for port in server.staff.get("ports")
-                if port["name"] == "BROK5"
+                port["next_sequence"] for port in server.get("ports") if port["name"] == "BROK5"
             }
         sender.join()
     assert len(progress) > 10
@@ -158,5 +156,5 @@ def test_bench_loads_a_running_venue_and_leaves_its_book_empty(serve):
         assert result.returncode == 0, result.stderr
         assert ", 0 rejected" in result.stdout
         assert "p99" in result.stdout
-    book = server.staff.get("books/ABC")
+    book = server.get("books/ABC")
     assert (book["bids"], book["asks"], bool(book["trades"])) == ([], [], True)

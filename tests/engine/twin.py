@@ -1,4 +1,4 @@
-"""The matching rules in docs/matching.md, as slowly and plainly as they can be written.
+"""The matching rules in docs/market.md, as slowly and plainly as they can be written.
 
 One list of orders, oldest first, searched anew for every question. It shares no code with the
 engine. Prices are cents, and a side is 1 to buy or -1 to sell.

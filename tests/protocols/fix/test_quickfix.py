@@ -77,8 +77,8 @@ def initiator(tmp_path):
 
 
 def cut_off(server, port, engine):
-    server.staff.command("fault", port=port, kind="refuse_logins")
-    server.staff.command("fault", port=port, kind="drop")
+    server.command("fault", port=port, kind="refuse_logins")
+    server.command("fault", port=port, kind="drop")
     engine.wait_for("logout")
 
 
@@ -96,7 +96,7 @@ async def test_it_trades_with_a_quote_is_cut_off_and_recovers_the_fills(serve, i
         for size in (1, 5):
             maker.quote("XYZ-110C", 4, "0.50", size, "1.00")
             await maker.receive(sqf.QuoteExecution)
-    server.staff.command("fault", port="BROKF", kind="clear")
+    server.command("fault", port="BROKF", kind="clear")
     engine.wait_for("logon")
     engine.expect("43=Y|150=1|32=1|14=5", "43=Y|150=2|32=5|14=10|151=0")
 
@@ -115,8 +115,8 @@ def test_an_engine_that_resets_on_every_logon_still_gets_what_it_missed(serve, i
     engine.send("D", STOCK)
     engine.expect("150=0")
     cut_off(server, "BROKE", engine)
-    server.staff.command("kill", firm="BROK")
-    server.staff.command("fault", port="BROKE", kind="clear")
+    server.command("kill", firm="BROK")
+    server.command("fault", port="BROKE", kind="clear")
     engine.wait_for("logon")
     engine.send("PQ", "11=P|1=BROK|109=BROK|22202=3")
     engine.expect("34=2|150=4|11=A", "35=PR|22203=0")

@@ -44,7 +44,7 @@ class Maker:
 
 async def test_it_quotes_is_purged_reenters_reconnects_and_gets_its_replay(serve):
     server = serve()
-    server.staff.command("set_clock", time="12:00:01.000000002")
+    server.command("set_clock", time="12:00:01.000000002")
     with pytest.raises(ConnectionRefusedError, match="NOT_AUTHORIZED"):
         await Maker().connect(server, "MM1Q", "wrong")
     with pytest.raises(ConnectionRefusedError, match="SESSION_NOT_AVAILABLE"):
