@@ -60,8 +60,9 @@ class Blocks:
     def __init__(self, floor: Floor, listings: Listings) -> None:
         self._floor = floor
         self._listings = listings
-        # Used as an ordered set.
-        self.standing: dict[Block, None] = {}
+        # Oldest first, each with its place in that order.
+        self.standing: dict[Block, int] = {}
+        self._added = 0
 
     def purge(self, badge: Badge, underlying: Underlying, cause: Cause, why: Why) -> None:
         """Canceled follows for each OTTO order, then Purged. A disconnect spares the orders."""
@@ -75,7 +76,8 @@ class Blocks:
         reason = CancelReason.REQUESTED if cause is Cause.REQUESTED else CancelReason.SUPERVISORY
         self._remove(traders, underlying, reason, why)
         block = Block(cause, why, badge.firm, traders, underlying, badge)
-        if cause not in standing:
+        # Blocks are found through their traders, so one that had none could never be lifted.
+        if traders and cause not in standing:
             self._add(block)
         self._announce_purge(block, badge, underlying)
 
@@ -83,6 +85,11 @@ class Blocks:
         """The badge's standing purges in that class."""
         found = [block for trader in badge.traders for block in trader.blocks.get(underlying, [])]
         return list(dict.fromkeys(found))
+
+    def holding(self, traders: list[Trader]) -> list[Block]:
+        """The blocks that stand against any of these traders, oldest first."""
+        found = {block for trader in traders for each in trader.blocks.values() for block in each}
+        return sorted(found, key=lambda block: self.standing[block])
 
     def check_reentry(self, badge: Badge, underlying: Underlying, full_reset: bool) -> None:
         """Refuse a market maker's own request while a block stands that it cannot lift."""
@@ -160,7 +167,8 @@ class Blocks:
 
     def _add(self, block: Block) -> None:
         block.since = self._floor.now
-        self.standing[block] = None
+        self._added += 1
+        self.standing[block] = self._added
         for trader in block.traders:
             trader.blocks.setdefault(block.underlying, []).append(block)
 

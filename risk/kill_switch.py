@@ -34,8 +34,8 @@ class KillSwitch(Hook):
     def _allow_reentry(self, command: AllowReentry) -> None:
         firm = self.engine.firm(command.firm)
         selected = set(_select(command, firm))
-        for block in list(self.engine.blocks.standing):
-            if block.firm is not firm or block.cause not in STAFF_ONLY:
+        for block in self.engine.blocks.holding(firm.traders):
+            if block.cause not in STAFF_ONLY:
                 continue
             if selected.issuperset(block.traders):
                 self.engine.blocks.lift(block)

@@ -251,7 +251,7 @@ class OttoGateway(Gateway[bytes]):
                 )
             )
         elif isinstance(event, events.Replaced):
-            del self._orders[event.original.ticket.cl_ord_id]
+            self._orders.pop(event.original.ticket.cl_ord_id, None)
             replaced = answer(
                 ticket,
                 otto.Replaced,

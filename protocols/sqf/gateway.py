@@ -127,7 +127,8 @@ class SqfGateway(Gateway[bytes]):
         badge = self.engine.badges[request.badge]
         underlying = self.engine.listings.classes[request.underlying]
         limit = badge.limits(underlying).contract_limit or 0
-        return {"counter": badge.contracts.get(underlying, 0), "limit": limit}
+        # The fill that passes the highest limit also takes the counter past its four bytes.
+        return {"counter": min(badge.contracts.get(underlying, 0), OFF), "limit": limit}
 
     def _reply(self, request: Message, status: Status, **outcome: int) -> None:
         reply = encode(answer(request, _REPLIES[type(request)], status=status, **outcome))

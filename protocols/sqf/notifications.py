@@ -53,13 +53,15 @@ class Notifier:
 
     def standing_purges(self) -> None:
         """Purge notifications cannot be replayed, so a login hears of each block that stands."""
-        classes = list(self._engine.listings.classes.values())
-        for block in self._engine.blocks.standing:
+        engine = self._engine
+        classes = engine.listings.classes.values()
+        quoting = [trader for badge in self._badges for trader in badge.traders if trader.quotes]
+        for block in engine.blocks.holding(quoting):
             for badge in self._badges:
                 if any(trader.quotes and trader.badge is badge for trader in block.traders):
                     for each in [block.underlying] if block.underlying else classes:
                         sequence = block.sequences.get((badge, each), 0)
-                        self._purge(self._engine.now, badge, each, block.cause, sequence, None)
+                        self._purge(engine.now, badge, each, block.cause, sequence, None)
 
     def on_order(self, event: OrderEvent) -> None:
         order = event.order

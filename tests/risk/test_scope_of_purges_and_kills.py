@@ -156,3 +156,11 @@ def test_a_purge_or_a_kill_reaches_all_of_its_scope_and_nothing_else():
             day.step()
     cases = ("fill", "threshold", "multi-trigger", "refused", "removed", "spared")
     assert all(seen[case] >= 10 for case in cases), seen
+
+
+def test_purging_a_badge_that_has_no_ports_leaves_nothing_standing():
+    desk = Desk('firm.RIVL.badge.IDLE = { window = "10s" }')
+    events = desk.command(Purge("IDLE", "XYZ"))
+    assert [type(event) for event in events] == [Purged]
+    desk.command(Reenter("IDLE", "XYZ"))
+    assert not desk.engine.blocks.standing

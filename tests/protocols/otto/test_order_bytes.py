@@ -17,6 +17,7 @@ from tests.protocols.otto.packed import (
 )
 from tests.protocols.packing import alpha, pack, patch, signed, uint, venue
 from tests.support import Harness
+from venuesim.engine.hooks import Hook
 
 CLEARING = uint(551, 4) + b"SUB1" + uint(792, 4) + b"account 42"
 NO_CLEARING = bytes(4) + b" " * 4 + bytes(4) + b" " * 10
@@ -356,3 +357,17 @@ def test_an_ioc_outside_trading_hours(time, code):
     harness = Harness('clock.schedule = "trading-day"', f'clock.start = "{time}"')
     (reply,) = ask(harness.login("BROKO"), order(tif=b"I"))
     assert patch(reply, 1, TIME) == rejected(b"B", "A", code)
+
+
+def test_a_replace_goes_through_after_a_hook_has_trimmed_the_original(harness, broker):
+    engine = harness.venue.engine
+
+    class Trim(Hook):
+        def before_order(self, order):
+            if order.replaces:
+                engine.cancel(order.replaces, leaving=5)
+
+    engine.pipeline.install(Trim())
+    ask(broker, order())
+    assert ask(broker, replace())[-1][:1] == b"r"
+    assert ask(broker, cancel("B")) == [canceled("B", 2, b"U")]

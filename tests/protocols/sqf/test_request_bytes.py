@@ -1,5 +1,8 @@
 """Reference data, settings, purges, re-entry and subscriptions, byte for byte."""
 
+import gc
+import sys
+
 import pytest
 
 from tests.protocols.packing import alpha, pack, patch, signed, uint, venue
@@ -381,3 +384,44 @@ def test_an_unknown_letter_changes_no_subscription(harness, maker):
     ask(maker, block(quote()))
     ask(harness.login("MM3Q"), sweep())
     assert maker.frames() == [execution(ID, b"S", 5, 11000, liquidity=1, match=2)]
+
+
+def test_a_counter_too_big_for_its_field_is_reported_as_the_most_that_fits():
+    harness = venue("badge.MM1.volume = none", "badge.MM1.contract_limit = 100")
+    maker, engine = harness.login("MM1Q"), harness.venue.engine
+    # Under the highest limit, some 4,300 of the largest fills come to this.
+    engine.badge("MM1").contracts[engine.listings.classes["XYZ"]] = OFF + 2
+    assert ask(maker, replenish(1)) == [replenish_reply(b" ", 1, OFF, 100)]
+    assert ask(maker, replenish(2)) == [replenish_reply(b" ", 2, OFF - 1, 100)]
+
+
+def calls_to_log_in(harness, port):
+    modules = []
+    gc.collect()
+    sys.setprofile(lambda frame, *_: modules.append(frame.f_globals.get("__name__", "")))
+    try:
+        harness.login(port)
+    finally:
+        sys.setprofile(None)
+    return sum(module.startswith("venuesim.") for module in modules)
+
+
+def test_a_login_does_no_work_for_other_badges_purges():
+    quiet, busy = venue(), venue()
+    for badge in ("MM2", "MM3"):
+        busy.control("purge", badge=badge, underlying="*")
+    # The first login of all also fills caches.
+    venue().login("MM1Q")
+    assert calls_to_log_in(busy, "MM1Q") == calls_to_log_in(quiet, "MM1Q")
+
+
+def test_a_login_hears_of_standing_blocks_oldest_first(harness):
+    harness.control("purge", badge="MM1", underlying="QRS")
+    harness.control("kill", firm="MAKE", badges=["MM1"])
+    harness.control("purge", badge="MM1", underlying="XYZ")
+    assert harness.login("MM1Q").frames() == [
+        purged(b"U", 1, underlying=QRS),
+        purged(b"M", 1),
+        purged(b"M", 2, underlying=QRS),
+        purged(b"U", 2),
+    ]
