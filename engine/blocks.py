@@ -46,6 +46,12 @@ def blocked(trader: Trader, underlying: Underlying | None) -> Rejection | None:
     return Rejection(_REJECTIONS[block.cause], why)
 
 
+def refuse_if_blocked(trader: Trader) -> None:
+    """For a request that is no order, such as one to define a strategy."""
+    if rejection := blocked(trader, None):
+        raise Refused(rejection.category, rejection.why)
+
+
 def who_lifts(cause: Cause) -> str:
     if cause in STAFF_ONLY:
         return "only exchange staff can allow re-entry"

@@ -13,6 +13,7 @@ class Listings:
         self.catalog = Catalog()
         self.stocks: dict[str, Book] = {}
         self.classes: dict[str, Underlying] = {}
+        self.classes_by_id: dict[int, Underlying] = {}
         self.options: dict[int, Book] = {}
         self.last_option_id = 0
 
@@ -24,8 +25,9 @@ class Listings:
         return book
 
     def add_class(self, symbol: str, pro_rata: bool) -> Underlying:
-        self.classes[symbol] = Underlying(len(self.classes) + 1, symbol, Market.OPTIONS, pro_rata)
-        return self.classes[symbol]
+        underlying = Underlying(len(self.classes) + 1, symbol, Market.OPTIONS, pro_rata)
+        self.classes[symbol] = self.classes_by_id[underlying.id] = underlying
+        return underlying
 
     def add_option(self, instrument: Instrument) -> Book:
         """List a series or a strategy in its class."""
@@ -62,7 +64,10 @@ class Listings:
 
     def named(self, symbol: str) -> list[Underlying]:
         """The stock and the option class that go by this symbol."""
-        found = [each for each in self.all() if each.symbol == symbol.upper()]
+        stock, option_class = self.stocks.get(symbol.upper()), self.classes.get(symbol.upper())
+        found = [] if stock is None else [stock.underlying]
+        if option_class is not None:
+            found.append(option_class)
         if not found:
             raise unknown("symbol", symbol, [*self.stocks, *self.classes])
         return found

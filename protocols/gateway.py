@@ -7,9 +7,10 @@ from typing import Any, Generic, TypeVar
 
 from mypy_extensions import mypyc_attr
 
+from venuesim.engine.commands import Kill
 from venuesim.engine.engine import Engine
 from venuesim.engine.events import Event, OrderEvent
-from venuesim.engine.members import Firm, Trader
+from venuesim.engine.members import Firm, Origin, Trader
 from venuesim.engine.notices import (
     DayReached,
     Halted,
@@ -36,6 +37,10 @@ class Port:
 
     def is_own_firm(self, id: str) -> bool:
         return id == self.firm.id or any(id == trader.mnemonic for trader in self.traders)
+
+    def require_own_firm(self, id: str, code: object) -> None:
+        if not self.is_own_firm(id):
+            raise Invalid(code, f"{id[:32]!r} is not this port's firm")
 
 
 class Invalid(Exception):
@@ -72,6 +77,10 @@ class Gateway(Generic[M]):
 
     def on_notice(self, notice: Notice) -> None:
         """Report a notice about this port's firm, or about the whole market."""
+
+    def kill_option_orders(self, origin: Origin | None = None) -> None:
+        """What a kill request on OTTO or FIX covers. The firm's quotes and stock orders stay."""
+        self.engine.execute(Kill(self.port.firm.id, quotes=False, market="options"), origin)
 
     def note_refusal(self, why: Why) -> None:
         """Put a refusal that the engine never saw on the record too."""

@@ -4,7 +4,8 @@ from enum import StrEnum
 from typing import Final
 
 from venuesim.engine.instruments import ALL_PENNY, BUY, PENNY, SELL, STANDARD
-from venuesim.engine.notices import Milestone
+from venuesim.engine.notices import Halted, Milestone, Resumed
+from venuesim.protocols.gateway import require
 
 
 class Side(StrEnum):
@@ -38,10 +39,21 @@ SIDES: Final[dict[str, int]] = {Side.BUY: BUY, Side.SELL: SELL}
 SIDE_CODES: Final = {BUY: Side.BUY, SELL: Side.SELL}
 MPV_CODES: Final = {ALL_PENNY: Mpv.ALL_PENNY, PENNY: Mpv.PENNY, STANDARD: Mpv.STANDARD}
 
-# The system events that each milestone brings. SQF adds `B` to the first.
-SYSTEM_EVENTS: Final = {
-    Milestone.START: "S",
-    Milestone.OPEN: "Q",
-    Milestone.CLOSE: "NL",
-    Milestone.END: "EC",
+# The system events that each milestone brings. SQF adds QUOTES_ACCEPTED to the first.
+SYSTEM_EVENTS: Final[dict[Milestone, list[SystemEventCode]]] = {
+    Milestone.START: [SystemEventCode.SYSTEM_HOURS_BEGIN],
+    Milestone.OPEN: [SystemEventCode.OPENING],
+    Milestone.CLOSE: [SystemEventCode.NORMAL_HOURS_END, SystemEventCode.LATE_HOURS_END],
+    Milestone.END: [SystemEventCode.SYSTEM_HOURS_END, SystemEventCode.LAST_MESSAGE],
 }
+
+
+def trading_state(notice: Halted | Resumed) -> TradingState:
+    return TradingState.HALTED if isinstance(notice, Halted) else TradingState.TRADING
+
+
+def read_subscription(text: str, known: str, code: object) -> str:
+    """The letters that a request subscribes to. Raises Invalid with `code` for an unknown one."""
+    letters = text.replace(" ", "")
+    require(set(letters) <= set(known), code, "unknown subscription letter")
+    return letters

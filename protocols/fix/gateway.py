@@ -200,7 +200,7 @@ class FixGateway(Gateway[FixMessage]):
 
     def require_own_firm(self, firm: str | None) -> None:
         if firm is not None:
-            fields.allow(self.port.is_own_firm(firm), f"{firm[:32]!r} is not this port's firm")
+            self.port.require_own_firm(firm, OrdRejReason.EXCHANGE_OPTION)
 
     def _reject(self, message: FixMessage, reason: OrdRejReason | CxlRejReason, text: str) -> None:
         self._chains[_id(message)] = None

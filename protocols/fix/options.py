@@ -5,12 +5,10 @@ from __future__ import annotations
 from typing import ClassVar, Final
 
 from venuesim.engine import events
-from venuesim.engine.blocks import blocked
-from venuesim.engine.commands import Kill
+from venuesim.engine.blocks import refuse_if_blocked
 from venuesim.engine.instruments import BUY
 from venuesim.engine.notices import Blocked, Notice, Unblocked
 from venuesim.engine.orders import Order, Terms
-from venuesim.engine.reasons import Refused
 from venuesim.protocols.fix import fields
 from venuesim.protocols.fix.codes import (
     CustomerOrFirm,
@@ -139,8 +137,7 @@ class OptionsGateway(FixGateway):
         listed = multileg.listed()
         if listed is None:
             allow(new, "a replacement cannot change the legs")
-            if rejection := blocked(self.trader, None):
-                raise Refused(rejection.category, rejection.why)
+            refuse_if_blocked(self.trader)
             listed = multileg.define(), BUY
         book, side = listed
         ticket.legs = multileg.tickets(book, _ownership(ticket.request))
@@ -199,7 +196,7 @@ class OptionsGateway(FixGateway):
             },
         )
         if not refusal:
-            self.engine.execute(Kill(self.port.firm.id, quotes=False, market="options"))
+            self.kill_option_orders()
 
     def on_notice(self, notice: Notice) -> None:
         if isinstance(notice, Blocked) and self.trader in notice.block.traders:

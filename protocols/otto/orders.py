@@ -19,7 +19,7 @@ from venuesim.protocols.gateway import Invalid, require
 from venuesim.protocols.kinds import engine_price
 from venuesim.protocols.options_codes import SIDES
 from venuesim.protocols.otto.codes import RejectCode as Code
-from venuesim.protocols.otto.messages import LongOrder, NewOrder
+from venuesim.protocols.otto.messages import LongOrder, NewOrder, ReplaceOrder
 from venuesim.protocols.wire import answer
 
 _TIMES_IN_FORCE: Final = {"D": TimeInForce.DAY, "I": TimeInForce.IOC, "F": TimeInForce.FOK}
@@ -29,6 +29,10 @@ _CAPACITIES: Final = {
     "M": Capacity.MARKET_MAKER,
     **dict.fromkeys(("B", "F", "O", "J", "R", ""), Capacity.OTHER),
 }
+# What a replace says anew: every field that it shares with an order, but the firm.
+_REPLACEABLE: Final = [
+    name for name in ReplaceOrder.__struct_fields__ if name not in ("firm", "orig_cl_ord_id")
+]
 
 
 def to_order(ticket: NewOrder | LongOrder, trader: Trader, book: Book) -> Order:
@@ -38,31 +42,20 @@ def to_order(ticket: NewOrder | LongOrder, trader: Trader, book: Book) -> Order:
     require(request.side in SIDES, Code.BAD_SIDE, "side is B or S")
     require(request.order_type in ("L", "M"), Code.BAD_ORDER_TYPE, "order_type is L or M")
     require(request.tif in _TIMES_IN_FORCE, Code.BAD_TIME_IN_FORCE, "tif is D, I or F")
-    require(
-        request.price_protection in ("L", "N"),
-        Code.BAD_PRICE_PROTECTION,
-        "price_protection is L or N",
-    )
-    require(
-        request.min_qty in (0, request.quantity),
-        Code.BAD_MINIMUM_QUANTITY,
-        "min_qty is 0 or the quantity",
-    )
+    if request.price_protection not in ("L", "N"):
+        raise Invalid(Code.BAD_PRICE_PROTECTION, "price_protection is L or N")
+    if request.min_qty not in (0, request.quantity):
+        raise Invalid(Code.BAD_MINIMUM_QUANTITY, "min_qty is 0 or the quantity")
     market, price = request.order_type == "M", engine_price(request.price)
     if price is None or (market and price):
         raise Invalid(Code.BAD_PRICE, f"price {request.price} is too fine, or is on a market order")
     simple_limit = not (market or book.legs)
-    require(
-        request.iso == "N" or (request.iso == "I" and simple_limit),
-        Code.BAD_ISO,
-        "iso is N, or I on a simple limit order",
-    )
+    if not (request.iso == "N" or (request.iso == "I" and simple_limit)):
+        raise Invalid(Code.BAD_ISO, "iso is N, or I on a simple limit order")
     shows = simple_limit and request.tif == "D" and not request.min_qty
-    require(
-        request.alo_inst == "N" or (request.alo_inst == "Y" and shows),
-        Code.BAD_ADD_LIQUIDITY_ONLY,
-        "alo_inst is N, or Y on a simple day limit order",
-    )
+    if not (request.alo_inst == "N" or (request.alo_inst == "Y" and shows)):
+        text = "alo_inst is N, or Y on a simple day limit order"
+        raise Invalid(Code.BAD_ADD_LIQUIDITY_ONLY, text)
     terms = Terms(
         time_in_force=_TIMES_IN_FORCE[request.tif],
         market=market,
@@ -79,6 +72,14 @@ def to_order(ticket: NewOrder | LongOrder, trader: Trader, book: Book) -> Order:
     return order
 
 
+def amended(ticket: NewOrder | LongOrder, replace: ReplaceOrder) -> LongOrder:
+    """The order that a replace asks for. An all-or-none order stays one at its new size."""
+    require(replace.quantity, Code.BAD_QUANTITY, "quantity is at least 1")
+    order = answer(ticket, LongOrder, **{name: getattr(replace, name) for name in _REPLACEABLE})
+    order.min_qty = replace.quantity if order.min_qty else 0
+    return order
+
+
 def _refuse_unsupported(request: LongOrder) -> None:
     require(request.auction_type == "N", Code.BAD_AUCTION_TYPE, "there are no auctions")
     require(not request.auction_id, Code.BAD_AUCTION_ID, "there are no auctions")
@@ -88,9 +89,8 @@ def _refuse_unsupported(request: LongOrder) -> None:
     require(request.disclosure_mask < 1 << 6, Code.BAD_DISCLOSURE, "disclosure_mask has six bits")
     require(request.stock_leg_short_sale in ("N", ""), Code.BAD_SHORT_SALE, "there is no stock leg")
     require(not request.stock_leg_mpid, Code.BAD_MPID, "there is no stock leg")
-    require(
-        request.stock_capacity in ("", "P", "A", "R"), Code.BAD_CAPACITY, "unknown stock_capacity"
-    )
+    if request.stock_capacity not in ("", "P", "A", "R"):
+        raise Invalid(Code.BAD_CAPACITY, "unknown stock_capacity")
 
 
 def _capacity(request: LongOrder, trader: Trader) -> Capacity:
@@ -108,16 +108,11 @@ def _reserve(request: LongOrder, shows: bool) -> Reserve | None:
     when, method = request.display_when or "N", request.display_method or "N"
     if (shown, low, high, when, method) == (0, 0, 0, "N", "N"):
         return None
-    require(
-        shows and shown, Code.BAD_RESERVE, "a reserve needs display_qty on a simple day limit order"
-    )
+    if not (shows and shown):
+        raise Invalid(Code.BAD_RESERVE, "a reserve needs display_qty on a simple day limit order")
     require(when in ("I", "E"), Code.BAD_RESERVE, "display_when is I or E")
     if method == "R":
         require(0 < low <= high, Code.BAD_RESERVE, "the random display range is empty")
-    else:
-        require(
-            method == "I" and low == high == 0,
-            Code.BAD_RESERVE,
-            "display_method is I, or R with a range",
-        )
+    elif method != "I" or low or high:
+        raise Invalid(Code.BAD_RESERVE, "display_method is I, or R with a range")
     return Reserve(shown, low or shown, high or shown, after_every_fill=when == "I")

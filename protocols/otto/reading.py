@@ -2,7 +2,7 @@
 
 from typing import Any, Final
 
-from venuesim.protocols.gateway import Invalid, require
+from venuesim.protocols.gateway import Invalid
 from venuesim.protocols.otto import messages as otto
 from venuesim.protocols.otto.codes import RejectCode
 from venuesim.protocols.session import ProtocolError
@@ -12,11 +12,8 @@ _ID_OFFSETS: Final = {b"X": 37, b"M": 9}
 
 
 def read_request(message: bytes) -> Any:
-    require(
-        message[:1] not in _ID_OFFSETS,
-        RejectCode.NOT_ALLOWED,
-        "crosses and trade changes are not supported",
-    )
+    if message[:1] in _ID_OFFSETS:
+        raise Invalid(RejectCode.NOT_ALLOWED, "crosses and trade changes are not supported")
     code = RejectCode.BAD_MESSAGE_TYPE
     try:
         shape = otto.REQUESTS.find(message)

@@ -5,18 +5,18 @@ from __future__ import annotations
 from venuesim.engine.book import Book
 from venuesim.engine.engine import Engine
 from venuesim.protocols.kinds import dollars
-from venuesim.protocols.options_codes import MPV_CODES, SIDE_CODES
+from venuesim.protocols.options_codes import MPV_CODES, SIDE_CODES, SystemEventCode
 from venuesim.protocols.otto import messages as otto
 from venuesim.protocols.wire import encode
 
 
 def opening(engine: Engine) -> list[bytes]:
     """What every OTTO port's stream begins with."""
-    books = engine.listings.options.values()
-    return [system_event(engine.now, "O"), *(_directory(engine.now, book) for book in books)]
+    first = system_event(engine.now, SystemEventCode.FIRST_MESSAGE)
+    return [first, *(_directory(engine.now, book) for book in engine.listings.options.values())]
 
 
-def system_event(time: int, code: str) -> bytes:
+def system_event(time: int, code: SystemEventCode) -> bytes:
     return encode(otto.SystemEvent(timestamp=time, event=code, version=3, sub_version=0))
 
 

@@ -151,8 +151,8 @@ class Ouch50Gateway(OuchGateway):
     def _for_the_account(
         self, request: v50.MassCancel | v50.DisableEntry | v50.EnableEntry
     ) -> None:
-        own = not request.firm or self.port.is_own_firm(request.firm)
-        require(own, RejectCode.NOT_AUTHORIZED, f"{request.firm!r} is not this port's firm")
+        if request.firm:
+            self.port.require_own_firm(request.firm, RejectCode.NOT_AUTHORIZED)
         if isinstance(request, v50.MassCancel):
             self._mass_cancel(request)
             return

@@ -71,11 +71,8 @@ class Style:
     def _terms(self, port: Port, market: bool) -> Terms:
         options = self.options
         _refuse_unsupported(options)
-        require(
-            not options.firm or port.is_own_firm(options.firm),
-            Code.NOT_AUTHORIZED,
-            f"{options.firm!r} is not this port's firm",
-        )
+        if options.firm:
+            port.require_own_firm(options.firm, Code.NOT_AUTHORIZED)
         require(self.tif in _TIMES_IN_FORCE, Code.OTHER, "this time in force is not supported")
         require(
             self.display in (b"Y", b"N", b"A"),

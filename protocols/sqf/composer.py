@@ -43,8 +43,5 @@ class SqfComposer(Composer):
 
     def define(self, strategy: str) -> Request:
         underlying, legs = leg_fields(self.catalog, strategy)
-        return "define_strategy", {
-            "message_id": self.next_number(),
-            "underlying": underlying,
-            **legs,
-        }
+        fields = {"message_id": self.next_number(), "underlying": underlying}
+        return "define_strategy", fields | legs

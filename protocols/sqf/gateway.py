@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, Final
 
 from venuesim.engine import commands
-from venuesim.engine.blocks import blocked
+from venuesim.engine.blocks import refuse_if_blocked
 from venuesim.engine.events import OrderEvent
 from venuesim.engine.instruments import Leg
 from venuesim.engine.members import Origin, Trader
@@ -15,7 +15,7 @@ from venuesim.engine.reasons import Refused
 from venuesim.engine.units import MILLISECOND, Duration
 from venuesim.protocols.gateway import Gateway, Invalid, Port, Publisher, require
 from venuesim.protocols.kinds import engine_price
-from venuesim.protocols.options_codes import SIDES
+from venuesim.protocols.options_codes import SIDES, read_subscription
 from venuesim.protocols.session import ProtocolError
 from venuesim.protocols.soup.session import SoupSession
 from venuesim.protocols.sqf import messages as sqf
@@ -66,25 +66,25 @@ class SqfGateway(Gateway[bytes]):
             self._soup.send_unsequenced(self._quotes.handle(message))
             return
         shape = sqf.REQUESTS.find(message)
-        request: Any = shape.salvage(message)
         try:
-            try:
-                request = shape.decode(message)
-            except ProtocolError as error:
-                raise Invalid(Status.BAD_FORMAT, str(error)) from None
-            require(
-                request.badge in self._traders,
-                Status.BAD_BADGE,
-                f"{request.badge!r} is not this port's badge",
-            )
+            request: Any = shape.decode(message)
+        except ProtocolError as error:
+            self._refuse(shape.salvage(message), Invalid(Status.BAD_FORMAT, str(error)))
+            return
+        try:
+            if request.badge not in self._traders:
+                raise Invalid(Status.BAD_BADGE, f"{request.badge!r} is not this port's badge")
             self._carry_out(request, self._traders[request.badge])
         except Invalid as invalid:
-            self.note_refusal(invalid.why)
-            self._reply(request, invalid.code)
+            self._refuse(request, invalid)
         except Refused as refused:
             self.note_refusal(refused.rejection.why)
             status = status_for(refused.rejection.category)
             self._reply(request, status, **self._contract_counter(request))
+
+    def _refuse(self, request: Message, invalid: Invalid) -> None:
+        self.note_refusal(invalid.why)
+        self._reply(request, invalid.code)
 
     def _carry_out(self, request: Message, trader: Trader) -> None:
         if isinstance(request, sqf.Sweep):
@@ -94,12 +94,7 @@ class SqfGateway(Gateway[bytes]):
         elif isinstance(request, sqf.DefineStrategy):
             self._define(request, trader)
         elif isinstance(request, sqf.Subscribe):
-            letters = request.subscription.replace(" ", "")
-            require(
-                set(letters) <= set(SUBSCRIPTIONS),
-                Status.BAD_ATTRIBUTE,
-                "unknown subscription letter",
-            )
+            letters = read_subscription(request.subscription, SUBSCRIPTIONS, Status.BAD_ATTRIBUTE)
             self._notifier.subscription = letters
             self._reply(request, Status.VALID)
         else:
@@ -142,11 +137,8 @@ class SqfGateway(Gateway[bytes]):
         if book is None or book.legs:
             raise Invalid(Status.BAD_INSTRUMENT, f"no series has id {request.instrument}")
         require(request.msar_type in ("M", "A"), Status.BAD_ATTRIBUTE, "msar_type is M or A")
-        require(
-            request.msar_type == "M" and not request.auction_id,
-            Status.BAD_AUCTION,
-            "there are no auctions",
-        )
+        if request.msar_type == "A" or request.auction_id:
+            raise Invalid(Status.BAD_AUCTION, "there are no auctions")
         require(request.side in SIDES, Status.BAD_SIDE, "side is B or S")
         # The request names the side of the book that is hit, not what the firm does.
         side, price = -SIDES[request.side], engine_price(request.price) or 0
@@ -158,26 +150,22 @@ class SqfGateway(Gateway[bytes]):
             self._soup.send(encode(answer(request, sqf.SweepAccepted)))
 
     def _define(self, request: sqf.DefineStrategy, trader: Trader) -> None:
-        if rejection := blocked(trader, None):
-            raise Refused(rejection.category, rejection.why)
-        catalog = self.engine.listings.catalog
-        legs = []
-        for leg in request.legs:
-            require(leg.leg_instrument, Status.NOT_PERMITTED, "stock legs are not supported")
-            series = catalog.options.get(leg.leg_instrument)
-            if series is None or series.root != request.underlying:
-                raise Invalid(
-                    Status.BAD_INSTRUMENT,
-                    f"{leg.leg_instrument} is no series of {request.underlying!r}",
-                )
-            require(leg.leg_side in SIDES, Status.BAD_SIDE, "a leg's side is B or S")
-            legs.append(Leg(series, SIDES[leg.leg_side], leg.leg_ratio))
-        known = catalog.strategy(tuple(legs))
-        self.engine.complex.define(tuple(legs))
+        refuse_if_blocked(trader)
+        legs = tuple(self._leg(leg, request.underlying) for leg in request.legs)
+        known = self.engine.listings.catalog.strategy(legs)
+        self.engine.complex.define(legs)
         self._reply(request, Status.VALID)
         if known is not None:
             # The reply has no id, so the directory message is the only way to learn it.
             self._soup.send(reference.strategy_directory(self.engine.now, known))
+
+    def _leg(self, leg: sqf.Leg, root: str) -> Leg:
+        require(leg.leg_instrument, Status.NOT_PERMITTED, "stock legs are not supported")
+        series = self.engine.listings.catalog.options.get(leg.leg_instrument)
+        if series is None or series.root != root:
+            raise Invalid(Status.BAD_INSTRUMENT, f"{leg.leg_instrument} is no series of {root!r}")
+        require(leg.leg_side in SIDES, Status.BAD_SIDE, "a leg's side is B or S")
+        return Leg(series, SIDES[leg.leg_side], leg.leg_ratio)
 
 
 def _command(request: Message) -> commands.Command:
@@ -188,9 +176,8 @@ def _command(request: Message) -> commands.Command:
     if isinstance(request, sqf.ReplenishRequest):
         return commands.Replenish(request.badge, request.underlying, request.contracts)
     if isinstance(request, sqf.SetContractLimit):
-        return commands.SetLimits(
-            request.badge, request.underlying, contract_limit=_limit(request.limit) or OFF
-        )
+        limit = _limit(request.limit) or OFF
+        return commands.SetLimits(request.badge, request.underlying, contract_limit=limit)
     if not isinstance(request, sqf.SetParameters | sqf.SetRapidFire):
         raise TypeError(f"no command for {type(request).__name__}")
     command = commands.SetLimits(

@@ -5,7 +5,6 @@ from __future__ import annotations
 from venuesim.engine.book import Underlying
 from venuesim.engine.engine import Engine
 from venuesim.engine.events import Canceled, Executed, OrderEvent
-from venuesim.engine.instruments import Market
 from venuesim.engine.members import Badge, Limits, Origin
 from venuesim.engine.notices import (
     DayReached,
@@ -22,7 +21,12 @@ from venuesim.engine.notices import (
 from venuesim.engine.reasons import CancelReason, Cause
 from venuesim.protocols.kinds import dollars
 from venuesim.protocols.liquidity import Liquidity, option_liquidity, option_match_id
-from venuesim.protocols.options_codes import SIDE_CODES, SYSTEM_EVENTS, TradingState
+from venuesim.protocols.options_codes import (
+    SIDE_CODES,
+    SYSTEM_EVENTS,
+    SystemEventCode,
+    trading_state,
+)
 from venuesim.protocols.soup.session import SoupSession
 from venuesim.protocols.sqf import messages as sqf
 from venuesim.protocols.sqf import reference
@@ -61,7 +65,7 @@ class Notifier:
                 if any(trader.quotes and trader.badge is badge for trader in block.traders):
                     for each in [block.underlying] if block.underlying else classes:
                         sequence = block.sequences.get((badge, each), 0)
-                        self._purge(engine.now, badge, each, block.cause, sequence, None)
+                        self._purge(engine.now, badge, each, block.cause, sequence, b"")
 
     def on_order(self, event: OrderEvent) -> None:
         order = event.order
@@ -99,8 +103,10 @@ class Notifier:
 
     def on_notice(self, notice: Notice) -> None:
         if isinstance(notice, DayReached):
-            quoting = "B" if notice.milestone is Milestone.START else ""
-            for code in SYSTEM_EVENTS[notice.milestone] + quoting:
+            for code in SYSTEM_EVENTS[notice.milestone]:
+                self._session.send(reference.system_event(notice.time, code))
+            if notice.milestone is Milestone.START:
+                code = SystemEventCode.QUOTES_ACCEPTED
                 self._session.send(reference.system_event(notice.time, code))
         elif isinstance(notice, Halted | Resumed):
             self._trading_action(notice)
@@ -115,9 +121,8 @@ class Notifier:
     def _on_own_badge(self, notice: Purged | QuoteRemoved | Reentered | LimitsSet) -> None:
         time, badge = notice.time, notice.badge
         if isinstance(notice, Purged):
-            self._purge(
-                time, badge, notice.underlying, notice.cause, notice.sequence, notice.origin
-            )
+            id = _request_id(notice.origin)
+            self._purge(time, badge, notice.underlying, notice.cause, notice.sequence, id)
         elif isinstance(notice, LimitsSet):
             self._limits(time, badge, notice.underlying, notice.limits)
         elif isinstance(notice, Reentered):
@@ -126,7 +131,7 @@ class Notifier:
                 badge=badge.id,
                 underlying=notice.underlying.symbol,
                 scope=ReentryScope.STAFF if notice.by_staff else ReentryScope.REQUESTED,
-                message_id=notice.origin.request_id if notice.origin else b"",
+                message_id=_request_id(notice.origin),
             )
             self._send_unsequenced("E", reentry)
         else:
@@ -148,14 +153,14 @@ class Notifier:
         underlying: Underlying,
         cause: Cause,
         sequence: int,
-        origin: Origin | None,
+        id: bytes,
     ) -> None:
         purge = sqf.UnderlyingPurge(
             **stamp(time),
             badge=badge.id,
             underlying=underlying.symbol,
             reason=PURGE_REASONS[cause],
-            message_id=origin.request_id if origin else b"",
+            message_id=id,
             sequence=sequence,
         )
         self._send_unsequenced("Z", purge)
@@ -166,16 +171,14 @@ class Notifier:
                 self._session.send(message)
 
     def _trading_action(self, notice: Halted | Resumed) -> None:
-        if notice.underlying.market is not Market.OPTIONS:
+        if notice.underlying.is_stock:
             return
-        time = stamp(notice.time)
-        state = TradingState.HALTED if isinstance(notice, Halted) else TradingState.TRADING
+        time, state = stamp(notice.time), trading_state(notice)
         for book in notice.underlying.books:
             self._send("H", sqf.TradingAction(**time, instrument=book.instrument.id, state=state))
         for book in notice.underlying.strategies:
-            self._send(
-                "h", sqf.StrategyTradingAction(**time, instrument=book.instrument.id, state=state)
-            )
+            action = sqf.StrategyTradingAction(**time, instrument=book.instrument.id, state=state)
+            self._send("h", action)
 
     def _send(self, letter: str, message: Message) -> None:
         if letter in self.subscription:
@@ -184,3 +187,7 @@ class Notifier:
     def _send_unsequenced(self, letter: str, message: Message) -> None:
         if letter in self.subscription:
             self._session.send_unsequenced(encode(message))
+
+
+def _request_id(origin: Origin | None) -> bytes:
+    return origin.request_id if origin else b""

@@ -16,6 +16,8 @@ from venuesim.protocols.wire import layout
 _BLOCK: Final = layout(sqf.QuoteBlock).head
 # The type, the badge and the message id.
 _NAMED_BY: Final = 14
+# The status of a valid quote is a space.
+_VALID: Final = 0x20
 _REPLY: Final = layout(sqf.QuoteReply).head.pack
 _STATUS: Final = layout(sqf.QuoteStatus).head.pack
 _DETAILED_STATUS: Final = layout(sqf.DetailedQuoteStatus).head.pack
@@ -54,21 +56,19 @@ class QuoteBlocks:
         status, valid = b" ", 0
         entries: list[bytes] = []
         if not 0 < count <= MAX_QUOTES or len(body) != count * form.size:
-            status = self._refuse(
-                Status.BAD_FORMAT, "{} quotes in {} bytes; a block holds 1 to 200", count, len(body)
-            )
-        elif trader is None or form is _COMPLEX:
-            if trader is None:
-                status = self._refuse(
-                    Status.BAD_BADGE, "{!r} is not this port's badge", badge.decode("latin-1")
-                )
-            else:
-                status = self._refuse(Status.NOT_PERMITTED, "complex quotes are not supported")
+            template = "{} quotes in {} bytes; a block holds 1 to {}"
+            status = self._refuse(Status.BAD_FORMAT, template, count, len(body), MAX_QUOTES)
+        elif trader is None:
+            name = badge.decode("latin-1")
+            status = self._refuse(Status.BAD_BADGE, "{!r} is not this port's badge", name)
+            entries = [_entry(status, None, detailed)] * count
+        elif form is _COMPLEX:
+            status = self._refuse(Status.NOT_PERMITTED, "complex quotes are not supported")
             entries = [_entry(status, None, detailed)] * count
         else:
             for fields in form.iter_unpack(body):
                 entry = self._quote(trader, fields, message_id, detailed)
-                valid += entry[0] == 0x20
+                valid += entry[0] == _VALID
                 entries.append(entry)
         head: bytes = _REPLY(
             b"Qs" if detailed else b"QS", badge, message_id, sent, status, len(entries), valid
@@ -84,17 +84,11 @@ class QuoteBlocks:
         book = engine.listings.options.get(fields[at])
         reentry: bytes = fields[at + 5]
         if book is None or book.legs:
-            return _entry(
-                self._refuse(Status.BAD_INSTRUMENT, "no series has id {}", fields[at]),
-                None,
-                detailed,
-            )
+            status = self._refuse(Status.BAD_INSTRUMENT, "no series has id {}", fields[at])
+            return _entry(status, None, detailed)
         if reentry != b"N" and reentry != b"R":
-            return _entry(
-                self._refuse(Status.BAD_ATTRIBUTE, "the re-entry indicator is N or R"),
-                None,
-                detailed,
-            )
+            status = self._refuse(Status.BAD_ATTRIBUTE, "the re-entry indicator is N or R")
+            return _entry(status, None, detailed)
         quote = Quote(trader, book, fields[at + 1], fields[at + 2], fields[at + 3], fields[at + 4])
         quote.reenter = reentry == b"R"
         quote.request_id = fields[0] if at else message_id

@@ -8,7 +8,7 @@ from venuesim.engine.instruments import Instrument
 from venuesim.engine.members import Badge, Limits
 from venuesim.engine.units import MILLISECOND, SECOND
 from venuesim.protocols.kinds import dollars
-from venuesim.protocols.options_codes import MPV_CODES, SIDE_CODES
+from venuesim.protocols.options_codes import MPV_CODES, SIDE_CODES, SystemEventCode
 from venuesim.protocols.sqf import messages as sqf
 from venuesim.protocols.sqf.codes import OFF
 from venuesim.protocols.wire import encode
@@ -21,10 +21,11 @@ def stamp(time: int) -> sqf.Stamp:
 def opening(engine: Engine) -> list[bytes]:
     """What every SQF port's stream begins with."""
     series = [book.instrument for book in engine.listings.options.values()]
-    return [system_event(engine.now, "O"), *(_directory(engine.now, each) for each in series)]
+    first = system_event(engine.now, SystemEventCode.FIRST_MESSAGE)
+    return [first, *(_directory(engine.now, each) for each in series)]
 
 
-def system_event(time: int, code: str) -> bytes:
+def system_event(time: int, code: SystemEventCode) -> bytes:
     return encode(sqf.SystemEvent(**stamp(time), event=code, version=9, sub_version=0))
 
 
@@ -52,11 +53,10 @@ def strategy_directory(time: int, strategy: Instrument) -> bytes:
         )
         for leg in strategy.legs
     )
-    return encode(
-        sqf.StrategyDirectory(
-            **stamp(time), instrument=strategy.id, underlying=strategy.root, legs=legs
-        )
+    directory = sqf.StrategyDirectory(
+        **stamp(time), instrument=strategy.id, underlying=strategy.root, legs=legs
     )
+    return encode(directory)
 
 
 def permission(time: int, badge: Badge, underlying: Underlying) -> bytes:

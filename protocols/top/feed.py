@@ -12,7 +12,7 @@ from venuesim.engine.notices import DayReached, Halted, Milestone, Resumed
 from venuesim.engine.units import CENT
 from venuesim.protocols.feed import Feed
 from venuesim.protocols.kinds import dollars
-from venuesim.protocols.options_codes import MPV_CODES, SYSTEM_EVENTS
+from venuesim.protocols.options_codes import MPV_CODES, SYSTEM_EVENTS, SystemEventCode
 from venuesim.protocols.stamp import Stamper
 from venuesim.protocols.stream import Stream
 from venuesim.protocols.top import messages as top
@@ -71,7 +71,7 @@ class TopFeed(Feed):
         self._bids: dict[Book, Best] = {}
         self._asks: dict[Book, Best] = {}
         self._states: dict[Underlying, bytes] = {}
-        self.send(encode(top.SystemEvent(timestamp=engine.now, event="O")))
+        self._system_event(engine.now, SystemEventCode.FIRST_MESSAGE)
         for book in engine.listings.options.values():
             self._directory(book)
 
@@ -94,10 +94,13 @@ class TopFeed(Feed):
             # They must come ahead of the last message of the day.
             self._trading_actions(time)
         for code in SYSTEM_EVENTS[event.milestone]:
-            self.send(encode(top.SystemEvent(timestamp=time, event=code)))
+            self._system_event(time, code)
         self.ended = event.milestone is Milestone.END
         if event is reached[-1]:
             self._trading_actions(time)
+
+    def _system_event(self, time: int, code: SystemEventCode) -> None:
+        self.send(encode(top.SystemEvent(timestamp=time, event=code)))
 
     def _quote(self, book: Book, stamp: bytes) -> None:
         bid, ask = self._bids[book], self._asks[book]
