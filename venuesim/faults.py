@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from venuesim.config.schema import FEEDS
 from venuesim.engine.commands import Fault
 from venuesim.engine.hooks import Hook
 from venuesim.engine.listings import unknown
@@ -65,13 +66,11 @@ class Faults(Hook):
 
     def _reject(self, port: str) -> Rejection | None:
         left = self._rejections.pop(port, 0)
+        if not left:
+            return None
         if left > 1:
             self._rejections[port] = left - 1
-        return (
-            Rejection(Category.SYSTEM, Why("injected fault", "rejected on request"))
-            if left
-            else None
-        )
+        return Rejection(Category.SYSTEM, Why("injected fault", "rejected on request"))
 
     def _inject(self, fault: Fault) -> None:
         port, kind = fault.port.upper(), fault.kind
@@ -100,7 +99,7 @@ class Faults(Hook):
                 raise InputError(f"{fault.kind} takes no {name}")
         if fault.kind == "delay" and not 0 < (fault.delay or 0) <= MINUTE:
             raise InputError("delay needs a delay of up to 60s")
-        if fault.kind == "lose_packets" and self._protocols[port] not in ("itch", "top"):
+        if fault.kind == "lose_packets" and self._protocols[port] not in FEEDS:
             raise InputError("lose_packets is for a feed's MoldUDP64 datagrams; name a feed port")
 
 

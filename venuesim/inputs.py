@@ -41,8 +41,11 @@ class Tick(Input, tag=6):
     """Time has passed, and timers may be due."""
 
 
-class Beat(Input, tag=7):
+class Beat(Input, tag=7, omit_defaults=True):
     """Real time has passed, and heartbeats may be due."""
+
+    # How much of it the server was too busy to listen for. That is no client's silence.
+    deaf_for: int = 0
 
 
 class Shutdown(Input, tag=8):

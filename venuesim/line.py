@@ -45,7 +45,24 @@ class Line:
         self.port = ""
         self.closed = False
         self.tap: Tap | None = None
+        # What a fault holds back, each with the real time at which it is due.
         self.delayed: deque[tuple[int, Delivery]] = deque()
+        self.delayed_bytes = 0
+
+    def delay(self, delivery: Delivery, due: int) -> None:
+        self.delayed.append((due, delivery))
+        self.delayed_bytes += _size(delivery)
+
+    def take_delayed(self) -> Delivery:
+        _, delivery = self.delayed.popleft()
+        self.delayed_bytes -= _size(delivery)
+        return delivery
+
+    def cut(self) -> None:
+        """Close it, and forget what was held back."""
+        self.delayed.clear()
+        self.delayed_bytes = 0
+        self.wire.close()
 
     def write(self, delivery: Delivery) -> None:
         for part in delivery.earlier:
@@ -66,7 +83,12 @@ class Line:
             dropping = faults.drop_after != 0
             if dropping:
                 chunks = _up_to_the_drop(chunks, faults)
-            self.wire.send_gradually(_pieces(chunks, faults.split), faults.split != 0)
+            if faults.split:
+                self.wire.send_gradually(_pieces(chunks, faults.split), True)
+            elif isinstance(part, Backlog):
+                self.wire.send_gradually(iter(chunks), False)
+            else:
+                self.wire.send(b"".join(chunks))
             if dropping and faults.drop_after == 0:
                 return False
         return alive
@@ -85,6 +107,12 @@ class Line:
         return kept, True
 
 
+def _size(delivery: Delivery) -> int:
+    """A backlog is still on the shelf, and takes no room."""
+    earlier = [part for part in delivery.earlier if isinstance(part, bytes)]
+    return sum(len(part) for part in earlier + delivery.packets)
+
+
 def _up_to_the_drop(chunks: Iterable[bytes], faults: LineFaults) -> list[bytes]:
     taken = []
     for chunk in chunks:
@@ -97,5 +125,5 @@ def _up_to_the_drop(chunks: Iterable[bytes], faults: LineFaults) -> list[bytes]:
 
 def _pieces(chunks: Iterable[bytes], size: int) -> Iterator[bytes]:
     for chunk in chunks:
-        for start in range(0, len(chunk), size or max(len(chunk), 1)):
-            yield chunk[start : start + size] if size else chunk
+        for start in range(0, len(chunk), size):
+            yield chunk[start : start + size]

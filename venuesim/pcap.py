@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import BinaryIO
 
 from venuesim.engine.units import SECOND
@@ -15,6 +16,7 @@ _TCP, _UDP = 6, 17
 _FIN, _SYN, _PUSH, _ACK = 0x01, 0x02, 0x08, 0x10
 _LOOPBACK = bytes((127, 0, 0, 1))
 _SEGMENT = 32_000
+_CLIENT, _VENUE = 0, 1
 
 
 class Capture:
@@ -52,36 +54,49 @@ class Tap(Wire):
     def __init__(self, capture: Capture, wire: Wire, ports: tuple[int, int], sequence: int) -> None:
         self._capture = capture
         self._wire = wire
-        # Indexed by sender: the client, then the venue.
+        # Indexed by sender.
         self._ports = ports
         self._sequences = [sequence, sequence]
         self._closed = False
-        self._segment(0, _SYN)
-        self._segment(1, _SYN | _ACK)
-        self._segment(0, _ACK)
+        self._segment(_CLIENT, _SYN)
+        self._segment(_VENUE, _SYN | _ACK)
+        self._segment(_CLIENT, _ACK)
 
     def inbound(self, data: bytes) -> None:
-        self._data(0, data)
+        self._data(_CLIENT, data)
 
     def send(self, data: bytes) -> None:
-        # It may have to wait behind a backlog, and is captured when it really leaves.
-        self.send_gradually(iter([data]), False)
+        self._when_its_turn_comes(partial(self._data, _VENUE, data))
+        self._wire.send(data)
 
     def send_gradually(self, chunks: Iterator[bytes], pausing: bool) -> None:
-        self._wire.send_gradually((self._data(1, chunk) for chunk in chunks), pausing)
+        self._wire.send_gradually(self._captured(chunks), pausing)
 
     def close(self) -> None:
         if not self._closed:
             self._closed = True
-            self._wire.send_gradually((self._segment(1, _FIN | _ACK) for _ in range(1)), False)
+            self._when_its_turn_comes(partial(self._segment, _VENUE, _FIN | _ACK))
         self._wire.close()
 
-    def _data(self, sender: int, data: bytes) -> bytes:
+    def _when_its_turn_comes(self, capture: Callable[[], None]) -> None:
+        """What waits behind a backlog is captured only when it really leaves."""
+
+        def no_chunks() -> Iterator[bytes]:
+            capture()
+            yield from ()
+
+        self._wire.send_gradually(no_chunks(), False)
+
+    def _captured(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        for chunk in chunks:
+            self._data(_VENUE, chunk)
+            yield chunk
+
+    def _data(self, sender: int, data: bytes) -> None:
         for start in range(0, len(data), _SEGMENT):
             self._segment(sender, _PUSH | _ACK, data[start : start + _SEGMENT])
-        return data
 
-    def _segment(self, sender: int, flags: int, data: bytes = b"") -> bytes:
+    def _segment(self, sender: int, flags: int, data: bytes = b"") -> None:
         ports, sequences = self._ports, self._sequences
         acknowledged = sequences[1 - sender] if flags & _ACK else 0
         header = struct.pack(
@@ -90,4 +105,3 @@ class Tap(Wire):
         )  # fmt: skip
         self._capture.packet(_TCP, header + data)
         sequences[sender] = (sequences[sender] + len(data) + bool(flags & (_SYN | _FIN))) % 2**32
-        return data

@@ -11,6 +11,7 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
+from venuesim.config.schema import FEEDS
 from venuesim.control import Caller, parse_command
 from venuesim.engine.commands import Fault
 from venuesim.engine.events import Event
@@ -28,7 +29,7 @@ from venuesim.inputs import (
     Shutdown,
     Tick,
 )
-from venuesim.line import Line, Wire
+from venuesim.line import MAX_UNSENT, Line, Wire
 from venuesim.pcap import Capture
 from venuesim.protocols.fix.framer import FixFramer
 from venuesim.protocols.session import Delivery, ProtocolError, Refusal
@@ -119,8 +120,8 @@ class Switchboard:
         caller.check(command, self.venue.engine)
         if isinstance(command, Fault) and command.kind == "lose_packets":
             # Checked here, since a journal holds no addresses and must replay without them.
-            feed = self.venue.ports.protocols.get(command.port.upper())
-            if feed in ("itch", "top") and not getattr(self.venue.config.mold, str(feed)):
+            feed = self.venue.ports.protocols.get(command.port.upper(), "")
+            if feed in FEEDS and not getattr(self.venue.config.mold, feed):
                 raise InputError(f"{command.port} is not sent over MoldUDP64; set mold.{feed}")
         # Timers fire first, so that a refused command leaves nothing to record.
         self.tick()
@@ -133,9 +134,10 @@ class Switchboard:
         self._apply(Tick())
         self._write_delayed()
 
-    def beat(self) -> None:
-        self._apply(Beat())
+    def beat(self, deaf_for: int = 0) -> None:
+        self._apply(Beat(deaf_for))
         for line in list(self._awaiting_login):
+            line.opened += deaf_for
             if self.clock.wall() - line.opened >= LOGIN_TIMEOUT:
                 self.disconnect(line, "no login in time")
 
@@ -190,36 +192,35 @@ class Switchboard:
         now = int(self.clock.now(venue.engine.now) if now is None else now)
         fired = venue.engine.timers.fired
         deliveries = venue.apply(input, now, wall)
-        if self.recorder is not None:
-            idle = (
-                isinstance(input, (Tick, Beat))
-                and not deliveries
-                and fired == venue.engine.timers.fired
-            )
-            if not idle:
-                self.recorder(input, now, wall, deliveries)
+        if self.recorder is not None and (
+            deliveries or fired != venue.engine.timers.fired or not _only_marks_time(input)
+        ):
+            self.recorder(input, now, wall, deliveries)
         dropped = []
         for delivery in deliveries:
             # After a restart, a port can be hung up on that has no line.
             line = self.lines.get(delivery.port)
-            if line is not None and not self._deliver(line, delivery, wall):
-                dropped.append(line)
+            if line is not None and (reason := self._deliver(line, delivery, wall)):
+                dropped.append((line, reason))
         for follower in self.followers:
             follower()
-        for line in dropped:
-            self.disconnect(line, DROPPED)
+        for line, reason in dropped:
+            self.disconnect(line, reason)
 
-    def _deliver(self, line: Line, delivery: Delivery, wall: int) -> bool:
-        """False if a fault wants the line dropped."""
+    def _deliver(self, line: Line, delivery: Delivery, wall: int) -> str | None:
+        """Gives the reason, if a fault has cut the line."""
         if delivery.closing:
             self._release(line)
         faults = self.venue.faults.lines.get(line.port)
         delay = 0 if faults is None else faults.delay
         if not (delay or line.delayed):
-            return self._write(line, delivery)
-        line.delayed.append((wall + delay, delivery))
+            return None if self._write(line, delivery) else DROPPED
         self._delaying[line] = None
-        return True
+        line.delay(delivery, wall + delay)
+        if line.delayed_bytes > MAX_UNSENT:
+            line.cut()
+            return f"over {MAX_UNSENT >> 20} MiB was held back by an injected delay"
+        return None
 
     def _write_delayed(self) -> None:
         """What is due, and everything on a line whose fault has been cleared."""
@@ -227,7 +228,7 @@ class Switchboard:
         for line in list(self._delaying):
             cleared = line.port not in self.venue.faults.lines
             while line.delayed and (cleared or line.delayed[0][0] <= wall):
-                if not self._write(line, line.delayed.popleft()[1]):
+                if not self._write(line, line.take_delayed()):
                     self.disconnect(line, DROPPED)
             if not line.delayed:
                 self._delaying.pop(line, None)
@@ -237,8 +238,7 @@ class Switchboard:
         if faults is None:
             line.write(delivery)
         elif not line.write_faultily(delivery, faults):
-            line.delayed.clear()
-            line.wire.close()
+            line.cut()
             return False
         if delivery.closing:
             line.wire.close()
@@ -249,3 +249,7 @@ class Switchboard:
         self._awaiting_login.pop(line, None)
         if self.lines.get(line.port) is line:
             del self.lines[line.port]
+
+
+def _only_marks_time(input: AnyInput) -> bool:
+    return isinstance(input, Tick) or (isinstance(input, Beat) and not input.deaf_for)

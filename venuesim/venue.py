@@ -92,6 +92,9 @@ class Venue:
                     message = session.held()
         except ProtocolError as error:
             session.hang_up(f"protocol error: {error}")
+        except (OSError, MemoryError):
+            # The machine's fault, which a recovery would not repeat. The venue must stop.
+            raise
         except Exception:
             # Our own fault. It costs this client its connection, and the others nothing.
             self._alert(Why("internal error", "{}", traceback.format_exc()))
@@ -122,7 +125,9 @@ class Venue:
                 self.online[input.port].session.hang_up(input.reason)
         elif isinstance(input, Beat):
             for gateway in self.online.values():
-                gateway.session.tick()
+                session = gateway.session
+                session.last_heard = min(session.last_heard + input.deaf_for, self._post.wall)
+                session.tick()
         elif isinstance(input, Shutdown):
             for gateway in self.online.values():
                 gateway.session.end()

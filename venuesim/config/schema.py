@@ -1,7 +1,7 @@
 """Every key of the venue file."""
 
 import datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from msgspec import Meta, field
 
@@ -30,6 +30,8 @@ TcpPort = Annotated[int, Meta(ge=0, le=65535)]
 Id = Annotated[int, Meta(ge=1, le=0x7FFF_FFFF)]
 
 Protocol = Literal["sqf", "otto", "ouch50", "ouch42", "fix", "itch", "top"]
+PROTOCOLS: tuple[str, ...] = get_args(Protocol)
+FEEDS = ("itch", "top")
 
 
 class Clock(Section):

@@ -79,10 +79,10 @@ class SocketWire(Wire):
         if self.transport.is_closing():
             return
         self.queue.append(item)
-        too_many = not isinstance(item, bytes) and len(self.queue) > MAX_QUEUED
-        if too_many or self._queued_bytes > MAX_UNSENT:
-            self.queue.clear()
+        if self._queued_bytes > MAX_UNSENT:
             self._give_up(f"not reading: over {MAX_UNSENT >> 20} MiB was waiting to be sent")
+        elif not isinstance(item, bytes) and len(self.queue) > MAX_QUEUED:
+            self._give_up(f"not reading: over {MAX_QUEUED:,} writes were waiting to be sent")
 
     def _write(self, data: bytes) -> None:
         if data and not self.transport.is_closing():
@@ -119,6 +119,12 @@ class Connection(asyncio.Protocol):
             self.wire.transport.pause_reading()
             self._take_turn()
 
+    def eof_received(self) -> bool:
+        """The client has closed its half. Ours stays open for what it is still owed."""
+        self._host.run(self._host.switchboard.disconnect, self._line, CLIENT_CLOSED)
+        self.wire.close()
+        return True
+
     def connection_lost(self, exc: Exception | None) -> None:
         self._lost = True
         self.wire.queue.clear()
@@ -153,4 +159,5 @@ class Connection(asyncio.Protocol):
 
     def _give_up(self, reason: str) -> None:
         self._reason = reason
+        self.wire.queue.clear()
         self.wire.transport.abort()

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TypeVarTuple
 
-from venuesim.config.schema import Config
+from venuesim.config.schema import PROTOCOLS, Config
 from venuesim.engine.units import InputError
 from venuesim.serving.connection import Connection
 from venuesim.switchboard import Switchboard
@@ -27,7 +27,6 @@ DEFAULT_PORTS = {
     "itch_requests": 8608,
     "top_requests": 8609,
 }
-PROTOCOLS = ("sqf", "otto", "ouch50", "ouch42", "fix", "itch", "top")
 
 Arguments = TypeVarTuple("Arguments")
 
