@@ -38,6 +38,10 @@ def soup(frame):
     return struct.pack(">H", len(frame)) + frame
 
 
+# A block of 200 quotes that takes 4 kB to send and is answered with 5 kB, cheaply.
+REFUSED_QUOTES = soup(b"UQaNONE" + bytes(16) + (200).to_bytes(2) + bytes(21 * 200))
+
+
 def login(port, password="demo", session="", sequence=1, timeout=""):
     return soup(f"L{port:<6}{password:<10}{session:>10}{sequence:>20}{timeout}".encode())
 
@@ -49,6 +53,14 @@ def split_soup(data):
         frames.append(bytes(data[at + 2 : at + 2 + size]))
         at += 2 + size
     return frames, data[at:]
+
+
+def until_closed(connection):
+    """The Soup frames that a socket gets before its end."""
+    data = bytearray()
+    while chunk := connection.recv(1 << 20):
+        data += chunk
+    return split_soup(data)[0]
 
 
 class Peer(Wire):

@@ -6,19 +6,22 @@ import threading
 
 import pytest
 
-from tests.support import TIMEOUT, Harness, login, run_cli, soup, split_soup, wait_until
+from tests.support import (
+    REFUSED_QUOTES,
+    TIMEOUT,
+    Harness,
+    login,
+    run_cli,
+    soup,
+    split_soup,
+    until_closed,
+    wait_until,
+)
 from venuesim.engine.units import DOLLAR
 from venuesim.load.driver import OuchDriver
 from venuesim.load.orders import Step, as_ouch
 
 QUERY = soup(b"UQ")
-
-
-def until_closed(connection):
-    data = bytearray()
-    while chunk := connection.recv(1 << 20):
-        data += chunk
-    return split_soup(data)[0]
 
 
 def driver(server, port):
@@ -87,13 +90,11 @@ def test_logs_are_json_lines_on_request_with_no_secrets_and_no_forged_lines(serv
 
 def test_a_client_that_stops_reading_is_dropped_and_another_is_still_served(serve):
     server = serve()
-    # A refused block of 200 quotes takes 4 kB to send and is answered with 5 kB, cheaply.
-    block = soup(b"UQaNONE" + bytes(16) + (200).to_bytes(2) + bytes(21 * 200))
     with server.socket("sqf") as deaf, driver(server, "RIVL5") as other:
         deaf.sendall(login("MM1Q"))
         with pytest.raises(ConnectionError):
             for _ in range(200):
-                deaf.sendall(block * 100)
+                deaf.sendall(REFUSED_QUOTES * 100)
                 assert other.last_user_ref() == 0
         wait_until(lambda: "not reading: over 32 MiB" in server.log(), "the reason in the log")
     with server.socket("sqf") as again:

@@ -6,6 +6,8 @@ import asyncio
 import contextlib
 import gc
 import json
+import math
+import os
 import signal
 import time
 from pathlib import Path
@@ -81,19 +83,11 @@ def serve(
     setup = load(venue_file, amendments)
     if fsync and not journal:
         raise InputError("--fsync needs --journal")
-    outputs = [
-        path.resolve() for path in (venue_file, ready_file, journal, pcap, itch_file) if path
-    ]
-    if len(set(outputs)) < len(outputs):
-        raise InputError("one file is named for two purposes")
-    host = setup.config.listen.host
-    if not (is_loopback(host) or allow_demo_secrets) and _secrets(setup.config) & _secrets(
-        load().config
-    ):
-        raise InputError(
-            f"{host} is beyond loopback, and the venue still has the demo's passwords or tokens; "
-            "change them, or pass --allow-demo-secrets"
-        )
+    if math.isnan(speed):
+        raise InputError("--speed must be a number")
+    _check_files(venue_file, [path for path in (ready_file, journal, pcap, itch_file) if path])
+    if not allow_demo_secrets:
+        _check_secrets(setup.config)
     log = Log(log_json)
     options = Options(ephemeral, speed, None, pcap, itch_file, _Progress(log))
     with contextlib.ExitStack() as stack:
@@ -105,7 +99,28 @@ def serve(
             raise click.ClickException(str(failure)) from None
 
 
+def _check_files(venue_file: Path | None, outputs: list[Path]) -> None:
+    """Before any of them is touched."""
+    named = [path.resolve() for path in (venue_file, *outputs) if path]
+    if len(set(named)) < len(named):
+        raise InputError("one file is named for two purposes")
+    for path in outputs:
+        if not os.path.isdir(path.parent):
+            raise InputError(f"{path}: there is no folder {path.parent}")
+
+
+def _check_secrets(config: Config) -> None:
+    host = config.listen.host
+    if not is_loopback(host) and _secrets(config) & _secrets(load().config):
+        raise InputError(
+            f"{host} is beyond loopback, and the venue still has the demo's passwords or tokens; "
+            "change them, or pass --allow-demo-secrets"
+        )
+
+
 async def _serve(setup: Setup, options: Options, log: Log, ready_file: Path | None) -> None:
+    # The event loop's own handler would let a recovery run to its end first.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # Orders make no cycles that outlive them, so the collector need only look now and then.
     gc.set_threshold(100_000, 50, 100)
     async with serving(setup, options, log) as host:
@@ -117,6 +132,8 @@ async def _serve(setup: Setup, options: Options, log: Log, ready_file: Path | No
         if ready_file:
             _write_ready_file(ready_file, {"host": setup.config.listen.host, **host.addresses})
         await host.stopping.wait()
+        if ready_file:
+            ready_file.unlink(missing_ok=True)
     if host.failure is not None:
         raise host.failure
 

@@ -6,10 +6,14 @@ from venuesim.switchboard import Clock
 
 
 class RealClock(Clock):
-    def __init__(self, speed: float) -> None:
-        """Venue time runs `speed` times as fast as real time; at 0 it moves only when it is set."""
+    def __init__(self, speed: float, longest_step: int | None = None) -> None:
+        """Venue time runs `speed` times as fast as real time; at 0 it moves only when it is set.
+
+        No reading is more than `longest_step` after the last. The clock loses the rest.
+        """
         super().__init__(0)
         self._speed = speed
+        self._longest_step = longest_step
         # Real time is counted on from one reading, so a stepped system clock drops nobody.
         self._epoch = time.time_ns() - time.monotonic_ns()
         self._anchor = (0, 0)
@@ -23,5 +27,9 @@ class RealClock(Clock):
         if venue_time != self._last:
             # The clock was set, or this is the first reading.
             self._anchor = (venue_time, real)
-        self._last = self._anchor[0] + int((real - self._anchor[1]) * self._speed)
+        since, real_since = self._anchor
+        self._last = since + int((real - real_since) * self._speed)
+        if self._longest_step is not None and self._last > venue_time + self._longest_step:
+            self._last = venue_time + self._longest_step
+            self._anchor = (self._last, real)
         return self._last

@@ -14,6 +14,7 @@ from venuesim.files import create
 from venuesim.ports import session_name
 from venuesim.protocols.soup.mold import MoldPublisher, blocks
 from venuesim.protocols.stream import Stream
+from venuesim.serving.host import family
 from venuesim.switchboard import Switchboard
 
 
@@ -34,7 +35,6 @@ class MoldSender(asyncio.DatagramProtocol):
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.DatagramTransport, transport)
         self.port: int = transport.get_extra_info("sockname")[1]
-        self._switchboard.followers.append(self._follow)
 
     def datagram_received(self, data: bytes, addr: tuple[str | Any, int]) -> None:
         if capture := self._switchboard.capture:
@@ -42,13 +42,16 @@ class MoldSender(asyncio.DatagramProtocol):
         if answer := self._publisher.answer(data):
             self._send(answer, addr)
 
-    def close(self) -> None:
+    def end_session(self) -> None:
         # Nothing acknowledges a datagram, so the end is said more than once.
         for _ in range(3):
             self._send(self._publisher.end(), self._destination)
+
+    def close(self) -> None:
         self._transport.close()
 
-    def _follow(self) -> None:
+    def follow(self) -> None:
+        """Send whatever is new, or a heartbeat."""
         wall, losing = self._switchboard.clock.wall(), self._switchboard.venue.faults.lose_packets
         for datagram in self._publisher.poll(wall):
             if losing.get(self._feed):
@@ -67,9 +70,8 @@ class MoldSender(asyncio.DatagramProtocol):
 def _mold_address(config: Config) -> str:
     """Datagrams leave from the listen host, so they can only go to an address of its family."""
     host, source = config.mold.host, config.listen.host
-    family = socket.AF_INET6 if ":" in source else socket.AF_INET
     try:
-        return str(socket.getaddrinfo(host, None, family)[0][4][0])
+        return str(socket.getaddrinfo(host, None, family(source))[0][4][0])
     except (OSError, UnicodeError):
         raise InputError(f"mold.host: {host!r} is no address that {source} can send to") from None
 
@@ -97,8 +99,9 @@ class ItchFile:
             self._next = self._stream.next
             self._file.flush()
 
-    def close(self) -> None:
-        self.flush()
+    def close(self, flush: bool = True) -> None:
+        if flush:
+            self.flush()
         # An empty record marks the session as complete. Parsers that stop at the last message of
         # the day fail on one that comes any earlier.
         if self._complete:

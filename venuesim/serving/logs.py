@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import logging
 import sys
 import time
 from typing import Any
 
 import structlog
+from aiohttp.http import HttpProcessingError
 
 from venuesim.control import STAFF
 from venuesim.engine.notices import Alert, Notice, Rejected
@@ -44,6 +46,18 @@ class Log:
     def complain(self, peer: str, problem: str) -> None:
         if self._has_room():
             self.out.warning("connection", peer=peer, problem=problem)
+
+    def for_http(self) -> logging.Logger:
+        """Left to itself, aiohttp would log a garbled request's headers, its token among them."""
+        logger = logging.Logger("venuesim.http", logging.WARNING)
+        logger.addFilter(self._divert_garbled)
+        return logger
+
+    def _divert_garbled(self, record: logging.LogRecord) -> bool:
+        garbled = record.exc_info and isinstance(record.exc_info[1], HttpProcessingError)
+        if garbled:
+            self.complain("the control API", "a request that is not valid HTTP")
+        return not garbled
 
     def _has_room(self) -> bool:
         second = int(time.monotonic())

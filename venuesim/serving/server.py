@@ -12,6 +12,8 @@ from pathlib import Path
 from aiohttp import web
 
 from venuesim.config.reading import Setup
+from venuesim.config.schema import FEEDS, Config
+from venuesim.engine.units import MILLISECOND, SECOND
 from venuesim.files import create
 from venuesim.journal.writer import Journal
 from venuesim.pcap import Capture
@@ -26,6 +28,11 @@ from venuesim.venue import Venue
 
 _TICK = 0.01
 _TICKS_TO_A_BEAT = 5
+# A beat this long after the last shows that the server was busy or suspended.
+_STALL = 250 * MILLISECOND
+# The most actions of the background flow in one tick. If a fast clock could ask for more than
+# there is time for, each tick would take longer than the last.
+_FLOW_ACTIONS_A_TICK = 250
 
 
 @dataclass
@@ -41,38 +48,37 @@ class Options:
 
 @contextlib.asynccontextmanager
 async def serving(setup: Setup, options: Options, log: Log) -> AsyncIterator[Host]:
-    """Every port listens inside this block. Nothing is written to a file before they all do."""
+    """Every port listens inside this block. Nothing is written or sent before they all do."""
     config, journal = setup.config, options.journal
     async with contextlib.AsyncExitStack() as stack:
         shelf = stack.enter_context(contextlib.closing(DiskShelf()))
         venue = Venue(setup, shelf, feeds=["itch"] if options.itch_file else [])
         recovered = journal.recover(venue, options.progress) if journal else 0
-        venue.log.listeners.append(log.notice)
-        clock = RealClock(options.speed if config.clock.mode == "live" else 0)
-        switchboard = Switchboard(venue, clock, log.complain)
+        switchboard = Switchboard(venue, _clock(config, options.speed), log.complain)
         host = Host(switchboard)
-        files = stack.enter_context(contextlib.ExitStack())
-        await _listen_for_mold(host, options, recovered > 0, stack)
+        # Files and feeds close after the host, whose last act gives them more to write.
+        outputs = stack.enter_context(contextlib.ExitStack())
+        senders = await _listen_for_mold(host, options, recovered > 0, outputs)
         stack.push_async_callback(host.close)
         control = host.claim("control", config.listen.host, options.ephemeral)
         host.claim_protocols(config.listen.host, options.ephemeral)
 
-        flushes: list[Callable[[], None]] = []
-        if options.pcap:
-            switchboard.capture = Capture(files.enter_context(create(options.pcap)), clock.wall)
-            flushes.append(switchboard.capture.flush)
-        if options.itch_file:
-            itch_file = ItchFile(options.itch_file, venue.ports.feeds["itch"].stream)
-            flushes.append(files.enter_context(contextlib.closing(itch_file)).flush)
+        flushes = _open_files(host, options, outputs)
         if journal:
             if torn := journal.begin(venue):
                 log.out.warning("journal", problem=f"dropped a torn tail of {torn} bytes")
             switchboard.recorder = journal.record
+        venue.log.listeners.append(log.notice)
+        switchboard.followers += [sender.follow for sender in senders]
+        for sender in senders:
+            outputs.callback(host.run, sender.end_session)
         if recovered:
             log.out.info("recovered", inputs=recovered)
             switchboard.restart()
         await host.open()
-        runner = web.AppRunner(Api(host).app, access_log=None, shutdown_timeout=1)
+        runner = web.AppRunner(
+            Api(host).app, access_log=None, logger=log.for_http(), shutdown_timeout=1
+        )
         await runner.setup()
         stack.push_async_callback(runner.cleanup)
         await web.SockSite(runner, control).start()
@@ -81,20 +87,51 @@ async def serving(setup: Setup, options: Options, log: Log) -> AsyncIterator[Hos
         yield host
 
 
+def _clock(config: Config, speed: float) -> RealClock:
+    if config.clock.mode == "manual":
+        return RealClock(0)
+    if config.flow.enabled:
+        return RealClock(speed, _FLOW_ACTIONS_A_TICK * SECOND // config.flow.rate)
+    return RealClock(speed)
+
+
+def _open_files(
+    host: Host, options: Options, outputs: contextlib.ExitStack
+) -> list[Callable[[], None]]:
+    """Gives what flushes each."""
+    switchboard, flushes = host.switchboard, []
+    if options.pcap:
+        file = outputs.enter_context(create(options.pcap))
+        switchboard.capture = Capture(file, switchboard.clock.wall)
+        flushes.append(switchboard.capture.flush)
+    if options.itch_file:
+        itch_file = ItchFile(options.itch_file, switchboard.venue.ports.feeds["itch"].stream)
+        # After a failure, the feed may hold what was never recorded.
+        outputs.callback(lambda: itch_file.close(flush=host.failure is None))
+        flushes.append(itch_file.flush)
+    return flushes
+
+
 async def _keep_time(host: Host, flushes: list[Callable[[], None]]) -> None:
+    switchboard = host.switchboard
+    last_beat = switchboard.clock.wall()
     while True:
         for _ in range(_TICKS_TO_A_BEAT):
-            host.run(host.switchboard.tick)
+            host.run(switchboard.tick)
             await asyncio.sleep(_TICK)
-        for action in (host.switchboard.beat, *flushes):
-            host.run(action)
+        elapsed = switchboard.clock.wall() - last_beat
+        last_beat += elapsed
+        host.run(switchboard.beat, max(elapsed - _STALL, 0))
+        for flush in flushes:
+            host.run(flush)
 
 
 async def _listen_for_mold(
-    host: Host, options: Options, recovered: bool, stack: contextlib.AsyncExitStack
-) -> None:
+    host: Host, options: Options, recovered: bool, outputs: contextlib.ExitStack
+) -> list[MoldSender]:
     config, loop = host.switchboard.venue.config, asyncio.get_running_loop()
-    for feed in ("itch", "top"):
+    senders = []
+    for feed in FEEDS:
         if getattr(config.mold, feed):
             key = f"{feed}_requests"
             number = 0 if options.ephemeral else port_number(config, key)
@@ -103,5 +140,7 @@ async def _listen_for_mold(
                 _, sender = await loop.create_datagram_endpoint(
                     factory, (config.listen.host, number), family=family(config.listen.host)
                 )
-            stack.callback(sender.close)
+            outputs.callback(sender.close)
             host.addresses[key] = sender.port
+            senders.append(sender)
+    return senders
