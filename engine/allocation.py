@@ -122,12 +122,17 @@ def other_leg(parent: Order, leg: int) -> tuple[int, int]:
     return 0, 0
 
 
+def legged_net(parent: Order, legging: Order, other_price: int) -> int:
+    """The net price that a legging order comes to if the other leg trades at `other_price`."""
+    legs = parent.book.instrument.legs
+    return legs[legging.leg].side * legging.price + legs[1 - legging.leg].side * other_price
+
+
 def _backed_size(legging: Order) -> int:
     """How much of a legging order its other leg can support this instant."""
     parent = legging.parent
     if parent is None:
         return 0
-    legs = parent.book.instrument.legs
     price, size = other_leg(parent, legging.leg)
-    net = legs[legging.leg].side * legging.price + legs[1 - legging.leg].side * price
+    net = legged_net(parent, legging, price)
     return min(legging.open, parent.open, size) if parent.side * (parent.price - net) >= 0 else 0

@@ -31,6 +31,7 @@ class Level:
         self.last: Order | None = None
         self.worse: Level | None = None
         self.shown = 0
+        # The parts of `shown` that the options feed reports apart.
         self.customer = 0
         self.professional = 0
 
@@ -260,7 +261,7 @@ class Underlying:
         self.in_session = False
         self._trading_time = 0
         self._since = 0
-        # Orders quotes and purges across all ports.
+        # Numbers its quotes and purges, so that a client can order them across ports.
         self.sequence = 0
         # Only the hooks that apply here and that define each method.
         self.before_order: list[Hook] = []

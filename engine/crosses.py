@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from itertools import accumulate
 
 from venuesim.engine.book import Book
@@ -26,9 +26,12 @@ def run_cross(floor: Floor, book: Book, cross: Cross, orders: list[Order]) -> No
         quantity = min(buys[buy].open, sells[sell].open, left)
         floor.trade(buys[buy], sells[sell], price, quantity, cross)
         left -= quantity
-        buy += buys[buy].open == 0
-        sell += sells[sell].open == 0
+        if buys[buy].open == 0:
+            buy += 1
+        if sells[sell].open == 0:
+            sell += 1
     floor.notify(Crossed(book, cross, price, volume, floor.next_match()))
+    # Only the last order on each side can be left part filled, and it may have a reserve.
     for order in buys[buy : buy + 1] + sells[sell : sell + 1]:
         if order.open and order.shown == 0:
             floor.refresh(order)
@@ -58,14 +61,16 @@ def cross_price(book: Book, buys: list[Order], sells: list[Order]) -> tuple[int,
         for side in (BUY, SELL)
         for nudge in (0, 1)
     }
-    best = (0, 0, 0, 0)
+    ranked: list[tuple[int, int, int, int]] = []
     for price in candidates:
-        if lowest <= price <= highest:
-            buying = demand[bisect_right(bids, -price)]
-            selling = supply[bisect_left(asks, price + 1)]
-            rank = (-min(buying, selling), abs(buying - selling), abs(2 * price - twice_reference))
-            best = min(best, (rank[0], rank[1], rank[2], price))
-    return (best[3], -best[0]) if best[0] else (0, 0)
+        buying, selling = demand[bisect_right(bids, -price)], supply[bisect_right(asks, price)]
+        if buying and selling and lowest <= price <= highest:
+            imbalance, distance = abs(buying - selling), abs(2 * price - twice_reference)
+            ranked.append((-min(buying, selling), imbalance, distance, price))
+    if not ranked:
+        return 0, 0
+    negative_volume, _, _, price = min(ranked)
+    return price, -negative_volume
 
 
 def _twice_reference(book: Book, buys: list[Order], sells: list[Order]) -> int:

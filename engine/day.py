@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Final
 
 from venuesim.engine.book import Book, Phase, Underlying
 from venuesim.engine.crosses import run_cross
-from venuesim.engine.instruments import Market
 from venuesim.engine.matching import locks_away, yield_to_away
 from venuesim.engine.notices import DayReached, Halted, Milestone, Resumed
 from venuesim.engine.orders import Cross, Order, TimeInForce
@@ -70,7 +69,7 @@ class Day:
 
     def locked_in(self, order: Order) -> bool:
         """Whether a stock's cross is too near for its owner to cancel or replace this order."""
-        if not self.scheduled or order.book.underlying.market is Market.OPTIONS:
+        if not self.scheduled or not order.book.underlying.is_stock:
             return False
         if order.terms.cross is Cross.OPENING:
             return self._floor.now >= OPEN - 5 * MINUTE
@@ -104,8 +103,9 @@ class Day:
 
     def _enter_phase(self, milestone: Milestone, already_past: bool) -> None:
         self._floor.notify(DayReached(milestone, already_past))
+        for_stocks, for_options = _PHASES[milestone]
         for underlying in self._engine.listings.all():
-            phase = _PHASES[milestone][underlying.market is Market.OPTIONS]
+            phase = for_stocks if underlying.is_stock else for_options
             underlying.set_state(self._floor.now, phase, underlying.halted)
 
     def _reach(self, milestone: Milestone) -> None:
@@ -113,7 +113,7 @@ class Day:
         for underlying in self._engine.listings.all():
             if milestone is Milestone.OPEN:
                 self._cross(underlying, Cross.OPENING)
-            elif milestone is Milestone.CLOSE and underlying.market is Market.EQUITIES:
+            elif milestone is Milestone.CLOSE and underlying.is_stock:
                 self._cross(underlying, Cross.CLOSING)
             if milestone is Milestone.CLOSE or milestone is Milestone.END:
                 self._expire(underlying)

@@ -95,8 +95,9 @@ class Engine:
         fails a price protection takes the original with it.
         """
         floor = self.floor
-        order.open = max(order.quantity - (original.quantity - original.open), 0)
-        order.quantity += max(original.quantity - original.open - order.quantity, 0)
+        used = original.quantity - original.open
+        order.quantity = max(order.quantity, used)
+        order.open = order.quantity - used
         order.replaces = original
         rejection = self._check(order)
         order.replaces = None

@@ -48,6 +48,7 @@ class Floor:
         self.motive: Why | None = None
         # Set by a feed that needs Displayed events. Without one they are never made.
         self.displaying = False
+        # Options number each order's trades at one price as a cross.
         self.cross_id = 0
         self._reference = 0
         self._match = 0
@@ -70,6 +71,7 @@ class Floor:
         order.id = order.reference = self._reference = self._reference + 1
 
     def accept(self, order: Order) -> None:
+        """`number` and `emit` in one, since every order comes this way."""
         order.id = order.reference = self._reference = self._reference + 1
         event = Accepted(order)
         event.time = self.now

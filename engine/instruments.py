@@ -13,6 +13,8 @@ from venuesim.engine.units import CENT, DOLLAR, InputError, format_fixed, parse_
 BUY: Final = 1
 SELL: Final = -1
 
+ROUND_LOT: Final = 100
+
 _SHORT_NAME: Final = re.compile(r"([A-Z0-9.]+)-(?:([0-9]{6})-)?\$?([0-9.,]+)([CP])")
 _OSI_NAME: Final = re.compile(r"([A-Z0-9.]{1,6}) *([0-9]{6})([CP])([0-9]{8})")
 _LEG_NAME: Final = re.compile(r"([+-])(?:([0-9]{1,5})\*)?(.+)")

@@ -26,11 +26,10 @@ def split_net_price(
         low if weight > 0 else high for weight, (low, high) in zip(weights, bounds, strict=True)
     ]
     widths = [(high - low) // CENT for low, high in bounds]
-    excess = (
-        net - sum(weight * start for weight, start in zip(weights, starts, strict=True))
-    ) // CENT
     if min(widths) < 0:
         return None
+    cheapest = sum(weight * start for weight, start in zip(weights, starts, strict=True))
+    excess = (net - cheapest) // CENT
     steps = _Search([abs(weight) for weight in weights], widths).spread(0, excess)
     if steps is None:
         return None

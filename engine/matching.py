@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from venuesim.engine.allocation import Allocation, other_leg, self_match
+from venuesim.engine.allocation import Allocation, legged_net, other_leg, self_match
 from venuesim.engine.book import Level
 from venuesim.engine.events import Prevented, Role
 from venuesim.engine.floor import Floor
@@ -145,9 +145,8 @@ def leg_order(parent: Order, leg: int, price: int, units: int, legging: bool = F
         self_match_group=parent.terms.self_match_group,
         legging=legging,
     )
-    order = Order(
-        parent.trader, parent.book.legs[leg], parent.side * side, price, units * ratio, terms
-    )
+    book = parent.book.legs[leg]
+    order = Order(parent.trader, book, parent.side * side, price, units * ratio, terms)
     order.parent = parent
     order.leg = leg
     return order
@@ -157,6 +156,5 @@ def _complete_legging(floor: Floor, legging: Order, parent: Order, units: int) -
     """A legging order has filled, so its other leg trades at once."""
     price, _ = other_leg(parent, legging.leg)
     sweep(floor, leg_order(parent, 1 - legging.leg, price, units), price)
-    legs = parent.book.instrument.legs
-    net = legs[legging.leg].side * legging.price + legs[1 - legging.leg].side * price
+    net = legged_net(parent, legging, price)
     floor.fill(parent, net, units, Role.MAKER, floor.next_match()).legging = True

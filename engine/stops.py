@@ -27,10 +27,9 @@ class Stops(Hook):
             return
         for fill in fills:
             if fill.book in self._elected:
-                reached = [
-                    stop.reference for stop in _stops(fill.book) if _reaches(fill.price, stop)
-                ]
-                self._elected[fill.book].update(reached)
+                for stop in _stops(fill.book):
+                    if _reaches(fill.price, stop):
+                        self._elected[fill.book].add(stop.reference)
 
     def after_change(self, book: Book) -> None:
         """Elect one stop, the oldest, so that each runs to its end before the next."""

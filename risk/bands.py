@@ -22,14 +22,15 @@ class Band:
 
 class BandTable:
     def __init__(self, rows: tuple[BandRow, ...]) -> None:
-        self._bands = [
-            [Band(row, wide) for row in rows if tier in row.tiers()]
-            for tier in (1, 2)
-            for wide in (False, True)
-        ]
+        self._usual = _by_tier(rows, wide=False)
+        self._wide = _by_tier(rows, wide=True)
 
     def band(self, tier: int, price: int, wide: bool) -> Band:
-        for band in self._bands[2 * (tier - 1) + wide]:
+        for band in (self._wide if wide else self._usual)[tier - 1]:
             if price >= band.from_price:
                 return band
         raise LookupError(f"no band for tier {tier} at {price}")
+
+
+def _by_tier(rows: tuple[BandRow, ...], wide: bool) -> list[list[Band]]:
+    return [[Band(row, wide) for row in rows if tier in row.tiers()] for tier in (1, 2)]

@@ -32,9 +32,8 @@ class ContractLimit(OptionsHook):
             badge.contracts[underlying] = before + sum(own)
             if badge.contracts[underlying] > limit:
                 terms = [before, *own] if before else own
-                why = Why(
-                    self.rule, "{:sum} contracts in {}, limit {}", terms, underlying.symbol, limit
-                )
+                template = "{:sum} contracts in {}, limit {}"
+                why = Why(self.rule, template, terms, underlying.symbol, limit)
                 self.engine.blocks.purge(badge, underlying, Cause.CONTRACT_LIMIT, why)
 
     def on_notice(self, notice: Notice) -> None:

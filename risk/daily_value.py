@@ -31,9 +31,8 @@ class DailyValue(Hook):
         for fill in fills:
             for scope in self._scopes.get(fill.order.trader, []):
                 before.setdefault(scope, self._executed[scope])
-                self._executed[scope] += (
-                    fill.price * fill.quantity * fill.book.instrument.multiplier
-                )
+                units = fill.quantity * fill.book.instrument.multiplier
+                self._executed[scope] += units * fill.price
         for scope, value in before.items():
             self._review(scope, value, self._executed[scope], _limit(scope))
 

@@ -162,8 +162,9 @@ class Luld(StocksHook):
     def _pause(self, stock: Stock) -> None:
         if stock.stuck_at and self.engine.now == stock.stuck_since + _LIMIT_STATE_LASTS:
             template = "{} stayed on its band at {:price} for {:duration}"
-            figures = (stock.book.instrument.symbol, stock.stuck_at, _LIMIT_STATE_LASTS)
-            self.engine.day.halt(stock.book.underlying, Why(self.rule, template, *figures), True)
+            symbol = stock.book.instrument.symbol
+            why = Why(self.rule, template, symbol, stock.stuck_at, _LIMIT_STATE_LASTS)
+            self.engine.day.halt(stock.book.underlying, why, pause=True)
 
     def _reopen(self, stock: Stock) -> None:
         if self.engine.now == stock.reopens_at:

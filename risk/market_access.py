@@ -22,7 +22,9 @@ Signature = tuple[Book, int, int, int]
 class AccessScope:
     """A firm or one of its ports, with the settings that it was given."""
 
-    def __init__(self, name: str, firm: Firm, traders: list[Trader], settings: AccessSettings):
+    def __init__(
+        self, name: str, firm: Firm, traders: list[Trader], settings: AccessSettings
+    ) -> None:
         self.name = name
         self.firm = firm
         self.traders = traders
@@ -48,9 +50,8 @@ class _Checks:
             return None
         if self.rate(now) >= limit:
             template = "{} orders within 1s for {}, limit {}"
-            return Rejection(
-                Category.RATE, Why("message rate", template, limit + 1, self.scope.name, limit)
-            )
+            why = Why("message rate", template, limit + 1, self.scope.name, limit)
+            return Rejection(Category.RATE, why)
         self._arrivals.append(now)
         return None
 
@@ -115,11 +116,14 @@ class MarketAccess(Hook):
         return None
 
     def counters(self) -> list[Counter]:
-        return [
-            Counter("message rate", scope.firm.id, scope.name, rate, limit, None, SECOND)
-            for scope, rate in ((each.scope, each.rate(self.engine.now)) for each in self._all)
-            if (limit := scope.settings.max_orders_per_second) is not None
-        ]
+        counters = []
+        for checks in self._all:
+            scope, limit = checks.scope, checks.scope.settings.max_orders_per_second
+            if limit is not None:
+                firm, rate = scope.firm.id, checks.rate(self.engine.now)
+                counter = Counter("message rate", firm, scope.name, rate, limit, window=SECOND)
+                counters.append(counter)
+        return counters
 
 
 def _valued_at(order: Order) -> int:

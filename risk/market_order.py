@@ -19,6 +19,7 @@ def straddles(book: Book, side: int) -> bool:
 
 
 class MarketOrderProtection(StocksHook):
+    rule = "market order protection"
     sees_ordinary_orders = False
 
     def before_order(self, order: Order) -> Rejection | None:
@@ -26,14 +27,9 @@ class MarketOrderProtection(StocksHook):
         if not order.terms.market or order.terms.cross or not straddles(book, order.side):
             return None
         if order.side == BUY:
-            template, prices = (
-                "offer {:price} is above upper band {:price}",
-                (book.ask, book.upper_band),
-            )
+            template = "straddle state: offer {:price} is above upper band {:price}"
+            why = Why(self.rule, template, book.ask, book.upper_band)
         else:
-            template, prices = (
-                "bid {:price} is below lower band {:price}",
-                (book.bid, book.lower_band),
-            )
-        why = Why("market order protection", "straddle state: " + template, *prices)
+            template = "straddle state: bid {:price} is below lower band {:price}"
+            why = Why(self.rule, template, book.bid, book.lower_band)
         return Rejection(Category.MARKET_ORDER, why)

@@ -101,9 +101,10 @@ class MultiTrigger(Hook):
         watch.expire(self.engine.now)
         watch.window, watch.limit = command.window or 0, command.triggers or 0
         for badge in watch.badges:
-            self._watches[badge] = watch
-            if not watch.limit:
-                del self._watches[badge]
+            if watch.limit:
+                self._watches[badge] = watch
+            else:
+                self._watches.pop(badge, None)
         return watch
 
     def _watch_for(self, command: SetMultiTrigger) -> Watch:

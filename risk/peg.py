@@ -100,9 +100,8 @@ class MarketMakerPeg(StocksHook):
         return price, Why(self.rule, template, format_fixed(percent, 2), reference, price)
 
     def _beyond_limit(self, peg: Order, target: Why) -> Why:
-        return Why(
-            self.rule, target.template + ", beyond its limit {:price}", *target.figures, peg.limit
-        )
+        template = target.template + ", beyond its limit {:price}"
+        return Why(self.rule, template, *target.figures, peg.limit)
 
 
 def _is_allowed(peg: Order, price: int) -> bool:

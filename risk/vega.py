@@ -21,5 +21,5 @@ class VegaThreshold(WindowThreshold):
 
     def arithmetic(self, window: Window) -> tuple[str, list[object]]:
         calls, puts = window.calls, window.puts
-        figures = [calls.bought + puts.bought, calls.sold + puts.sold, self.measure(window)]
-        return "|{} bought - {} sold| = {}", [*figures]
+        bought, sold = calls.bought + puts.bought, calls.sold + puts.sold
+        return "|{} bought - {} sold| = {}", [bought, sold, self.measure(window)]

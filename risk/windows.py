@@ -13,6 +13,7 @@ from typing import Final
 from venuesim.engine.book import Book, Underlying
 from venuesim.engine.events import Executed
 from venuesim.engine.hooks import Counter
+from venuesim.engine.instruments import BUY
 from venuesim.engine.members import Badge, Limits
 from venuesim.engine.notices import LimitsSet, Notice, Purged, Unblocked
 from venuesim.engine.reasons import Cause, Why
@@ -63,7 +64,7 @@ class Window:
 
     def _count(self, fill: Fill, sign: int) -> None:
         sums = self.calls if fill.book.instrument.call else self.puts
-        if fill.side > 0:
+        if fill.side == BUY:
             sums.bought += sign * fill.quantity
         else:
             sums.sold += sign * fill.quantity
