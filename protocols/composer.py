@@ -12,6 +12,7 @@ from typing import ClassVar
 from venuesim.engine.instruments import Catalog
 from venuesim.engine.units import InputError, suggestion
 from venuesim.protocols.lexicon import Fields
+from venuesim.protocols.options_codes import SIDE_CODES
 
 Request = tuple[str, Fields]
 
@@ -44,24 +45,22 @@ class Composer:
         self, side: int, quantity: int, instrument: str, price: str | None, options: Fields
     ) -> tuple[str, Request]:
         """The order's id, which is `id=` or else the next number, and its message."""
-        intent = Intent(
-            self._new_id(options), side, quantity, instrument, price, self._fields(options)
-        )
-        request = self.spell_order(intent)
-        self._orders[intent.id] = intent
-        return intent.id, (request[0], request[1] | intent.fields)
+        id = self._new_id(options)
+        intent = Intent(id, side, quantity, instrument, price, self._fields(options))
+        name, fields = self.spell_order(intent)
+        self._orders[id] = intent
+        return id, (name, fields | intent.fields)
 
     def replace(
         self, id: str, quantity: int, price: str | None, options: Fields
     ) -> tuple[str, Request]:
         """`quantity` is the new total, fills included. The original's options carry over."""
         old, given = self._known(id), self._fields(options)
-        new = Intent(
-            self._new_id(options), old.side, quantity, old.instrument, price, old.fields | given
-        )
-        request = self.spell_replace(old, new)
-        self._orders[new.id] = new
-        return new.id, (request[0], request[1] | given)
+        new_id = self._new_id(options)
+        new = Intent(new_id, old.side, quantity, old.instrument, price, old.fields | given)
+        name, fields = self.spell_replace(old, new)
+        self._orders[new_id] = new
+        return new_id, (name, fields | given)
 
     def cancel(self, id: str, options: Fields) -> Request:
         name, fields = self.spell_cancel(self._known(id))
@@ -131,9 +130,7 @@ class Composer:
             if option in self.OPTIONS:
                 spelled = self.OPTIONS[option]
                 if bool(value) != any("{}" in each for each in spelled.values()):
-                    raise InputError(
-                        f"{option} takes no value" if value else f"{option} needs a value"
-                    )
+                    raise InputError(f"{option} {'takes no' if value else 'needs a'} value")
                 for field, each in spelled.items():
                     if setters.setdefault(field, option) != option:
                         raise InputError(f"{setters[field]} and {option} both set {field}")
@@ -141,9 +138,8 @@ class Composer:
             elif option != "id" and value:
                 fields[option] = value
             elif option != "id":
-                raise InputError(
-                    f"this port has no option {option}{suggestion(option, self.OPTIONS)}"
-                )
+                hint = suggestion(option, self.OPTIONS)
+                raise InputError(f"this port has no option {option}{hint}")
         return fields
 
 
@@ -152,6 +148,6 @@ def leg_fields(catalog: Catalog, strategy: str) -> tuple[str, Fields]:
     legs = catalog.legs(strategy.upper())
     return legs[0].instrument.root, {
         "leg_instrument": ",".join(str(leg.instrument.id) for leg in legs),
-        "leg_side": ",".join("B" if leg.side > 0 else "S" for leg in legs),
+        "leg_side": ",".join(SIDE_CODES[leg.side] for leg in legs),
         "leg_ratio": ",".join(str(leg.ratio) for leg in legs),
     }

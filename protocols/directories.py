@@ -20,11 +20,9 @@ def learn_instrument(message: object, catalog: Catalog) -> bool:
 
 def _series(message: object) -> Instrument | None:
     if isinstance(message, sqf.Directory):
-        year, month, day = (
-            message.expiration >> 9,
-            message.expiration >> 5 & 15,
-            message.expiration & 31,
-        )
+        # Seven bits of year, four of month and five of day.
+        packed = message.expiration
+        year, month, day = packed >> 9, packed >> 5 & 15, packed & 31
     elif isinstance(message, otto.Directory):
         year, month, day = message.expir_year, message.expir_month, message.expir_day
     elif isinstance(message, top.Directory):

@@ -82,7 +82,8 @@ class BinaryLexicon(Lexicon[Message]):
         if shape.tail:
             tail = getattr(message, shape.tail[0])
             rows = [self._show_record(row) for row in (tail if isinstance(tail, tuple) else [tail])]
-            fields |= {name: ",".join(row[name] for row in rows) for name in (rows or [{}])[0]}
+            if rows:
+                fields |= {name: ",".join(row[name] for row in rows) for name in rows[0]}
         return shape.name, fields
 
     def standardize(self, name: str, fields: Fields) -> Fields:

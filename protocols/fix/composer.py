@@ -13,6 +13,10 @@ class FixComposer(Composer):
         super().__init__(catalog, firm, badge)
         self._cancels = 0
 
+    def spell_replace(self, old: Intent, new: Intent) -> Request:
+        _, fields = self.spell_order(new)
+        return "order_cancel_replace_request", fields | new.fields | {"orig_cl_ord_id": old.id}
+
     def cancel_ids(self, order: Intent) -> Fields:
         """A cancel needs a ClOrdID of its own, and must not use up the next order's number."""
         self._cancels += 1
@@ -51,10 +55,8 @@ class FixOptionsComposer(FixComposer):
         return "new_order_multileg", fields | self._legs(order)
 
     def spell_replace(self, old: Intent, new: Intent) -> Request:
-        kind = (
-            "multileg_order_cancel_replace" if _is_strategy(old) else "order_cancel_replace_request"
-        )
-        return kind, self.spell_order(new)[1] | new.fields | {"orig_cl_ord_id": old.id}
+        name, fields = super().spell_replace(old, new)
+        return "multileg_order_cancel_replace" if _is_strategy(old) else name, fields
 
     def spell_cancel(self, order: Intent) -> Request:
         return "order_cancel_request", self.cancel_ids(order)
@@ -110,10 +112,6 @@ class FixEquitiesComposer(FixComposer):
 
     def spell_order(self, order: Intent) -> Request:
         return "new_order_single", {**_terms(order), **_stock(order)}
-
-    def spell_replace(self, old: Intent, new: Intent) -> Request:
-        fields = self.spell_order(new)[1] | new.fields | {"orig_cl_ord_id": old.id}
-        return "order_cancel_replace_request", fields
 
     def spell_cancel(self, order: Intent) -> Request:
         fields = {**self.cancel_ids(order), **_stock(order), "order_qty": str(order.quantity)}

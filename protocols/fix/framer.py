@@ -86,9 +86,8 @@ class FixFramer(Framer):
             return False
         if not _CLOSING.match(buffer, end - 1):
             # The length is wrong, so good messages may lie within it.
-            self._skip(
-                1, f"BodyLength (9) of {length} does not lead to a three-digit CheckSum (10)"
-            )
+            reason = f"BodyLength (9) of {length} does not lead to a three-digit CheckSum (10)"
+            self._skip(1, reason)
             return True
 
         frame = bytes(buffer[:size])

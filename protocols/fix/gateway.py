@@ -119,13 +119,10 @@ class FixGateway(Gateway[FixMessage]):
             text = f"MsgType {message.type} is not supported on this port"
             raise Invalid(BusinessRejectReason.UNSUPPORTED_MESSAGE_TYPE, text)
         behalf = message.get(Tag.ON_BEHALF_OF_COMP_ID) or self.port.firm.id
-        for tag, right in (
-            (Tag.ON_BEHALF_OF_COMP_ID, self.port.is_own_firm(behalf)),
-            (Tag.DELIVER_TO_COMP_ID, message.get(Tag.DELIVER_TO_COMP_ID) in (None, self.COMP_ID)),
-        ):
-            if not right:
-                text = f"CompID problem: {label(tag)} names a third party"
-                raise Malformed(RejectReason.COMP_ID_PROBLEM, tag, text)
+        if not self.port.is_own_firm(behalf):
+            raise _third_party(Tag.ON_BEHALF_OF_COMP_ID)
+        if message.get(Tag.DELIVER_TO_COMP_ID) not in (None, self.COMP_ID):
+            raise _third_party(Tag.DELIVER_TO_COMP_ID)
         for number in self._unread(message):
             if number not in _INSTRUCTIONS or message.type not in ON_ORDERS:
                 raise stray_tag(number, message.type)
@@ -286,6 +283,11 @@ class FixGateway(Gateway[FixMessage]):
 def carry_over(message: FixMessage, before: FixMessage, tags: Collection[int]) -> FixMessage:
     kept = [(tag, text) for tag, text in before.fields if tag in tags and message.get(tag) is None]
     return FixMessage(message.type, message.fields + kept)
+
+
+def _third_party(tag: Tag) -> Malformed:
+    text = f"CompID problem: {label(tag)} names a third party"
+    return Malformed(RejectReason.COMP_ID_PROBLEM, tag, text)
 
 
 def _id(message: FixMessage) -> str:

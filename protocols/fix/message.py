@@ -35,9 +35,6 @@ class FixMessage:
         """The tag's first value."""
         return self._first.get(tag)
 
-    def get_all(self, tag: int) -> list[str]:
-        return [value for other, value in self.fields if other == tag]
-
     def number(self, tag: int) -> int | None:
         """The tag's first value, if it is there and is a whole number with no sign."""
         return parse_number(self._first.get(tag, ""))

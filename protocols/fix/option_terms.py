@@ -36,7 +36,7 @@ def read_terms(message: FixMessage, trader: Trader, today: date) -> tuple[Terms,
     _check_clearing(message)
     multileg = message.get(Tag.NO_LEGS) is not None
     kind = code(message, Tag.ORD_TYPE, OrdType)
-    life = code(message, Tag.TIME_IN_FORCE, OptionLife, OptionLife.DAY)
+    life = read_life(message)
     routing = code(message, Tag.ROUTING_STRATEGY, Routing, Routing.DNR)
     support(routing in (Routing.DNR, Routing.POST), "routing")
     instruction = message.get(Tag.EXEC_INST)
@@ -58,19 +58,21 @@ def read_terms(message: FixMessage, trader: Trader, today: date) -> tuple[Terms,
         minimum=MAX_QUANTITY if all_or_none else 0,
         stop_price=stop_price,
         capacity=_capacity(message, trader),
-        national=code(message, Tag.PRICE_PROTECTION_SCOPE, PriceScope, PriceScope.LOCAL)
-        is PriceScope.NATIONAL,
+        national=_is_national(message),
     )
     simple_limit = kind is OrdType.LIMIT and not (multileg or on_open)
     shows = simple_limit and not (terms.immediate or all_or_none)
     support(simple_limit or not terms.iso, "ISO on anything but a simple limit order")
     support(shows or not terms.post_only, "POST on an order that cannot be displayed")
     support(shows or not terms.reserve, "a reserve on an order that cannot be displayed")
-    support(
-        not (on_open and (stop or all_or_none or multileg)),
-        "at-the-open on a stop, all-or-none or multileg order",
-    )
+    if on_open:
+        plain = not (stop or all_or_none or multileg)
+        support(plain, "at-the-open on a stop, all-or-none or multileg order")
     return terms, limit
+
+
+def read_life(message: FixMessage) -> OptionLife:
+    return code(message, Tag.TIME_IN_FORCE, OptionLife, OptionLife.DAY)
 
 
 def _price(message: FixMessage, tag: Tag, wanted: bool, kind: OrdType) -> int:
@@ -79,6 +81,11 @@ def _price(message: FixMessage, tag: Tag, wanted: bool, kind: OrdType) -> int:
         return 0
     fields.limit_length(message, tag, 10)
     return fields.price(message, tag, f"for OrdType {kind}")
+
+
+def _is_national(message: FixMessage) -> bool:
+    scope = code(message, Tag.PRICE_PROTECTION_SCOPE, PriceScope, PriceScope.LOCAL)
+    return scope is PriceScope.NATIONAL
 
 
 def _time_in_force(message: FixMessage, life: OptionLife, today: date) -> TimeInForce:
@@ -95,18 +102,15 @@ def _capacity(message: FixMessage, trader: Trader) -> Capacity:
     capacity = code(message, Tag.CUSTOMER_OR_FIRM, CustomerOrFirm)
     if capacity in (CustomerOrFirm.MARKET_MAKER, CustomerOrFirm.AWAY_MARKET_MAKER):
         badge = needed(message, Tag.CLEARING_ACCOUNT, "for a market maker").strip(" ")
-        own = trader.badge is not None and badge == trader.badge.id
-        allow(
-            own or capacity is CustomerOrFirm.AWAY_MARKET_MAKER,
-            f"{badge!r} is not this port's badge",
-        )
+        if capacity is CustomerOrFirm.MARKET_MAKER:
+            own = trader.badge is not None and badge == trader.badge.id
+            allow(own, f"{badge!r} is not this port's badge")
     return _CAPACITIES.get(capacity, Capacity.OTHER)
 
 
 def _reserve(message: FixMessage) -> Reserve | None:
-    if all(
-        message.get(tag) is None for tag in (Tag.MAX_FLOOR, Tag.DISPLAY_WHEN, Tag.DISPLAY_RANGE)
-    ):
+    tags = (Tag.MAX_FLOOR, Tag.DISPLAY_WHEN, Tag.DISPLAY_RANGE)
+    if all(message.get(tag) is None for tag in tags):
         return None
     for tag in (Tag.MAX_FLOOR, Tag.DISPLAY_WHEN):
         needed(message, tag, "for a reserve order")
@@ -121,8 +125,7 @@ def _check_clearing(message: FixMessage) -> None:
     for tag, longest in ((Tag.ACCOUNT, 10), (Tag.TEXT, 13), (Tag.CLEARING_ACCOUNT, 4)):
         fields.limit_length(message, tag, longest)
     for tag, least in ((Tag.EXEC_BROKER, 1), (Tag.CLEARING_FIRM, 0)):
-        number = message.number(tag)
-        allow(
-            message.get(tag) is None or (number is not None and least <= number <= 99_999),
-            f"{label(tag)} is a number from {least} to 99999",
-        )
+        if message.get(tag) is not None:
+            number = message.number(tag)
+            in_range = number is not None and least <= number <= 99_999
+            allow(in_range, f"{label(tag)} is a number from {least} to 99999")

@@ -26,7 +26,7 @@ from venuesim.protocols.fix.codes import (
 from venuesim.protocols.fix.fields import allow, code, needed, support
 from venuesim.protocols.fix.gateway import FixGateway, Form, carry_over
 from venuesim.protocols.fix.message import FixMessage
-from venuesim.protocols.fix.option_terms import read_terms
+from venuesim.protocols.fix.option_terms import read_life, read_terms
 from venuesim.protocols.fix.reports import Body, Ticket, echo
 from venuesim.protocols.fix.series import LEG_TAGS, SIDES, Multileg, describe_series, find_series
 from venuesim.protocols.fix.tags import BusinessRejectReason, MsgType, Tag, label
@@ -106,7 +106,7 @@ class OptionsGateway(FixGateway):
                 Tag.MULTI_LEG_REPORTING_TYPE: ReportOn.STRATEGY,
             }
         body[Tag.ORD_TYPE] = fields.one_of(Tag.ORD_TYPE, needed(message, Tag.ORD_TYPE), kinds)
-        body[Tag.TIME_IN_FORCE] = code(message, Tag.TIME_IN_FORCE, OptionLife, OptionLife.DAY)
+        body[Tag.TIME_IN_FORCE] = read_life(message)
         return body | echo(message, Tag.STOP_PX) | _ownership(message) | _NO_FILL
 
     def to_order(self, message: FixMessage, original: Order | None) -> Order:
@@ -123,10 +123,9 @@ class OptionsGateway(FixGateway):
             order = Order(self.trader, book, side, limit, quantity, terms)
         else:
             order = self._multileg_order(ticket, limit, quantity, terms, original is None)
-        allow(
-            original is None or (order.book, order.side) == (original.book, original.side),
-            "a replacement cannot change the instrument or the side",
-        )
+        if original is not None:
+            same = order.book is original.book and order.side == original.side
+            allow(same, "a replacement cannot change the instrument or the side")
         order.ticket = ticket
         return order
 
@@ -148,14 +147,10 @@ class OptionsGateway(FixGateway):
         message = carry_over(message, before, _KEPT)
         tag = Tag.CUSTOMER_OR_FIRM
         allow(message.get(tag) == before.get(tag), f"a replacement cannot change {label(tag)}")
-        old, new = (
-            code(m, Tag.TIME_IN_FORCE, OptionLife, OptionLife.DAY) for m in (before, message)
-        )
-        allow(
-            new is old
-            or (old in _CHANGEABLE_LIVES and new in (*_CHANGEABLE_LIVES, OptionLife.IOC)),
-            f"{label(Tag.TIME_IN_FORCE)} cannot go from {old} to {new}",
-        )
+        old, new = read_life(before), read_life(message)
+        if new is not old:
+            may_change = old in _CHANGEABLE_LIVES and new in (*_CHANGEABLE_LIVES, OptionLife.IOC)
+            allow(may_change, f"{label(Tag.TIME_IN_FORCE)} cannot go from {old} to {new}")
         return message
 
     def check_cancel(self, message: FixMessage, order: Order) -> None:
@@ -173,11 +168,8 @@ class OptionsGateway(FixGateway):
         status = KillStatus.ACCEPTED
         refusal: Body = {}
         try:
-            counts = {
-                message.number(Tag.NO_PARTY_ENTITLEMENTS),
-                message.number(Tag.NO_PARTY_DETAILS),
-            }
-            allow(counts == {1}, "a request names one party")
+            for count in (Tag.NO_PARTY_ENTITLEMENTS, Tag.NO_PARTY_DETAILS):
+                allow(message.number(count) == 1, "a request names one party")
             support(role is PartyRole.FIRM, "a kill by port")
             self.require_own_firm(message.get(self.FIRM_TAG))
             self.require_own_firm(firm)
@@ -186,15 +178,10 @@ class OptionsGateway(FixGateway):
             self.note_refusal(invalid.why)
             status = KillStatus.REJECTED
             refusal = {Tag.ENTITLEMENT_REQUEST_RESULT: "99", Tag.TEXT: str(invalid)}
-        self.send(
-            MsgType.KILL_SWITCH_RESPONSE,
-            {
-                **echo(message, Tag.ENTITLEMENT_REQUEST_ID),
-                Tag.ENTITLEMENT_REQUEST_STATUS: status,
-                **refusal,
-                **_party(action, firm, role, {Tag.ENTITLEMENT_STATUS: status}),
-            },
-        )
+        reply = echo(message, Tag.ENTITLEMENT_REQUEST_ID)
+        reply[Tag.ENTITLEMENT_REQUEST_STATUS] = status
+        party = _party(action, firm, role, {Tag.ENTITLEMENT_STATUS: status})
+        self.send(MsgType.KILL_SWITCH_RESPONSE, reply | refusal | party)
         if not refusal:
             self.kill_option_orders()
 

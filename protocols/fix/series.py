@@ -66,27 +66,25 @@ class Multileg:
             legs = tuple(Leg(leg.instrument, side * leg.side, leg.ratio) for leg in self._legs)
             if strategy := listings.catalog.strategy(legs):
                 found.append((strategy.id, side))
-        return (listings.options[min(found)[0]], min(found)[1]) if found else None
+        if not found:
+            return None
+        id, side = min(found)
+        return listings.options[id], side
 
     def define(self) -> Book:
         return self._engine.complex.define(self._legs)
 
     def tickets(self, strategy: Book, shared: Body) -> list[LegTicket]:
-        by_series = {
-            leg.instrument: LegTicket(
-                leg.ratio,
-                {
-                    **describe_series(leg.instrument),
-                    Tag.SIDE: needed(entry, Tag.LEG_SIDE),
-                    Tag.OPEN_CLOSE: needed(entry, Tag.LEG_POSITION_EFFECT),
-                    Tag.MULTI_LEG_REPORTING_TYPE: ReportOn.LEG,
-                    Tag.LEG_REF_ID: needed(entry, Tag.LEG_REF_ID),
-                    **shared,
-                },
-            )
-            for leg, entry in zip(self._legs, self._entries, strict=True)
-        }
-        return [by_series[leg.instrument] for leg in strategy.legs]
+        by_series = {}
+        for leg, entry in zip(self._legs, self._entries, strict=True):
+            description = describe_series(leg.instrument) | {
+                Tag.SIDE: needed(entry, Tag.LEG_SIDE),
+                Tag.OPEN_CLOSE: needed(entry, Tag.LEG_POSITION_EFFECT),
+                Tag.MULTI_LEG_REPORTING_TYPE: ReportOn.LEG,
+                Tag.LEG_REF_ID: needed(entry, Tag.LEG_REF_ID),
+            }
+            by_series[leg.instrument] = LegTicket(leg.ratio, description | shared)
+        return [by_series[book.instrument] for book in strategy.legs]
 
     def _leg(self, entry: FixMessage) -> Leg:
         kind = code(entry, Tag.LEG_CFI_CODE, LegKind)

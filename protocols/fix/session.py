@@ -129,9 +129,8 @@ class FixSession(Session[FixMessage]):
         silence = wall - self.last_heard
         patience = self._interval * _PATIENCE // 100
         if silence >= 2 * patience:
-            self._log_out(
-                f"Heartbeat timeout: nothing received for {format_duration(2 * patience)}"
-            )
+            limit = format_duration(2 * patience)
+            self._log_out(f"Heartbeat timeout: nothing received for {limit}")
         elif self.stalled:
             return
         elif silence >= patience and self._tested_silence != self.last_heard:

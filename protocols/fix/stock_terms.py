@@ -2,16 +2,16 @@
 
 from typing import Final
 
+from venuesim.engine.instruments import ROUND_LOT
 from venuesim.engine.orders import Cross, Reserve, SelfMatch, Terms, TimeInForce
 from venuesim.protocols.fix import fields
 from venuesim.protocols.fix.codes import CrossFlag, Display, ExecInst, OrdType, Side, StockLife
 from venuesim.protocols.fix.fields import allow, code, needed, support
 from venuesim.protocols.fix.message import FixMessage
 from venuesim.protocols.fix.tags import Tag, label
-from venuesim.protocols.ouch.style import ROUND_LOT
 
 # What a tag means when it is left out.
-DEFAULTS: Final[dict[int, str]] = {
+_DEFAULTS: Final[dict[int, str]] = {
     Tag.TIME_IN_FORCE: StockLife.DAY,
     Tag.RULE_80A: "A",
     Tag.DISPLAY_INST: Display.ANONYMOUS,
@@ -23,10 +23,10 @@ DEFAULTS: Final[dict[int, str]] = {
 
 _LIVES: Final = {
     StockLife.IOC: TimeInForce.IOC,
-    **dict.fromkeys(
-        (StockLife.EXTENDED, StockLife.EXTENDED_1, StockLife.EXTENDED_A, StockLife.TIMED),
-        TimeInForce.EXTENDED,
-    ),
+    StockLife.EXTENDED: TimeInForce.EXTENDED,
+    StockLife.EXTENDED_1: TimeInForce.EXTENDED,
+    StockLife.EXTENDED_A: TimeInForce.EXTENDED,
+    StockLife.TIMED: TimeInForce.EXTENDED,
 }
 _CROSSES: Final[dict[str, Cross]] = {
     StockLife.ON_OPEN: Cross.OPENING,
@@ -45,7 +45,7 @@ _CAPACITIES: Final = tuple("ABCDEFHIJKLMNOPRSTUWXYZ")
 
 
 def value(message: FixMessage, tag: int) -> str:
-    return message.get(tag) or DEFAULTS.get(tag, "")
+    return message.get(tag) or _DEFAULTS.get(tag, "")
 
 
 def read_terms(message: FixMessage, lifetime: int, self_match: SelfMatch | None) -> Terms:
@@ -70,10 +70,9 @@ def read_terms(message: FixMessage, lifetime: int, self_match: SelfMatch | None)
         peg=kind is OrdType.PEGGED,
         self_match=self_match,
     )
-    allow(
-        not (terms.cross and (terms.minimum or terms.post_only)),
-        "a cross order has no minimum and cannot be post-only",
-    )
+    if terms.cross:
+        plain = not (terms.minimum or terms.post_only)
+        allow(plain, "a cross order has no minimum and cannot be post-only")
     allow(not (terms.reserve and (terms.hidden or terms.minimum)), "a hidden order has no floor")
     allow(not (terms.market and (terms.iso or terms.post_only)), "ISO and post-only need a limit")
     unseen = terms.hidden or terms.minimum or terms.reserve or terms.cross or terms.immediate
@@ -109,9 +108,8 @@ def _reserve(message: FixMessage) -> Reserve | None:
         return None
     needed(message, Tag.MAX_FLOOR, "for a reserve order")
     shown, spread = _round_lots(message, Tag.MAX_FLOOR), _round_lots(message, Tag.DISPLAY_RANGE)
-    allow(
-        spread < shown, f"{label(Tag.MAX_FLOOR)} must be over zero and {label(Tag.DISPLAY_RANGE)}"
-    )
+    text = f"{label(Tag.MAX_FLOOR)} must be over zero and {label(Tag.DISPLAY_RANGE)}"
+    allow(spread < shown, text)
     return Reserve(shown, shown - spread, shown + spread, ROUND_LOT)
 
 
@@ -127,7 +125,7 @@ def _check_parties(message: FixMessage) -> None:
     fields.one_of(Tag.CUSTOMER_TYPE, value(message, Tag.CUSTOMER_TYPE), ["R", "N"])
     fields.limit_length(message, Tag.ACCOUNT, 32)
     allow(value(message, Tag.SECURITY_TYPE) == "CS", "SecurityType (167) must be CS")
-    support(value(message, Tag.EXEC_BROKER) == DEFAULTS[Tag.EXEC_BROKER], "routing")
+    support(value(message, Tag.EXEC_BROKER) == _DEFAULTS[Tag.EXEC_BROKER], "routing")
     if message.get(Tag.SIDE) in (Side.SHORT, Side.SHORT_EXEMPT):
         needed(message, Tag.LOCATE_REQD, "for a short sale")
     allow(message.get(Tag.LOCATE_REQD) in (None, "N"), f"{label(Tag.LOCATE_REQD)} must be N")

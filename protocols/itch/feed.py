@@ -7,7 +7,7 @@ from typing import Final
 from venuesim.engine.book import Book
 from venuesim.engine.engine import Engine
 from venuesim.engine.events import TAKER, Displayed, Event, Executed, Replaced, Role
-from venuesim.engine.instruments import BUY, Market
+from venuesim.engine.instruments import BUY, ROUND_LOT
 from venuesim.engine.notices import Crossed, DayReached, Halted, Milestone, Notice, Resumed
 from venuesim.engine.orders import Cross
 from venuesim.protocols.feed import Feed
@@ -110,11 +110,10 @@ class ItchFeed(Feed):
         if fill.role is Role.CROSS:
             # The cross prints once, as a whole.
             if shown:
-                self.send(
-                    _EXECUTED_AT(
-                        b"C", locate, 0, stamp, fill.reference, shown, fill.match, b"N", fill.price
-                    )
+                executed = _EXECUTED_AT(
+                    b"C", locate, 0, stamp, fill.reference, shown, fill.match, b"N", fill.price
                 )
+                self.send(executed)
         elif shown:
             self.send(_EXECUTED(b"E", locate, 0, stamp, fill.reference, shown, fill.match))
         else:
@@ -127,10 +126,10 @@ class ItchFeed(Feed):
         elif isinstance(notice, Crossed) and notice.book in self._symbols:
             if notice.quantity or notice.cross is not Cross.HALT:
                 self._cross_trade(notice)
-        elif isinstance(notice, Halted) and notice.underlying.market is Market.EQUITIES:
+        elif isinstance(notice, Halted) and notice.underlying.is_stock:
             state, reason = ("P", "LUDP") if notice.pause else ("H", "")
             self._trading(notice.underlying.books[0], state, reason)
-        elif isinstance(notice, Resumed) and notice.underlying.market is Market.EQUITIES:
+        elif isinstance(notice, Resumed) and notice.underlying.is_stock:
             self._trading(notice.underlying.books[0])
 
     def _system_event(self, code: str) -> None:
@@ -143,7 +142,7 @@ class ItchFeed(Feed):
             stock=book.instrument.symbol,
             market_category="Q",
             financial_status="N",
-            round_lot_size=100,
+            round_lot_size=ROUND_LOT,
             round_lots_only="N",
             issue_classification="C",
             issue_sub_type="Z",
@@ -166,11 +165,8 @@ class ItchFeed(Feed):
 
     def _short_sale_state(self, book: Book) -> None:
         stock, time = book.instrument, self.engine.now
-        self.send(
-            encode(
-                itch.RegSho(locate=stock.id, timestamp=time, stock=stock.symbol, reg_sho_action="0")
-            )
-        )
+        state = itch.RegSho(locate=stock.id, timestamp=time, stock=stock.symbol, reg_sho_action="0")
+        self.send(encode(state))
 
     def _cross_trade(self, cross: Crossed) -> None:
         trade = itch.CrossTrade(

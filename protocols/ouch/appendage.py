@@ -86,9 +86,8 @@ class Appendage(Tail):
 
     def echo(self, options: Options) -> bytes:
         """The appendage with as many of these options as this message may carry."""
-        return self.write(
-            Options(**{_NAMES[tag]: getattr(options, _NAMES[tag]) for tag in self._tags})
-        )
+        names = [_NAMES[tag] for tag in self._tags]
+        return self.write(Options(**{name: getattr(options, name) for name in names}))
 
 
 def salvage_channel(data: bytes) -> Options:

@@ -131,9 +131,8 @@ class OuchGateway(Gateway[bytes]):
             self.engine.cancel(original, None, CancelReason.REQUESTED)
             return
         old: Ticket = original.ticket
-        order = Order(
-            self.trader, original.book, original.side, original.price, size, original.terms
-        )
+        book, terms = original.book, original.terms
+        order = Order(self.trader, book, original.side, original.price, size, terms)
         order.expires = original.expires
         order.ticket = ticket = Ticket(key, side, old.symbol, old.price, old.style)
         order.client_id = original.client_id
@@ -157,9 +156,8 @@ class OuchGateway(Gateway[bytes]):
     def _to_order(self, ticket: Ticket, quantity: int) -> Order | Invalid:
         style, book, side = ticket.style, self.books.get(ticket.symbol), _side(ticket.side)
         if book is None:
-            return Invalid(
-                RejectCode.BAD_SYMBOL, f"unknown stock {ticket.symbol.decode('latin-1').strip()!r}"
-            )
+            symbol = ticket.symbol.decode("latin-1").strip()
+            return Invalid(RejectCode.BAD_SYMBOL, f"unknown stock {symbol!r}")
         if side == 0:
             return Invalid(RejectCode.BAD_SIDE, "side is B, S, T or E")
         if style.flaw is not None:
@@ -171,14 +169,8 @@ class OuchGateway(Gateway[bytes]):
         market = ticket.price >= _LOWEST_MARKET_PRICE and ticket.price in MARKET_PRICES
         if style.market_only and not market:
             return Invalid(RejectCode.BAD_CROSS, "a halt cross order needs the market price")
-        order = Order(
-            self.trader,
-            book,
-            side,
-            ticket.price,
-            quantity,
-            style.market_terms if market else style.terms,
-        )
+        terms = style.market_terms if market else style.terms
+        order = Order(self.trader, book, side, ticket.price, quantity, terms)
         order.ticket = ticket
         order.client_id = ticket.key
         return order
@@ -189,6 +181,7 @@ class OuchGateway(Gateway[bytes]):
         if isinstance(event, events.Accepted):
             self.send_accepted(event, ticket, ticket.price if order.terms.market else event.price)
         elif isinstance(event, events.Canceled):
+            # Strategy Y is "decrement both, no details", which gets a plain Canceled.
             if event.prevented is None or ticket.style.options.aiq == "Y":
                 self.send_canceled(event, ticket, CANCEL_CODES[event.reason])
             else:
@@ -204,9 +197,8 @@ class OuchGateway(Gateway[bytes]):
             if event.open:
                 self.orders[ticket.key] = order
             if ticket.modified is None:
-                self.send_replaced(
-                    event, ticket, ticket.price if order.terms.market else event.price
-                )
+                price = ticket.price if order.terms.market else event.price
+                self.send_replaced(event, ticket, price)
             else:
                 self.send_modified(event, ticket, ticket.modified)
         elif isinstance(event, events.Repriced):

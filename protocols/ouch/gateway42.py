@@ -51,6 +51,7 @@ class Ouch42Gateway(OuchGateway):
     def handle(self, message: bytes) -> None:
         kind, size = message[:1], len(message)
         if kind == b"O" and size in (_ENTER.size, _ENTER.size - 1):
+            # The last byte, the customer type, may be left off.
             self._enter(message if size == _ENTER.size else message + b" ")
         elif kind == b"X" and size == _CANCEL.size:
             _, token, shares = _CANCEL.unpack(message)
@@ -59,29 +60,16 @@ class Ouch42Gateway(OuchGateway):
             self._replace(message)
         elif kind == b"M" and size == _MODIFY.size:
             _, token, side, shares = _MODIFY.unpack(message)
-            self.modify(token, side, shares, True, b"")
+            self.modify(token, side, shares, may_grow=True, appendage=b"")
         else:
-            raise ProtocolError(
-                f"no request is of type {kind.decode('latin-1')!r} and {size} bytes"
-            )
+            letter = kind.decode("latin-1")
+            raise ProtocolError(f"no request is of type {letter!r} and {size} bytes")
 
     def _enter(self, message: bytes) -> None:
         (
-            _,
-            token,
-            side,
-            shares,
-            symbol,
-            price,
-            tif,
-            firm,
-            display,
-            capacity,
-            iso,
-            minimum,
-            cross,
-            customer,
-        ) = _ENTER.unpack(message)
+            _, token, side, shares, symbol, price,
+            tif, firm, display, capacity, iso, minimum, cross, customer,
+        ) = _ENTER.unpack(message)  # fmt: skip
         if token not in self._used:
             self._used.add(token)
             style = self._style((tif, firm, display, capacity, iso, minimum, cross, customer))
@@ -94,10 +82,9 @@ class Ouch42Gateway(OuchGateway):
             return
         old: Ticket = original.ticket
         kept, customer = old.style, b"R" if old.style.retail else b" "
-        style = self._style(
-            (tif, kept.firm, display, kept.capacity, iso, minimum, kept.cross, customer)
-        )
-        if self.replace(original, Ticket(token, old.side, old.symbol, price, style), shares):
+        key = (tif, kept.firm, display, kept.capacity, iso, minimum, kept.cross, customer)
+        ticket = Ticket(token, old.side, old.symbol, price, self._style(key))
+        if self.replace(original, ticket, shares):
             self._used.add(token)
 
     def _style(self, key: StyleKey) -> Style:
@@ -114,14 +101,8 @@ class Ouch42Gateway(OuchGateway):
             expire_time=None if seconds in _TIMES_IN_FORCE else seconds,
         )
         capacity = capacity if capacity in (b"A", b"P", b"R") else b"O"
-        style = Style(
-            _TIMES_IN_FORCE.get(seconds, b"6"),
-            _POST_ONLY.get(display, display),
-            capacity,
-            iso,
-            cross,
-            options,
-        )
+        tif = _TIMES_IN_FORCE.get(seconds, b"6")
+        style = Style(tif, _POST_ONLY.get(display, display), capacity, iso, cross, options)
         if seconds == EXTENDED_CLOSE:
             style.flaw = Invalid(RejectCode.OTHER, "there is no extended trading close")
         self.remember_style(key, style)
@@ -159,22 +140,19 @@ class Ouch42Gateway(OuchGateway):
     def send_prevented(
         self, event: events.Canceled, trade: events.Prevented, ticket: Ticket
     ) -> None:
-        self.soup.send(
-            _AIQ_CANCELED(b"D", self.stamp(), ticket.key, event.quantity, *prevented_fields(trade))
-        )
+        details = prevented_fields(trade)
+        self.soup.send(_AIQ_CANCELED(b"D", self.stamp(), ticket.key, event.quantity, *details))
 
     def send_executed(self, fill: events.Executed, ticket: Ticket, liquidity: bytes) -> None:
-        self.soup.send(
-            _EXECUTED(
-                b"E", self.stamp(), ticket.key, fill.quantity, fill.price, liquidity, fill.match
-            )
+        message: bytes = _EXECUTED(
+            b"E", self.stamp(), ticket.key, fill.quantity, fill.price, liquidity, fill.match
         )
+        self.soup.send(message)
 
     def send_repriced(self, event: events.Repriced, ticket: Ticket) -> None:
         display = b"N" if ticket.style.display == b"N" else b"Y"
-        self.soup.send(
-            _REPRICED(b"T", self.stamp(), ticket.key, event.price, display, event.reference)
-        )
+        message = _REPRICED(b"T", self.stamp(), ticket.key, event.price, display, event.reference)
+        self.soup.send(message)
 
     def send_rejected(self, ticket: Ticket, code: RejectCode) -> None:
         self.soup.send(_REJECTED(b"J", self.stamp(), ticket.key, reject_letter(code).encode()))

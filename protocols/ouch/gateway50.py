@@ -7,13 +7,14 @@ from typing import Any, Final
 from msgspec.structs import replace
 
 from venuesim.engine import events
+from venuesim.engine.instruments import ROUND_LOT
 from venuesim.engine.reasons import CancelReason
 from venuesim.protocols.gateway import Invalid, Port, Publisher, require
 from venuesim.protocols.ouch import v50
 from venuesim.protocols.ouch.appendage import Appendage, Options, salvage_channel
 from venuesim.protocols.ouch.codes import RejectCode
 from venuesim.protocols.ouch.gateway import OuchGateway, Ticket, prevented_fields
-from venuesim.protocols.ouch.style import ROUND_LOT, Style
+from venuesim.protocols.ouch.style import Style
 from venuesim.protocols.session import ProtocolError
 from venuesim.protocols.soup.session import SoupSession
 from venuesim.protocols.wire import Message, answer, encode, layout
@@ -73,9 +74,8 @@ class Ouch50Gateway(OuchGateway):
 
     def _replace(self, message: bytes) -> None:
         _require_size(message, _REPLACE.size)
-        _, previous, number, size, price, tif, display, iso, cl_ord_id = _REPLACE.unpack_from(
-            message
-        )
+        fields = _REPLACE.unpack_from(message)
+        _, previous, number, size, price, tif, display, iso, cl_ord_id = fields
         appendage = message[_REPLACE.size :]
         options, _ = _read(v50.ON_REPLACE, appendage)
         channel = options.user_ref_idx or 0
@@ -85,16 +85,9 @@ class Ouch50Gateway(OuchGateway):
         old: Ticket = original.ticket
         carried = old.style.options
         key = (
-            tif,
-            display,
-            old.style.capacity,
-            iso,
-            old.style.cross,
-            appendage,
-            carried.firm,
-            carried.group_id,
-            carried.customer_type,
-        )
+            tif, display, old.style.capacity, iso, old.style.cross, appendage,
+            carried.firm, carried.group_id, carried.customer_type,
+        )  # fmt: skip
         style = self.styles.get(key) or self._new_style(key, v50.ON_REPLACE, carried)
         side = options.only_side.encode("latin-1") if options.only_side else old.side
         # A replace may move among the kinds of sell, and no further.
@@ -105,7 +98,8 @@ class Ouch50Gateway(OuchGateway):
             self._highest[channel] = number
 
     def _new_style(self, key: tuple[Any, ...], form: Appendage, carried: Options | None) -> Style:
-        options, flaw = _read(form, key[5])
+        tif, display, capacity, iso, cross, appendage = key[:6]
+        options, flaw = _read(form, appendage)
         if carried is not None:
             options = replace(
                 options,
@@ -113,7 +107,7 @@ class Ouch50Gateway(OuchGateway):
                 group_id=carried.group_id,
                 customer_type=carried.customer_type,
             )
-        style = Style(key[0], key[1], key[2], key[3], key[4], options)
+        style = Style(tif, display, capacity, iso, cross, options)
         style.flaw = flaw
         if style.minimum % ROUND_LOT:
             style.flaw = Invalid(RejectCode.BAD_MINIMUM_QUANTITY, "min_qty is in round lots")
@@ -138,8 +132,8 @@ class Ouch50Gateway(OuchGateway):
             self.cancel(channel << _CHANNEL_SHIFT | request.user_ref, request.quantity)
         elif isinstance(request, v50.ModifyOrder):
             echo = v50.ON_MODIFY.echo(options) if channel else b""
-            key = channel << _CHANNEL_SHIFT | request.user_ref
-            self.modify(key, request.side.encode("latin-1"), request.quantity, False, echo)
+            key, side = channel << _CHANNEL_SHIFT | request.user_ref, request.side.encode("latin-1")
+            self.modify(key, side, request.quantity, may_grow=False, appendage=echo)
         elif request.user_ref > self._highest[channel]:
             self._highest[channel] = request.user_ref
             try:
@@ -163,15 +157,14 @@ class Ouch50Gateway(OuchGateway):
     def _mass_cancel(self, request: v50.MassCancel) -> None:
         book = self.engine.listings.stocks.get(request.symbol)
         side, group = request.options.only_side, request.options.group_id
-        require(
-            book or not request.symbol, RejectCode.BAD_SYMBOL, f"unknown stock {request.symbol!r}"
-        )
+        if request.symbol and book is None:
+            raise Invalid(RejectCode.BAD_SYMBOL, f"unknown stock {request.symbol!r}")
         require(side in (None, "", "B", "S", "T", "E"), RejectCode.BAD_SIDE, "side is B, S, T or E")
         for order in self.trader.open_orders(book.underlying if book else None):
             ticket: Ticket = order.ticket
-            if (not side or side.encode() == ticket.side) and (
-                not group or group == ticket.style.options.group_id
-            ):
+            on_side = not side or side.encode() == ticket.side
+            in_group = not group or group == ticket.style.options.group_id
+            if on_side and in_group:
                 self.engine.cancel(order, None, CancelReason.REQUESTED)
         # Each cancel is reported before the response.
         self.publisher.publish()
@@ -199,9 +192,8 @@ class Ouch50Gateway(OuchGateway):
         self.soup.send(head + style.on_replaced)
 
     def send_modified(self, event: events.Replaced, ticket: Ticket, appendage: bytes) -> None:
-        self.soup.send(
-            _MODIFIED(b"M", self.stamp(), _number(ticket), ticket.side, event.open) + appendage
-        )
+        head: bytes = _MODIFIED(b"M", self.stamp(), _number(ticket), ticket.side, event.open)
+        self.soup.send(head + appendage)
 
     def send_canceled(self, event: events.Canceled, ticket: Ticket, reason: bytes) -> None:
         self._send(_CANCELED(b"C", self.stamp(), _number(ticket), event.quantity, reason), ticket)
@@ -209,12 +201,9 @@ class Ouch50Gateway(OuchGateway):
     def send_prevented(
         self, event: events.Canceled, trade: events.Prevented, ticket: Ticket
     ) -> None:
-        self._send(
-            _AIQ_CANCELED(
-                b"D", self.stamp(), _number(ticket), event.quantity, *prevented_fields(trade)
-            ),
-            ticket,
-        )
+        details = prevented_fields(trade)
+        head = _AIQ_CANCELED(b"D", self.stamp(), _number(ticket), event.quantity, *details)
+        self._send(head, ticket)
 
     def send_executed(self, fill: events.Executed, ticket: Ticket, liquidity: bytes) -> None:
         head: bytes = _EXECUTED(
@@ -223,17 +212,9 @@ class Ouch50Gateway(OuchGateway):
         self.soup.send(head + ticket.style.on_executed)
 
     def send_repriced(self, event: events.Repriced, ticket: Ticket) -> None:
-        self._send(
-            _REPRICED(
-                b"T",
-                self.stamp(),
-                _number(ticket),
-                event.price,
-                ticket.style.display,
-                event.reference,
-            ),
-            ticket,
-        )
+        display = ticket.style.display
+        head = _REPRICED(b"T", self.stamp(), _number(ticket), event.price, display, event.reference)
+        self._send(head, ticket)
 
     def send_refreshed(self, event: events.Refreshed, ticket: Ticket) -> None:
         options = replace(
@@ -241,13 +222,9 @@ class Ouch50Gateway(OuchGateway):
             secondary_reference=event.reference,
             display_quantity=event.shown,
         )
-        self.soup.send(
-            encode(
-                v50.Restated(
-                    timestamp=event.time, user_ref=_number(ticket), reason="R", options=options
-                )
-            )
-        )
+        number = _number(ticket)
+        restated = v50.Restated(timestamp=event.time, user_ref=number, reason="R", options=options)
+        self.soup.send(encode(restated))
 
     def send_rejected(self, ticket: Ticket, code: RejectCode) -> None:
         self._send(_REJECTED(b"J", self.stamp(), _number(ticket), code, ticket.cl_ord_id), ticket)
@@ -266,9 +243,8 @@ def _number(ticket: Ticket) -> int:
 
 def _require_size(message: bytes, head: int) -> None:
     if len(message) < head + 2:
-        raise ProtocolError(
-            f"message {chr(message[0])} takes at least {head + 2} bytes, not {len(message)}"
-        )
+        kind = chr(message[0])
+        raise ProtocolError(f"message {kind} takes at least {head + 2} bytes, not {len(message)}")
 
 
 def _read(form: Appendage, appendage: bytes) -> tuple[Options, Invalid | None]:

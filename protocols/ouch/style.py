@@ -8,13 +8,12 @@ from __future__ import annotations
 
 from typing import Final
 
+from venuesim.engine.instruments import ROUND_LOT
 from venuesim.engine.orders import Cross, Reserve, SelfMatch, Terms, TimeInForce
 from venuesim.engine.units import SECOND
 from venuesim.protocols.gateway import Invalid, Port, require
 from venuesim.protocols.ouch.appendage import Options
 from venuesim.protocols.ouch.codes import RejectCode as Code
-
-ROUND_LOT: Final = 100
 
 _TIMES_IN_FORCE: Final = {
     b"0": TimeInForce.DAY,
@@ -23,6 +22,8 @@ _TIMES_IN_FORCE: Final = {
     b"6": TimeInForce.EXTENDED,
 }
 _CROSSES: Final = {b"N": None, b"O": Cross.OPENING, b"C": Cross.CLOSING, b"H": Cross.HALT}
+# Anonymous, hidden and attributable.
+_DISPLAYS: Final = (b"Y", b"N", b"A")
 # Only the firm-wide letters: the venue knows no organisations or affiliates.
 _SELF_MATCH: Final = {
     "N": None,
@@ -64,45 +65,30 @@ class Style:
         self.firm = b""
 
     def check(self, port: Port) -> None:
-        """Raises Invalid."""
-        self.terms = self._terms(port, False)
-        self.market_terms = self._terms(port, True)
-
-    def _terms(self, port: Port, market: bool) -> Terms:
+        """Work out the terms. Raises Invalid."""
         options = self.options
         _refuse_unsupported(options)
         if options.firm:
             port.require_own_firm(options.firm, Code.NOT_AUTHORIZED)
         require(self.tif in _TIMES_IN_FORCE, Code.OTHER, "this time in force is not supported")
-        require(
-            self.display in (b"Y", b"N", b"A"),
-            Code.BAD_DISPLAY,
-            "this display type is not supported",
-        )
+        require(self.display in _DISPLAYS, Code.BAD_DISPLAY, "this display type is not supported")
         require(self.capacity in (b"A", b"P", b"R", b"O"), Code.OTHER, "capacity is A, P, R or O")
         require(self.iso in (b"Y", b"N"), Code.BAD_ISO, "iso is Y or N")
         require(self.cross in _CROSSES, Code.BAD_CROSS, "this cross type is not supported")
         require(options.post_only in (None, "P", "N"), Code.OTHER, "post_only is P or N")
         require(options.shares_located in (None, "Y", "N"), Code.OTHER, "shares_located is Y or N")
-        require(
-            (self.tif == b"6") == bool(options.expire_time),
-            Code.OTHER,
-            "expire_time goes with time in force 6",
-        )
-        require(
-            options.aiq in (None, "*") or options.aiq in _SELF_MATCH,
-            Code.BAD_AIQ,
-            "this AIQ strategy is not supported",
-        )
-        continuous = self.cross == b"N"
-        require(
-            continuous or not self.minimum, Code.BAD_MINIMUM_QUANTITY, "a cross takes no minimum"
-        )
-        require(
-            continuous or options.post_only != "P",
-            Code.BAD_CROSS,
-            "a cross order cannot be post-only",
-        )
+        if (self.tif == b"6") != bool(options.expire_time):
+            raise Invalid(Code.OTHER, "expire_time goes with time in force 6")
+        if options.aiq not in (None, "*") and options.aiq not in _SELF_MATCH:
+            raise Invalid(Code.BAD_AIQ, "this AIQ strategy is not supported")
+        if self.cross != b"N":
+            require(not self.minimum, Code.BAD_MINIMUM_QUANTITY, "a cross takes no minimum")
+            require(options.post_only != "P", Code.BAD_CROSS, "a cross order cannot be post-only")
+        self.terms = self._terms(port, market=False)
+        self.market_terms = self._terms(port, market=True)
+
+    def _terms(self, port: Port, market: bool) -> Terms:
+        options = self.options
         return Terms(
             time_in_force=_TIMES_IN_FORCE[self.tif],
             lifetime=(options.expire_time or 0) * SECOND,
@@ -122,17 +108,11 @@ class Style:
         shown, spread = self.options.max_floor or 0, self.options.random_reserves or 0
         if not (shown or spread):
             return None
-        require(
-            self.display != b"N" and not self.minimum,
-            Code.BAD_MAX_FLOOR,
-            "a hidden order has no floor",
-        )
-        whole_lots = shown % ROUND_LOT == spread % ROUND_LOT == 0
-        require(
-            whole_lots and spread < shown,
-            Code.BAD_MAX_FLOOR,
-            "max_floor is in round lots, and over random_reserves",
-        )
+        if self.display == b"N" or self.minimum:
+            raise Invalid(Code.BAD_MAX_FLOOR, "a hidden order has no floor")
+        if shown % ROUND_LOT or spread % ROUND_LOT or spread >= shown:
+            text = "max_floor is in round lots, and over random_reserves"
+            raise Invalid(Code.BAD_MAX_FLOOR, text)
         return Reserve(shown, shown - spread, shown + spread, ROUND_LOT)
 
     def rests_hidden(self) -> bool:
@@ -144,17 +124,11 @@ def _refuse_unsupported(options: Options) -> None:
     pegged = options.price_type not in (None, "L") or options.peg_offset
     require(not pegged, Code.NO_PEGGING, "pegged orders are not supported on OUCH")
     discretion = options.discretion_price or options.discretion_peg_offset
-    require(
-        not discretion and options.discretion_price_type in (None, "L"),
-        Code.OTHER,
-        "discretion is not supported",
-    )
+    if discretion or options.discretion_price_type not in (None, "L"):
+        raise Invalid(Code.OTHER, "discretion is not supported")
     require(not options.route, Code.NO_ROUTING, "nothing routes")
     require(options.trade_now in (None, "N"), Code.OTHER, "trade-now is not supported")
-    require(
-        options.handle_inst not in ("O", "T", "Q"),
-        Code.NO_RETAIL,
-        "retail programs are not supported",
-    )
+    if options.handle_inst in ("O", "T", "Q"):
+        raise Invalid(Code.NO_RETAIL, "retail programs are not supported")
     require(not options.handle_inst, Code.BAD_CROSS, "handling instructions are not supported")
     require(options.customer_type in (None, "", "R", "N"), Code.OTHER, "customer_type is R or N")

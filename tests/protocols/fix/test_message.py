@@ -21,7 +21,8 @@ def test_fields_keep_their_order_and_latin_1_text():
     assert encode(message) == data
     assert decode(data) == message
     assert decode(data) != FixMessage("AB", message.fields[::-1])
-    assert (message.get(654), message.get_all(654), message.get(11)) == ("a", ["a", "b"], None)
+    repeated = [value for tag, value in message.fields if tag == 654]
+    assert (message.get(654), repeated, message.get(11)) == ("a", ["a", "b"], None)
 
 
 def test_a_data_field_may_hold_delimiters():
