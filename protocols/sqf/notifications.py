@@ -40,6 +40,8 @@ from venuesim.protocols.sqf.codes import (
 from venuesim.protocols.sqf.reference import stamp
 from venuesim.protocols.wire import Message, encode
 
+_BadgeNotice = Purged | QuoteRemoved | Reentered | LimitsSet
+
 
 class Notifier:
     def __init__(self, engine: Engine, session: SoupSession, badges: list[Badge]) -> None:
@@ -112,13 +114,10 @@ class Notifier:
             self._trading_action(notice)
         elif isinstance(notice, StrategyDefined):
             self._session.send(reference.strategy_directory(notice.time, notice.book.instrument))
-        elif (
-            isinstance(notice, Purged | QuoteRemoved | Reentered | LimitsSet)
-            and notice.badge in self._badges
-        ):
+        elif isinstance(notice, _BadgeNotice) and notice.badge in self._badges:
             self._on_own_badge(notice)
 
-    def _on_own_badge(self, notice: Purged | QuoteRemoved | Reentered | LimitsSet) -> None:
+    def _on_own_badge(self, notice: _BadgeNotice) -> None:
         time, badge = notice.time, notice.badge
         if isinstance(notice, Purged):
             id = _request_id(notice.origin)

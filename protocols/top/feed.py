@@ -107,9 +107,8 @@ class TopFeed(Feed):
         bid_moved, ask_moved = bid.update(book, BUY), ask.update(book, SELL)
         id = book.instrument.id
         if bid_moved and ask_moved:
-            pack, code, unit = (
-                (_BOTH, b"q", CENT) if bid.is_short() and ask.is_short() else (_LONG_BOTH, b"Q", 1)
-            )
+            short = bid.is_short() and ask.is_short()
+            pack, code, unit = (_BOTH, b"q", CENT) if short else (_LONG_BOTH, b"Q", 1)
             self.send(
                 pack(
                     code, 0, stamp, id, b" ",
@@ -119,9 +118,8 @@ class TopFeed(Feed):
             )  # fmt: skip
         elif bid_moved or ask_moved:
             best, code = (bid, b"b") if bid_moved else (ask, b"a")
-            pack, code, unit = (
-                (_ONE, code, CENT) if best.is_short() else (_LONG_ONE, code.upper(), 1)
-            )
+            short = best.is_short()
+            pack, code, unit = (_ONE, code, CENT) if short else (_LONG_ONE, code.upper(), 1)
             price = best.price // unit
             sizes = (best.size, best.customer, best.professional)
             self.send(pack(code, 0, stamp, id, b" ", 0, price, *sizes))

@@ -54,18 +54,8 @@ def cancel(id="A"):
 
 
 def canceled(id, order_id, reason, instrument=3, firm=FIRM):
-    return pack(
-        42,
-        {
-            0: b"c",
-            1: TIME,
-            9: firm,
-            13: uint(instrument, 4),
-            17: uint(order_id, 8),
-            25: alpha(id, 16),
-            41: reason,
-        },
-    )
+    head = {0: b"c", 1: TIME, 9: firm, 13: uint(instrument, 4)}
+    return pack(42, head | {17: uint(order_id, 8), 25: alpha(id, 16), 41: reason})
 
 
 def rejected(kind, id, code):
@@ -73,20 +63,8 @@ def rejected(kind, id, code):
 
 
 def define(legs=LEGS, product=0, name="XYZ"):
-    return (
-        pack(
-            37,
-            {
-                0: b"S",
-                1: FIRM,
-                5: REQUEST,
-                21: uint(product, 2),
-                23: alpha(name, 13),
-                36: uint(len(legs) // 8, 1),
-            },
-        )
-        + legs
-    )
+    head = {0: b"S", 1: FIRM, 5: REQUEST, 21: uint(product, 2), 23: alpha(name, 13)}
+    return pack(37, head | {36: uint(len(legs) // 8, 1)}) + legs
 
 
 def replace(quantity=10, price=1_100_000, old="A", new="B"):

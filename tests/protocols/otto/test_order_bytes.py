@@ -15,7 +15,7 @@ from tests.protocols.otto.packed import (
     rejected,
     replace,
 )
-from tests.protocols.packing import alpha, pack, patch, signed, uint, venue
+from tests.protocols.packing import alpha, pack, patch, signed, uint
 from tests.support import Harness
 from venuesim.engine.hooks import Hook
 
@@ -58,16 +58,6 @@ LONG = pack(
         108: b"\0",
     },
 )
-
-
-@pytest.fixture
-def harness():
-    return venue()
-
-
-@pytest.fixture
-def broker(harness):
-    return harness.login("BROKO")
 
 
 @pytest.fixture

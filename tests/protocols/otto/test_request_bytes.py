@@ -17,21 +17,11 @@ from tests.protocols.otto.packed import (
     rejected,
     replace,
 )
-from tests.protocols.packing import alpha, pack, patch, signed, uint, venue
+from tests.protocols.packing import alpha, pack, patch, signed, uint
 from tests.support import Harness
 
 NOON = uint(43_200 * 10**9, 8)
 KILL = pack(26, {0: b"K", 1: FIRM, 5: REQUEST, 21: FIRM, 25: b"A"})
-
-
-@pytest.fixture
-def harness():
-    return venue()
-
-
-@pytest.fixture
-def broker(harness):
-    return harness.login("BROKO")
 
 
 def system_event(code):

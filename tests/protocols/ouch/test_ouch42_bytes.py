@@ -19,26 +19,18 @@ from tests.support import Harness
 
 
 @pytest.fixture
-def venue():
-    return Harness()
-
-
-@pytest.fixture
-def port(venue):
-    return venue.login("BROK4")
-
-
-@pytest.fixture
-def rival(venue):
-    return venue.login("RIVL5")
+def port(harness):
+    return harness.login("BROK4")
 
 
 def canceled(name, size, reason):
     return reply(b"C", token(name) + u32(size) + reason)
 
 
-def test_the_stream_opens_with_start_of_day(venue):
-    assert venue.login("BROK4", sequence=1).messages() == [bytes.fromhex("53 0000274a48a78000 53")]
+def test_the_stream_opens_with_start_of_day(harness):
+    assert harness.login("BROK4", sequence=1).messages() == [
+        bytes.fromhex("53 0000274a48a78000 53")
+    ]
 
 
 @pytest.mark.parametrize("length", [49, 48])
@@ -127,10 +119,10 @@ def test_modify_may_raise_the_size_and_move_among_the_kinds_of_sell(port):
     assert port.request(cancel42("A")) == [canceled("A", 700, b"U")]
 
 
-def test_a_used_token_is_a_resend_even_if_it_was_rejected(venue, port):
+def test_a_used_token_is_a_resend_even_if_it_was_rejected(harness, port):
     assert kinds(port.request(enter42("A")) + port.request(enter42("B", size=0))) == b"AJ"
     port.drop()
-    again = venue.login("BROK4")
+    again = harness.login("BROK4")
     assert again.request(enter42("A")) == again.request(enter42("B")) == []
     assert kinds(again.request(enter42("a"))) == b"A"
 
@@ -158,8 +150,8 @@ def test_rejections(port, fields, letter):
     assert port.request(enter42("A", **fields)) == [reply(b"J", token("A") + letter)]
 
 
-def test_an_ioc_is_rejected_in_a_halt(venue, port):
-    venue.control("halt", symbol="ABC")
+def test_an_ioc_is_rejected_in_a_halt(harness, port):
+    harness.control("halt", symbol="ABC")
     assert port.request(enter42("A", tif=0)) == [reply(b"J", token("A") + b"H")]
 
 
@@ -170,24 +162,24 @@ def test_aiq_canceled():
     assert port.request(enter42("B", b"S"))[1:] == [reply(b"D", token("A") + details)]
 
 
-def test_priority_update(venue, port):
+def test_priority_update(harness, port):
     port.request(enter42("A"))
-    venue.control("set_bands", symbol="ABC", lower="48.00", upper="49.00")
+    harness.control("set_bands", symbol="ABC", lower="48.00", upper="49.00")
     assert port.messages() == [reply(b"T", token("A") + pack(">IcQ", 490_000, b"Y", 2))]
 
 
 def test_a_cross_order_is_locked_in_from_1550():
-    venue = Harness("clock.schedule = trading-day", 'clock.start = "15:49:59.999999999"')
-    port, late = venue.login("BROK4"), 57_000_000_000_000
+    harness = Harness("clock.schedule = trading-day", 'clock.start = "15:49:59.999999999"')
+    port, late = harness.login("BROK4"), 57_000_000_000_000
     port.request(enter42("A", cross=b"C", tif=0))
     assert kinds(port.request(cancel42("A", 90))) == b"C"
-    venue.control("set_clock", time="15:50:00")
+    harness.control("set_clock", time="15:50:00")
     assert port.request(cancel42("A", 50)) == [reply(b"I", token("A"), late)]
     assert port.request(cancel42("A")) == [reply(b"P", token("A"), late)]
     assert port.request(cancel42("A", 40)) == port.request(cancel42("A")) == []
     assert port.request(replace42("A", "B")) == [reply(b"J", token("B") + b"R", late)]
     assert port.request(enter42("B")) == []
-    venue.control("set_clock", time="19:00:00")
+    harness.control("set_clock", time="19:00:00")
     end = 68_400_000_000_000
     assert port.messages() == [
         reply(b"C", token("A") + u32(90) + b"C", 57_600_000_000_000),
@@ -199,7 +191,7 @@ def test_a_cross_order_is_locked_in_from_1550():
 @pytest.mark.parametrize(
     "message", [b"", b"N" + token("A"), enter42("A")[:47], enter42("A") + b" "]
 )
-def test_a_message_of_unknown_type_or_wrong_length_ends_the_connection(venue, port, message):
+def test_a_message_of_unknown_type_or_wrong_length_ends_the_connection(harness, port, message):
     assert port.request(message) == []
     assert port.closed
-    assert venue.events()[-1]["reason"].startswith("protocol error")
+    assert harness.events()[-1]["reason"].startswith("protocol error")

@@ -23,18 +23,8 @@ CHANNEL = tag(28, b"\x07")
 
 
 @pytest.fixture
-def venue():
-    return Harness()
-
-
-@pytest.fixture
-def port(venue):
-    return venue.login("BROK5")
-
-
-@pytest.fixture
-def rival(venue):
-    return venue.login("RIVL5")
+def port(harness):
+    return harness.login("BROK5")
 
 
 def canceled(number, size, reason):
@@ -45,8 +35,10 @@ def rejected(number, code, cl_ord_id=ORDER):
     return reply(b"J", pack(">IH", number, code) + cl_ord_id)
 
 
-def test_the_stream_opens_with_start_of_day(venue):
-    assert venue.login("BROK5", sequence=1).messages() == [bytes.fromhex("53 0000274a48a78000 53")]
+def test_the_stream_opens_with_start_of_day(harness):
+    assert harness.login("BROK5", sequence=1).messages() == [
+        bytes.fromhex("53 0000274a48a78000 53")
+    ]
 
 
 def test_enter_and_accepted(port):
@@ -158,7 +150,7 @@ def test_a_number_that_does_not_rise_is_a_resend(port):
     assert port.request(b"Q") == port.request(b"Q" + NONE) == [reply(b"Q", u32(7))]
 
 
-def test_everything_can_be_sent_again_after_a_disconnect(venue, port):
+def test_everything_can_be_sent_again_after_a_disconnect(harness, port):
     requests = [
         enter50(1),
         b"C" + u32(2) + b"BROK" + ABC + NONE,
@@ -170,7 +162,7 @@ def test_everything_can_be_sent_again_after_a_disconnect(venue, port):
     ]
     assert b"".join(kinds(port.request(each)) for each in requests) == b"ACXAUCGK"
     port.drop()
-    again = venue.login("BROK5")
+    again = harness.login("BROK5")
     assert [again.request(each) for each in requests] == [[]] * 7
     assert again.request(cancel50(4)) == [canceled(4, 300, b"U")]
 
@@ -304,9 +296,9 @@ def test_a_self_match_decrement_counts_against_the_chain(port):
     assert port.request(replace50(1, 3, 300))[0][18:22] == u32(200)
 
 
-def test_priority_update(venue, port):
+def test_priority_update(harness, port):
     port.request(enter50(1))
-    venue.control("set_bands", symbol="ABC", lower="48.00", upper="49.00")
+    harness.control("set_bands", symbol="ABC", lower="48.00", upper="49.00")
     assert port.messages() == [reply(b"T", pack(">IQcQ", 1, 490_000, b"Y", 2))]
 
 
@@ -357,17 +349,17 @@ def test_disable_blocks_new_orders_and_cancels_none(port):
 
 
 def test_a_cross_order_is_locked_in_from_0925():
-    venue = Harness("clock.schedule = trading-day", 'clock.start = "09:24:59.999999999"')
-    port, late = venue.login("BROK5"), 33_900_000_000_000
+    harness = Harness("clock.schedule = trading-day", 'clock.start = "09:24:59.999999999"')
+    port, late = harness.login("BROK5"), 33_900_000_000_000
     port.request(enter50(1, cross=b"O"))
     assert kinds(port.request(cancel50(1, 90))) == b"C"
-    venue.control("set_clock", time="09:25:00")
+    harness.control("set_clock", time="09:25:00")
     assert port.request(cancel50(1, 50)) == [reply(b"I", u32(1), late)]
     assert port.request(cancel50(1)) == [reply(b"P", u32(1), late)]
     assert port.request(cancel50(1, 40)) == port.request(cancel50(1)) == []
     assert port.request(replace50(1, 2)) == [reply(b"J", pack(">IH", 2, 0x15) + AGAIN, late)]
     assert port.request(enter50(2)) == []
-    venue.control("set_clock", time="19:00:00")
+    harness.control("set_clock", time="19:00:00")
     assert port.messages() == [
         reply(b"C", pack(">IIc", 1, 90, b"C"), 34_200_000_000_000),
         reply(b"S", b"E", 68_400_000_000_000),
@@ -378,7 +370,7 @@ def test_a_cross_order_is_locked_in_from_0925():
     "message",
     [b"", b"Z", enter50(1)[:-1], enter50(1) + b"\0", cancel50(1)[:-1], cancel50(1) + b"\0"],
 )
-def test_a_message_of_unknown_type_or_wrong_length_ends_the_connection(venue, port, message):
+def test_a_message_of_unknown_type_or_wrong_length_ends_the_connection(harness, port, message):
     assert port.request(message) == []
     assert port.closed
-    assert venue.events()[-1]["reason"].startswith("protocol error")
+    assert harness.events()[-1]["reason"].startswith("protocol error")

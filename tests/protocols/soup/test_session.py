@@ -13,11 +13,6 @@ SECOND = 10**9
 OPENING = 11
 
 
-@pytest.fixture
-def harness():
-    return venue()
-
-
 def attempt(harness, data, protocol="otto"):
     peer = harness.connect(protocol)
     peer.write(data)

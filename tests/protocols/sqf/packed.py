@@ -33,9 +33,8 @@ def quote(instrument=3, bid=10000, bid_size=10, offer=11000, offer_size=20, reen
 
 
 def block(*entries, code=b"QA", badge=BADGE):
-    return pack(24, {0: code, 2: badge, 6: ID, 14: SENT, 22: uint(len(entries), 2)}) + b"".join(
-        entries
-    )
+    head = pack(24, {0: code, 2: badge, 6: ID, 14: SENT, 22: uint(len(entries), 2)})
+    return head + b"".join(entries)
 
 
 def entry(status, *numbers):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.protocols.packing import pack, patch, signed, uint, venue
+from tests.protocols.packing import pack, patch, signed, uint
 from tests.protocols.sqf.packed import (
     BADGE,
     ID,
@@ -24,16 +24,6 @@ from venuesim.engine.hooks import Hook
 from venuesim.engine.reasons import Category, Rejection, Why
 
 QUOTE_ID = b"quote\x00\x80\xff"
-
-
-@pytest.fixture
-def harness():
-    return venue()
-
-
-@pytest.fixture
-def maker(harness):
-    return harness.login("MM1Q")
 
 
 @pytest.fixture

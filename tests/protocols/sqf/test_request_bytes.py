@@ -36,16 +36,6 @@ ALL = alpha("*", 13)
 LEGS = uint(1, 4) + b"B" + uint(1, 4) + uint(3, 4) + b"S" + uint(2, 4)
 
 
-@pytest.fixture
-def harness():
-    return venue()
-
-
-@pytest.fixture
-def maker(harness):
-    return harness.login("MM1Q")
-
-
 def system_event(code, stamp=NOON):
     return b"S" + pack(13, {0: b"AS", 2: stamp, 10: code, 11: b"\x09", 12: b"\x00"})
 

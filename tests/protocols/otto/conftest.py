@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture
+def broker(harness):
+    return harness.login("BROKO")

@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture
+def maker(harness):
+    return harness.login("MM1Q")
