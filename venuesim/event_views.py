@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from venuesim.control import Caller
 from venuesim.engine import events, notices
+from venuesim.engine.book import Book
 from venuesim.engine.events import Event
 from venuesim.engine.instruments import BUY
 from venuesim.engine.members import Trader
@@ -16,6 +17,49 @@ from venuesim.flow.background import BACKGROUND
 from venuesim.views import Json, block_view, limits_view, price_or_none
 
 _BLOCK_TYPES = {Cause.MULTI_TRIGGER: "multi_trigger", Cause.DISABLED: "disabled"}
+
+_ORDER = "firm port badge instrument order client_id side"
+_QUOTE = "firm port badge instrument bid bid_size ask ask_size"
+_CLASS = "firm badge underlying"
+_BLOCK = "firm cause badges ports underlying since rule why lifted_by remedy"
+
+# Each type of event, with every field that it can have.
+EVENT_FIELDS = {
+    kind: ["id", "time", "type", *names.split()]
+    for kind, names in {
+        "accepted": f"{_ORDER} price size",
+        "replaced": f"{_ORDER} price size",
+        "executed": f"{_ORDER} price size role match",
+        "canceled": f"{_ORDER} size reason rule why",
+        "repriced": f"{_ORDER} price rule why",
+        "refreshed": f"{_ORDER} size",
+        "elected": _ORDER,
+        "quoted": _QUOTE,
+        "rejected": f"{_ORDER} {_QUOTE} price size rule why",
+        "quote_removed": "firm badge instrument rule why",
+        "purged": f"{_CLASS} cause rule why",
+        "reentered": f"{_CLASS} by",
+        "limits_set": f"{_CLASS} window percentage volume delta vega contract_limit",
+        "replenished": f"{_CLASS} counter",
+        "killed": _BLOCK,
+        "multi_trigger": _BLOCK,
+        "disabled": _BLOCK,
+        "block_lifted": "firm cause badges ports rule why",
+        "clearing_notice": "clearing_firm firm rule why",
+        "alert": "firm rule why",
+        "connected": "firm port",
+        "disconnected": "firm port reason",
+        "day": "milestone",
+        "halted": "symbol rule why",
+        "paused": "symbol rule why",
+        "resumed": "symbol",
+        "crossed": "instrument cross price size",
+        "bands": "instrument lower upper rule why",
+        "away_quote": "instrument bid ask",
+        "away_trade": "instrument price size",
+        "strategy_defined": "instrument instrument_id",
+    }.items()
+}
 
 
 def event_views(entries: Iterable[tuple[int, Event]], caller: Caller) -> Iterator[Json]:
@@ -166,38 +210,21 @@ def _market_notice(notice: Event) -> tuple[str, Json]:
     if isinstance(notice, notices.Resumed):
         return "resumed", {"symbol": notice.underlying.symbol}
     if isinstance(notice, notices.Crossed):
-        kind, view = (
-            "crossed",
-            {
-                "cross": notice.cross.name.lower(),
-                "price": price_or_none(notice.price),
-                "size": notice.quantity,
-            },
-        )
-    elif isinstance(notice, notices.AwayQuoted):
-        kind, view = (
-            "away_quote",
-            {"bid": price_or_none(notice.bid), "ask": price_or_none(notice.ask)},
-        )
-    elif isinstance(notice, notices.AwayTraded):
-        kind, view = "away_trade", {"price": format_price(notice.price), "size": notice.size}
-    elif isinstance(notice, notices.BandsSet):
-        kind, view = (
-            "bands",
-            {"lower": price_or_none(notice.lower), "upper": price_or_none(notice.upper)},
-        )
-    elif isinstance(notice, notices.StrategyDefined):
-        kind, view = "strategy_defined", {"instrument_id": notice.book.instrument.id}
-    else:
-        raise TypeError(f"no view of {type(notice).__name__}")
-    return kind, {"instrument": notice.book.instrument.symbol, **view}
+        cross, price = notice.cross.name.lower(), price_or_none(notice.price)
+        return "crossed", _in_book(notice.book, cross=cross, price=price, size=notice.quantity)
+    if isinstance(notice, notices.AwayQuoted):
+        bid, ask = price_or_none(notice.bid), price_or_none(notice.ask)
+        return "away_quote", _in_book(notice.book, bid=bid, ask=ask)
+    if isinstance(notice, notices.AwayTraded):
+        price = format_price(notice.price)
+        return "away_trade", _in_book(notice.book, price=price, size=notice.size)
+    if isinstance(notice, notices.BandsSet):
+        lower, upper = price_or_none(notice.lower), price_or_none(notice.upper)
+        return "bands", _in_book(notice.book, lower=lower, upper=upper)
+    if isinstance(notice, notices.StrategyDefined):
+        return "strategy_defined", _in_book(notice.book, instrument_id=notice.book.instrument.id)
+    raise TypeError(f"no view of {type(notice).__name__}")
 
 
-# What a scenario may expect.
-EVENT_TYPES = (
-    *("accepted", "replaced", "executed", "canceled", "repriced", "refreshed", "elected"),
-    *("quoted", "rejected", "quote_removed", "purged", "reentered", "limits_set", "replenished"),
-    *("killed", "multi_trigger", "disabled", "block_lifted", "clearing_notice", "alert"),
-    *("connected", "disconnected", "day", "halted", "paused", "resumed", "crossed", "bands"),
-    *("away_quote", "away_trade", "strategy_defined"),
-)
+def _in_book(book: Book, **details: object) -> Json:
+    return {"instrument": book.instrument.symbol, **details}

@@ -12,7 +12,7 @@ from tests.support import TIMEOUT, Harness, Server, wait_until
 from venuesim.client import OttoClient, SqfClient, otto, sqf
 from venuesim.control import COMMANDS
 from venuesim.event_log import MAX_EVENTS
-from venuesim.event_views import EVENT_TYPES
+from venuesim.event_views import EVENT_FIELDS
 from venuesim.remote import CommandRefused
 
 MEBIBYTE = 1 << 20
@@ -392,4 +392,4 @@ def test_the_manual_has_every_command_field_and_event():
     sections = {part.partition("\n")[0]: part for part in manual.split("\n## ")}
     names = [name for type, kind in COMMANDS.items() for name in (type, *kind.__struct_fields__)]
     assert [name for name in names if f"`{name}`" not in sections["Commands"]] == []
-    assert [name for name in EVENT_TYPES if f"`{name}`" not in sections["Events"]] == []
+    assert [name for name in EVENT_FIELDS if f"`{name}`" not in sections["Events"]] == []

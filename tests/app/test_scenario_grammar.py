@@ -6,8 +6,7 @@ from tests.app.recordings import SAMPLES
 from tests.support import play
 from venuesim.control import STAFF
 from venuesim.engine.units import InputError
-from venuesim.event_views import EVENT_TYPES, event_views
-from venuesim.scenario.events import EVENT_FIELDS
+from venuesim.event_views import EVENT_FIELDS, event_views
 from venuesim.scenario.parser import quoted, split_words
 
 QUOTE = "MM1Q > quote XYZ-110C 10@1.00 10@1.10\n"
@@ -85,7 +84,7 @@ def test_any_value_from_the_wire_can_be_written_and_read_back(value):
 
 
 def test_every_field_of_an_event_can_be_named():
-    assert set(EVENT_FIELDS) == set(EVENT_TYPES)
     for path in SAMPLES:
         for view in event_views(play(path.read_text(), path).venue.log.since(0), STAFF):
+            assert view["type"] in EVENT_FIELDS, path
             assert set(view) <= set(EVENT_FIELDS[view["type"]]), path

@@ -17,7 +17,7 @@ from venuesim.engine.units import (
     parse_time,
     suggestion,
 )
-from venuesim.event_views import EVENT_TYPES
+from venuesim.event_views import EVENT_FIELDS
 from venuesim.files import read_text
 from venuesim.protocols.lexicon import Fields
 from venuesim.scenario import steps
@@ -128,15 +128,10 @@ def _parse_preamble(scenario: Scenario, keyword: str, rest: str, place: str) -> 
         return
     name = re.sub(r"\s+#.*", "", rest).strip().strip('"')
     path = scenario.path.parent / name.replace("\\", "/")
-    if scenario.venue is not None or not name or not os.path.isfile(path):
-        raise InputError(
-            f"{place}: "
-            + (
-                "only one venue can be named"
-                if scenario.venue
-                else f"there is no venue file {path}"
-            )
-        )
+    if scenario.venue is not None:
+        raise InputError(f"{place}: only one venue can be named")
+    if not name or not os.path.isfile(path):
+        raise InputError(f"{place}: there is no venue file {path}")
     scenario.venue = path
 
 
@@ -196,8 +191,7 @@ def _restart(words: list[str]) -> Step:
 
 
 def _control(words: list[str], firm: str | None = None) -> Step:
-    command = command_from_words(words)
-    return steps.Control(firm, command)
+    return steps.Control(firm, command_from_words(words))
 
 
 def _as(words: list[str]) -> Step:
@@ -209,8 +203,8 @@ def _as(words: list[str]) -> Step:
 
 def _event(words: list[str], absent: bool = False) -> Step:
     kind, *rest = words
-    if kind.lower() not in EVENT_TYPES:
-        raise InputError(f"unknown event {kind}{suggestion(kind, EVENT_TYPES)}")
+    if kind.lower() not in EVENT_FIELDS:
+        raise InputError(f"unknown event {kind}{suggestion(kind, EVENT_FIELDS)}")
     return steps.EventSeen(kind.lower(), parse_fields(rest), absent)
 
 
