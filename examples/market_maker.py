@@ -19,8 +19,6 @@ from decimal import Decimal
 from pathlib import Path
 
 from venuesim.client import SqfClient, TopClient, sqf, top
-from venuesim.protocols.options_codes import SystemEventCode
-from venuesim.protocols.sqf.codes import MAX_QUOTES, PurgeReason, ReentryScope, Status
 
 SIZE = 20
 THRESHOLDS = {"interval": 1000, "percentage": 250, "volume": 3 * SIZE}
@@ -28,13 +26,19 @@ THRESHOLDS = {"interval": 1000, "percentage": 250, "volume": 3 * SIZE}
 PACE = 0.2
 # Increments under $3, and from $3 up, by the directory's code.
 TICKS = {"E": ("0.01", "0.01"), "P": ("0.01", "0.05"), "S": ("0.05", "0.10")}
+MAX_QUOTES = 200
+# SQF's codes, as they are on the wire.
 PURGES = {
-    PurgeReason.SYSTEM: "a threshold was crossed",
-    PurgeReason.REQUESTED: "the firm asked for it",
-    PurgeReason.DISCONNECT: "a connection was lost",
-    PurgeReason.MULTI_TRIGGER: "a limit for the whole badge or firm was crossed",
-    PurgeReason.KILL_SWITCH: "the kill switch was used",
+    "S": "a threshold was crossed",
+    "U": "the firm asked for it",
+    "P": "a connection was lost",
+    "K": "a limit for the whole badge or firm was crossed",
+    "M": "the kill switch was used",
 }
+PURGES_THAT_STAFF_LIFT = ("K", "M")
+VALID, CLOSED, KILLED, REENTRY_NEEDED = "", "R", "K", "I"
+BY_STAFF = "K"
+NORMAL_HOURS_END = "N"
 NOTHING = (Decimal(0), 0)
 
 
@@ -120,7 +124,7 @@ class MarketMaker:
         )
         # This also passes over the replay of any earlier run's fills.
         reply = await self.venue.receive(sqf.ParametersReply)
-        if reply.status != Status.VALID:
+        if reply.status != VALID:
             raise Refused(f"thresholds refused: {self.venue.describe(reply)}")
 
     async def watch(self) -> None:
@@ -170,22 +174,21 @@ class MarketMaker:
                 case sqf.InstrumentPurge(instrument=id) if id in self.series:
                     say(f"quote removed in {self.series[id].name}; waiting for a new price")
                 case sqf.UnderlyingPurge(reason=reason):
-                    staff = reason in (PurgeReason.MULTI_TRIGGER, PurgeReason.KILL_SWITCH)
-                    self.stand_down(f"purged: {PURGES[reason]}", staff)
+                    self.stand_down(f"purged: {PURGES[reason]}", reason in PURGES_THAT_STAFF_LIFT)
                 case sqf.Reentry(scope=scope):
-                    say("staff allowed re-entry" if scope == ReentryScope.STAFF else "re-entered")
+                    say("staff allowed re-entry" if scope == BY_STAFF else "re-entered")
                     self.reenter_at = None
                     for series in self.series.values():
                         series.fresh = False
                 case sqf.QuoteReply() if message.matters():
                     statuses = {quote.status for quote in message.quotes}
-                    if Status.CLOSED in statuses:
+                    if CLOSED in statuses:
                         break
-                    if not statuses & {Status.KILLED, Status.REENTRY_NEEDED}:
+                    if not statuses & {KILLED, REENTRY_NEEDED}:
                         say(f"refused: {self.venue.describe(message)}")
                     elif self.reenter_at is None:
-                        self.stand_down("an earlier purge still stands", Status.KILLED in statuses)
-                case sqf.SystemEvent(event=SystemEventCode.NORMAL_HOURS_END):
+                        self.stand_down("an earlier purge still stands", KILLED in statuses)
+                case sqf.SystemEvent(event=event) if event == NORMAL_HOURS_END:
                     break
         say("the venue is closed")
 

@@ -14,6 +14,8 @@ import pytest
 if TYPE_CHECKING:
     from venuesim.launch import RunningVenue
 
+__all__ = ["venue"]
+
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line(

@@ -7,6 +7,8 @@ import json
 from typing import Any
 from urllib.parse import quote
 
+__all__ = ["CommandRefused"]
+
 
 class CommandRefused(Exception):
     def __init__(self, status: int, message: str) -> None:
