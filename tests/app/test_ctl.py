@@ -71,7 +71,9 @@ def test_commands_and_views_exit_0_and_refusals_exit_2(serve):
         assert (refused.exit_code, refused.stdout) == (2, "")
         assert reason in refused.stderr
 
-    server.stop()
+    # A crash leaves the ready file behind.
+    server.process.kill()
+    server.process.wait()
     gone = ctl(*at, "risk")
     assert gone.exit_code == 2
     assert f"no venue answers at 127.0.0.1:{server.ports['control']}" in gone.stderr

@@ -1,3 +1,4 @@
+import asyncio
 import contextlib
 import resource
 import signal
@@ -8,11 +9,13 @@ from pathlib import Path
 import pytest
 
 from tests.support import TIMEOUT, Harness, login, run_cli, soup, split_soup
+from venuesim.client import FixEquitiesClient
 from venuesim.config.reading import load
 from venuesim.engine.units import DOLLAR, InputError
 from venuesim.journal.format import PREAMBLE
 from venuesim.journal.writer import Journal
 from venuesim.load.orders import OrderFlow, as_ouch
+from venuesim.remote import CommandRefused
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -236,6 +239,30 @@ def test_after_sigkill_under_load_every_message_a_client_saw_is_in_its_replay(
         assert received[: len(seen)] == seen
         seen = received
     assert replayed(serve("--journal", tmp_path / "j", "--flow"))[: len(seen)] == seen
+
+
+def test_a_watched_fast_venue_recovers_from_clean_stops_with_fix_reports_pending(serve, tmp_path):
+    async def leave_an_order(server):
+        async with await FixEquitiesClient.connect(*server.address("fix"), "BROKE") as client:
+            client.buy(100, "ABC", "48.00")
+            await client.receive()
+
+    async def first_report(server):
+        async with await FixEquitiesClient.connect(*server.address("fix"), "BROKE") as client:
+            return client.describe(await client.receive())
+
+    arguments = ["--journal", tmp_path / "j", "--flow", "--clock", "live", "--speed", 20]
+    server = serve(*arguments)
+    asyncio.run(leave_an_order(server))
+    server.command("kill", firm="BROK")
+    for _ in range(2):
+        for view in ("risk", "console", "ports", "books/ABC"):
+            server.get(view)
+        with pytest.raises(CommandRefused):
+            server.command("resume", symbol="ABC")
+        assert server.stop() == 0
+        server = serve(*arguments)
+    assert "exec_type=canceled" in asyncio.run(first_report(server))
 
 
 def test_with_a_full_disk_the_venue_stops_rather_than_acknowledge(serve, tmp_path, packets):

@@ -203,3 +203,17 @@ def test_the_limit_on_waiting_replies_holds_with_a_capture_or_a_fault(serve, fau
             for _ in range(200):
                 deaf.sendall(REFUSED_QUOTES * 100)
         wait_until(lambda: "over 32 MiB" in server.log(), "the reason in the log")
+
+
+def test_idle_connections_cannot_use_up_a_low_limit_on_open_files(serve):
+    def few_files():
+        _, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (64, hard))
+
+    server = serve(preexec_fn=few_files)
+    with contextlib.ExitStack() as stack:
+        for _ in range(100):
+            stack.enter_context(server.socket("sqf"))
+        client = stack.enter_context(server.socket("sqf"))
+        client.sendall(login("MM1Q", sequence=0))
+        assert client.recv(33)[2:3] == b"A"

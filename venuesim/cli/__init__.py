@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import importlib
+from pathlib import Path
 from typing import Any
 
 import click
 
 from venuesim.build import describe_build
 from venuesim.engine.units import InputError
+
+FILE = click.Path(dir_okay=False, path_type=Path)
 
 _COMMANDS = ("serve", "replay", "what-if", "ctl", "init", "decode", "bench")
 

@@ -9,25 +9,25 @@ import json
 import math
 import os
 import signal
+import sys
 import time
 from pathlib import Path
 
 import click
 
 from venuesim import loop
-from venuesim.build import describe_build
+from venuesim.cli import FILE
 from venuesim.config.amendments import Amendment
 from venuesim.config.reading import Setup, load
-from venuesim.config.schema import Config
-from venuesim.engine.units import InputError, format_time
+from venuesim.engine.units import InputError
 from venuesim.files import create
 from venuesim.journal.writer import Journal, JournalFailure
-from venuesim.serving.api import is_loopback
-from venuesim.serving.host import Host
+from venuesim.serving.banner import banner
+from venuesim.serving.exposure import check_exposure
 from venuesim.serving.logs import Log
 from venuesim.serving.server import Options, serving
 
-FILE = click.Path(dir_okay=False, path_type=Path)
+_OPEN_FILES = 10_000
 
 
 @click.command()
@@ -87,7 +87,8 @@ def serve(
         raise InputError("--speed must be a number")
     _check_files(venue_file, [path for path in (ready_file, journal, pcap, itch_file) if path])
     if not allow_demo_secrets:
-        _check_secrets(setup.config)
+        check_exposure(setup.config)
+    _allow_more_open_files()
     log = Log(log_json)
     options = Options(ephemeral, speed, None, pcap, itch_file, _Progress(log))
     with contextlib.ExitStack() as stack:
@@ -109,13 +110,16 @@ def _check_files(venue_file: Path | None, outputs: list[Path]) -> None:
             raise InputError(f"{path}: there is no folder {path.parent}")
 
 
-def _check_secrets(config: Config) -> None:
-    host = config.listen.host
-    if not is_loopback(host) and _secrets(config) & _secrets(load().config):
-        raise InputError(
-            f"{host} is beyond loopback, and the venue still has the demo's passwords or tokens; "
-            "change them, or pass --allow-demo-secrets"
-        )
+def _allow_more_open_files() -> None:
+    """A shell's usual limit would run out before the one on connections yet to log in."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(_OPEN_FILES, hard)
+        if 0 <= soft < wanted:
+            with contextlib.suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
 async def _serve(setup: Setup, options: Options, log: Log, ready_file: Path | None) -> None:
@@ -128,7 +132,7 @@ async def _serve(setup: Setup, options: Options, log: Log, ready_file: Path | No
         running = asyncio.get_running_loop()
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: running.call_soon_threadsafe(host.stopping.set))
-        click.echo(_banner(setup.config, host))
+        click.echo(banner(host))
         if ready_file:
             _write_ready_file(ready_file, {"host": setup.config.listen.host, **host.addresses})
         await host.stopping.wait()
@@ -151,41 +155,8 @@ class _Progress:
             self._log.out.info("recovering", percent=100 * done // total)
 
 
-def _secrets(config: Config) -> set[str]:
-    passwords = [port.password.lower() for _, port in config.ports().values() if port.password]
-    return {
-        config.control.staff_token,
-        *(firm.token for firm in config.firm if firm.token),
-        *passwords,
-    }
-
-
 def _write_ready_file(path: Path, addresses: dict[str, str | int]) -> None:
     draft = path.with_name(path.name + ".tmp")
     with create(draft) as file:
         file.write(json.dumps(addresses).encode() + b"\n")
     draft.replace(path)
-
-
-def _banner(config: Config, host: Host) -> str:
-    """It shows the demo's secrets, which are public, and never a user's own."""
-    public, where = _secrets(load().config), config.listen.host
-    clock, now = config.clock, format_time(host.switchboard.venue.engine.now).partition(".")[0]
-    flow = ", background flow" if config.flow.enabled else ""
-    lines = [
-        f"{describe_build()}: {clock.date} {now}, {clock.mode} clock, {clock.schedule}{flow}",
-        "",
-    ]
-    for key, number in host.addresses.items():
-        logins = [
-            f"{name}/{port.password}" if port.password in public else name
-            for name, (_, port) in config.ports().items()
-            if port.protocol == key
-        ]
-        more = f" and {len(logins) - 8} more" if len(logins) > 8 else ""
-        lines.append(f"  {key:<14}{f'{where}:{number}':<18}{' '.join(logins[:8])}{more}".rstrip())
-    token = config.control.staff_token
-    link = f"http://{f'[{where}]' if ':' in where else where}:{host.addresses['control']}/"
-    return "\n".join(
-        [*lines, "", f"  Console: {link}{f'#token={token}' if token in public else ''}", ""]
-    )

@@ -18,6 +18,7 @@ from venuesim.control import STAFF, Caller, is_forbidden
 from venuesim.engine.events import Event
 from venuesim.engine.units import InputError
 from venuesim.event_views import event_views
+from venuesim.serving.exposure import is_loopback
 from venuesim.serving.host import Host
 from venuesim.typed import convert
 from venuesim.views import Json, book_view, firms_view, ports_view, risk_view
@@ -198,13 +199,6 @@ async def _read_json(request: web.Request) -> object:
         if any(isinstance(item, list | dict) for item in items):
             raise InputError(f"{name}: a command's fields are plain values or lists of them")
     return raw
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
 
 
 def _json(value: object, status: int = 200) -> web.Response:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import os
 import socket
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -27,6 +28,8 @@ DEFAULT_PORTS = {
     "itch_requests": 8608,
     "top_requests": 8609,
 }
+# Seconds for clients to read the end of their sessions.
+_FAREWELL = 1
 
 Arguments = TypeVarTuple("Arguments")
 
@@ -45,9 +48,9 @@ def binding(key: str, host: str, number: int) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        cause = (
-            os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror or error
-        )
+        # The error's own text repeats the address. A failed look-up has a negative number.
+        code = error.errno or 0
+        cause = os.strerror(code) if code > 0 else error.strerror or str(error)
         raise InputError(f"cannot listen for {key} on {host}:{number}: {cause}") from None
 
 
@@ -103,8 +106,7 @@ class Host:
         """Stop without another byte: the venue may hold something that it could not record."""
         self.failure = error
         self.stopping.set()
-        for connection in list(self.connections):
-            connection.wire.transport.abort()
+        self._abort_connections()
 
     async def close(self) -> None:
         """End every session, and give clients a moment to read that."""
@@ -113,9 +115,12 @@ class Host:
         for unused in self._sockets.values():
             unused.close()
         self.run(self.switchboard.shut_down)
-        for _ in range(200):
-            if self.connections:
-                await asyncio.sleep(0.005)
+        deadline = time.monotonic() + _FAREWELL
+        while self.connections and time.monotonic() < deadline:
+            await asyncio.sleep(0.005)
+        self._abort_connections()
+        await asyncio.sleep(0)
+
+    def _abort_connections(self) -> None:
         for connection in list(self.connections):
             connection.wire.transport.abort()
-        await asyncio.sleep(0)
