@@ -35,6 +35,7 @@ from venuesim.risk.multi_trigger import MultiTrigger
 from venuesim.risk.order_price import OrderPriceProtection
 from venuesim.risk.peg import MarketMakerPeg
 from venuesim.risk.percentage import PercentageThreshold
+from venuesim.risk.settings import MultiTriggerSettings
 from venuesim.risk.vega import VegaThreshold
 from venuesim.risk.volume import VolumeThreshold
 from venuesim.risk.windows import FillWindows
@@ -97,16 +98,13 @@ def _listings(config: Config) -> Listings:
     for option_class in config.option_class:
         listings.add_class(option_class.underlying, option_class.allocation == "pro-rata")
     for index, id, series in numbered_series(config):
-        root, increments = (
-            config.option_class[index].underlying,
-            config.option_class[index].increments,
-        )
+        option_class = config.option_class[index]
         strike, call = int(series.strike), series.type == "call"
         listings.add_option(
             Instrument(
                 id,
-                root,
-                _INCREMENTS[increments],
+                option_class.underlying,
+                _INCREMENTS[option_class.increments],
                 expiry=series.expiry,
                 strike=strike,
                 call=call,
@@ -159,11 +157,10 @@ def _limits(base: Limits, given: schema.ClassLimits) -> Limits:
 def _multi_triggers(config: Config) -> list[SetMultiTrigger]:
     settings = []
     for firm in config.firm:
-        subjects = [(badge.id, None, badge.multi_trigger) for badge in firm.badge]
-        for badge, group, trigger in [
-            *subjects,
-            *((None, g.id, g.multi_trigger) for g in firm.group),
-        ]:
+        subjects: list[tuple[str | None, str | None, MultiTriggerSettings | None]] = []
+        subjects += [(badge.id, None, badge.multi_trigger) for badge in firm.badge]
+        subjects += [(None, group.id, group.multi_trigger) for group in firm.group]
+        for badge, group, trigger in subjects:
             if trigger is not None:
                 settings.append(
                     SetMultiTrigger(firm.id, badge, group, trigger.window, trigger.triggers)

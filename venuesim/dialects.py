@@ -28,6 +28,7 @@ from venuesim.protocols.soup.client import SoupClientSession
 from venuesim.protocols.sqf import messages as sqf
 from venuesim.protocols.sqf.composer import SqfComposer
 from venuesim.protocols.top import messages as top
+from venuesim.protocols.wire import Direction
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Dialect:
     session: Callable[[str, str], ClientSession[Any]]
     lexicon: Callable[[Catalog], Lexicon[Any]]
     composer: type[Composer]
+    # The binary messages that a client sends. FIX has none.
+    requests: Direction | None = None
 
 
 def _over_soup(messages: ModuleType, composer: type[Composer]) -> Dialect:
@@ -43,6 +46,7 @@ def _over_soup(messages: ModuleType, composer: type[Composer]) -> Dialect:
         lambda port, password: SoupClientSession(port, password, messages.REPLIES),
         lambda catalog: BinaryLexicon(catalog, messages.REQUESTS, messages.REPLIES),
         composer,
+        messages.REQUESTS,
     )
 
 

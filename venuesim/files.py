@@ -1,6 +1,8 @@
 """Users' files: reading text however their editor saved it, and creating what they ask for."""
 
 import codecs
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -46,6 +48,17 @@ def decode_text(data: bytes) -> str:
     if "\0" in text:
         raise UnicodeError
     return text.replace("\r\n", "\n").translate(_PLAIN)
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Have any InputError start with the file's name."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith(str(path)):
+            raise
+        raise InputError(f"{path}: {error}") from None
 
 
 def create(path: Path) -> BinaryIO:

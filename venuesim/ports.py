@@ -76,8 +76,7 @@ class Ports:
     def _opening(self, protocol: str) -> Stream:
         if protocol not in self._openings:
             stream = self._openings[protocol] = Stream(self._post.shelf)
-            for message in (
-                _OPENINGS[protocol](self._publisher.engine) if protocol in _OPENINGS else []
-            ):
-                stream.append(sequenced(message))
+            if opening := _OPENINGS.get(protocol):
+                for message in opening(self._publisher.engine):
+                    stream.append(sequenced(message))
         return self._openings[protocol]

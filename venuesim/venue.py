@@ -68,7 +68,7 @@ class Venue:
         elif isinstance(input, Control):
             self._control(parse_command(input.command))
         else:
-            self._on_line(input)
+            self._on_connections(input)
         self._publisher.publish()
         self._notice_hang_ups()
         deliveries = [outbox.take() for outbox in self._post.waiting]
@@ -115,7 +115,8 @@ class Venue:
         else:
             self._advance(int(command.time))
 
-    def _on_line(self, input: Input) -> None:
+    def _on_connections(self, input: Input) -> None:
+        """A Tick asks for nothing more: the clock has already moved."""
         if isinstance(input, Login):
             self._login(self.ports.gateways[input.port], input.frame)
         elif isinstance(input, LoginRefused):

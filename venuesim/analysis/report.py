@@ -15,6 +15,7 @@ from venuesim.engine.units import MILLISECOND, format_duration, format_time
 from venuesim.event_views import event_view
 from venuesim.inputs import Tick
 from venuesim.journal.recording import Recording, rerun
+from venuesim.scenario.transcript import printable
 from venuesim.serving.shelf import DiskShelf
 from venuesim.venue import Venue
 
@@ -115,4 +116,4 @@ def _printable(value: Any) -> Any:
     """A client's id can hold any byte, and a file's name need not be Unicode."""
     if type(value) is not str:
         return value
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in value)
+    return "\n".join(map(printable, value.split("\n")))

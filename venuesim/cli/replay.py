@@ -12,9 +12,10 @@ from typing import Any
 import click
 
 from venuesim import loop
+from venuesim.cli import FILE
 from venuesim.config.reading import SHIPPED
 from venuesim.engine.units import InputError
-from venuesim.files import create
+from venuesim.files import create, naming
 from venuesim.journal.export import export as export_scenario
 from venuesim.journal.recording import Recording, is_journal, open_journal
 from venuesim.journal.traffic import moments, torn_tail
@@ -24,8 +25,6 @@ from venuesim.scenario.parser import read_scenario
 from venuesim.scenario.results import Result, Status, judge, update_file, write_junit
 from venuesim.scenario.runner import Runner
 from venuesim.serving.feeds import ItchFile
-
-FILE = click.Path(dir_okay=False, path_type=Path)
 
 _COLOURS: dict[Status, str] = {
     "passed": "green",
@@ -126,7 +125,7 @@ def _play_scenario(file: Path, options: Options, capture: Capture | None) -> Res
 
 def _play_journal(file: Path, options: Options) -> Result:
     """Each use reads the journal anew, so that a long one is never held in memory."""
-    try:
+    with naming(file):
         if not options.quiet:
             click.secho(f"# {file}", bold=True)
             with open_journal(file) as recording:
@@ -145,9 +144,6 @@ def _play_journal(file: Path, options: Options) -> Result:
             with open_journal(file) as recording:
                 written = export_scenario(recording, file, options.export)
             click.echo(f"Wrote {' and '.join(map(str, written))}")
-    except InputError as error:
-        named = str(error).startswith(str(file))
-        raise InputError(str(error) if named else f"{file}: {error}") from None
     if options.export:
         # Played at once, so that nobody is handed a regression test that does not pass.
         return judge(loop.run(Runner(read_scenario(options.export)).run()))
@@ -166,8 +162,9 @@ def _write_report(path: Path, source: Path, recording: Recording, problem: str) 
 
 def _announce(result: Result, quiet: bool) -> None:
     status = click.style(result.status.upper(), fg=_COLOURS[result.status])
-    expects_nothing = result.status == "played" and not is_journal(result.path)
-    line = f"{status} {result.problem or result.path}{' (it expects nothing)' * expects_nothing}"
+    line = f"{status} {result.problem or result.path}"
+    if result.status == "played" and not is_journal(result.path):
+        line += " (it expects nothing)"
     click.echo(line if quiet else line + "\n", err=result.status == "invalid")
 
 

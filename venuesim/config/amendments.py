@@ -63,16 +63,19 @@ class Amendment:
                 names = [item.get(_NAMED[key]) for item in items]
                 if name not in names:
                     items.append({_NAMED[key]: name})
-                path.append([*names, name].index(name))
+                    names.append(name)
+                index = names.index(name)
+                path.append(index)
                 if not parts:
-                    self._set_item(items, [*names, name].index(name))
+                    self._set_item(items, index)
                     return tuple(path)
-                node = items[path[-1]]
+                node = items[index]
             elif parts:
                 node = node.setdefault(key, {})
             else:
                 node.pop(key, None)
-                node.update({} if self.value is None else {key: self.value})
+                if self.value is not None:
+                    node[key] = self.value
                 return tuple(path)
 
     def _set_item(self, items: list[dict[str, Any]], index: int) -> None:

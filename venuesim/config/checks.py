@@ -30,7 +30,8 @@ def check(config: Config) -> None:
     tokens = {config.control.staff_token}
     for firm, at in firms:
         _require(firm.token not in tokens, (*at, "token"), "is also someone else's token")
-        tokens.update([firm.token] if firm.token else [])
+        if firm.token:
+            tokens.add(firm.token)
         _check_firm(config, firm, at)
 
 
@@ -163,14 +164,12 @@ def _check_port(firm: Firm, port: Port, at: KeyPath) -> None:
 
 
 def _check_access(config: Config, access: AccessSettings | None, at: KeyPath) -> None:
+    if access is None:
+        return
     symbols = [each.symbol for each in config.stock] + [c.underlying for c in config.option_class]
-    for symbol in access.restricted if access else []:
+    for symbol in access.restricted:
         _known("symbol", symbol.upper(), symbols, (*at, "restricted"))
-    _require(
-        not access or access.max_daily_value != 0,
-        (*at, "max_daily_value"),
-        "must be more than zero",
-    )
+    _require(access.max_daily_value != 0, (*at, "max_daily_value"), "must be more than zero")
 
 
 def _check_window(window: int, cap: int, at: KeyPath) -> None:

@@ -101,15 +101,14 @@ def _line_of(path: KeyPath, text: str) -> int:
 
 
 def _depth(path: KeyPath, raw: Any) -> int:
+    """How many parts of the path lead somewhere."""
     for depth, part in enumerate(path):
         if isinstance(raw, dict):
             raw = {key.lower(): value for key, value in raw.items()}.get(str(part).lower())
+        elif isinstance(raw, list) and isinstance(part, int) and part < len(raw):
+            raw = raw[part]
         else:
-            raw = (
-                raw[part]
-                if isinstance(raw, list) and isinstance(part, int) and part < len(raw)
-                else None
-            )
+            raw = None
         if raw is None:
             return depth
     return len(path)

@@ -137,7 +137,8 @@ class _Script:
                 if frame != b"R":
                     words = _by_name(moment, listener, listener.request(frame), frame)
                     yield f"{port} > {words or f'raw {packet(frame).hex()}'}"
-            yield from [f"logout {port}"] * logs_out
+            if logs_out:
+                yield f"logout {port}"
         if closing:
             self._online.remove(port)
 
@@ -217,11 +218,11 @@ def _by_name(moment: Moment, listener: Listener, message: Any, frame: bytes) -> 
             built = listener.lexicon.build(name, composer.defaults(name) | given)
         except InputError:
             continue
-        if (
-            _gist(built) == _gist(message)
-            if listener.protocol == "fix"
-            else encode(built) == frame[1:]
-        ):
+        if listener.protocol == "fix":
+            same = _gist(built) == _gist(message)
+        else:
+            same = encode(built) == frame[1:]
+        if same:
             return spell(name, given)
     return None
 

@@ -53,7 +53,8 @@ def public_settings(config: Config) -> dict[str, Any]:
         firm.pop("token", None)
         for port in firm.get("port", []):
             port.pop("password", None)
-            port.update({} if port["protocol"] == "fix" else {"password": PLACEHOLDER})
+            if port["protocol"] != "fix":
+                port["password"] = PLACEHOLDER
     return raw
 
 

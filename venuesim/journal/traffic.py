@@ -14,19 +14,9 @@ from venuesim.journal.format import Reader
 from venuesim.journal.recording import Recording, rerun
 from venuesim.protocols.fix.framer import FixFramer
 from venuesim.protocols.fix.message import decode
-from venuesim.protocols.otto import messages as otto
-from venuesim.protocols.ouch import v42, v50
 from venuesim.protocols.session import Backlog, Delivery, ProtocolError
-from venuesim.protocols.sqf import messages as sqf
 from venuesim.serving.shelf import DiskShelf
 from venuesim.venue import Venue
-
-_REQUESTS = {
-    "sqf": sqf.REQUESTS,
-    "otto": otto.REQUESTS,
-    "ouch50": v50.REQUESTS,
-    "ouch42": v42.REQUESTS,
-}
 
 
 class Listener:
@@ -44,10 +34,10 @@ class Listener:
         """None if the frame holds no message that can be read."""
         if self.protocol == "fix":
             return decode(frame)
-        if frame[:1] != b"U" or self.protocol not in _REQUESTS:
+        if frame[:1] != b"U" or self.dialect.requests is None:
             return None
         try:
-            return _REQUESTS[self.protocol].decode(frame[1:])
+            return self.dialect.requests.decode(frame[1:])
         except (ProtocolError, ValueError):
             return None
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from venuesim.config.reading import from_plain
 from venuesim.engine.units import InputError
+from venuesim.files import naming
 from venuesim.inputs import AnyInput, Entry
 from venuesim.journal.format import PREAMBLE, Header, Reader, record
 from venuesim.journal.recording import digest, public_settings, rerun
@@ -44,16 +45,13 @@ class Journal:
         if self.header is None:
             return 0
         reader, count = self._reader, 0
-        try:
+        with naming(self._path):
             then = public_settings(from_plain(self.header.venue))
             if key := _first_difference(then, public_settings(venue.config)):
                 raise InputError(f"it was written by a different venue: {key[1:]} differs")
             for count, _ in enumerate(rerun(venue, reader.entries()), 1):
                 if count % 256 == 0:
                     progress(reader.position, reader.size)
-        except InputError as error:
-            named = str(error).startswith(str(self._path))
-            raise InputError(str(error) if named else f"{self._path}: {error}") from None
         return count
 
     def begin(self, venue: Venue) -> int:
@@ -110,6 +108,7 @@ def _lock(descriptor: int, path: Path) -> None:
 
 
 def _first_difference(then: Any, now: Any) -> str:
+    """The key at which two sets of settings part, such as `.firm[1].id`; empty if they agree."""
     if isinstance(then, dict) and isinstance(now, dict):
         parts = [(f".{key}", then.get(key), now.get(key)) for key in {**then, **now}]
     elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):

@@ -51,6 +51,10 @@ def spell_tags(type: str, fields: Iterable[tuple[int, str]]) -> str:
     return " ".join(["tags", *(f"{tag:d}={quoted(value)}" for tag, value in [(35, type), *fields])])
 
 
+def printable(text: str) -> str:
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
 def brief(fields: Fields) -> Fields:
     """Without the fields that say nothing: times, blanks, zeros and noes."""
     return {
@@ -67,8 +71,7 @@ class Transcript:
         self._verbose = verbose
 
     def say(self, time: int, text: str) -> None:
-        printable = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-        self.lines.append(f"{format_time(time)}  {printable}")
+        self.lines.append(f"{format_time(time)}  {printable(text)}")
 
     def message(
         self, time: int, port: str, arrow: str, name: str, fields: Fields, opening: bool = False
