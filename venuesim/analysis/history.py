@@ -11,12 +11,13 @@ from venuesim.analysis.trace import Trace
 from venuesim.engine import notices
 from venuesim.engine.book import Underlying
 from venuesim.engine.events import Executed
+from venuesim.engine.hooks import Hook
+from venuesim.engine.instruments import Market
 from venuesim.engine.members import Badge
 from venuesim.engine.reasons import STAFF_ONLY, Why
 from venuesim.flow.background import BACKGROUND
 from venuesim.risk.contract_limit import ContractLimit
 from venuesim.risk.multi_trigger import MultiTrigger
-from venuesim.risk.scope import OptionsHook
 from venuesim.risk.windows import badges_hit
 
 MAX_DECISIONS = 200
@@ -33,7 +34,7 @@ class Mark:
     why: Why | None
 
 
-class History(OptionsHook):
+class History(Hook):
     def __init__(self) -> None:
         self.traces: dict[Subject, dict[str, Trace]] = defaultdict(lambda: defaultdict(Trace))
         self.marks: dict[Subject, list[Mark]] = defaultdict(list)
@@ -48,6 +49,9 @@ class History(OptionsHook):
         self.first_rejections: dict[tuple[str, str], notices.Rejected] = {}
         self._fill_times: dict[Subject, deque[int]] = defaultdict(deque)
         self._next_expiry: dict[Subject, int] = {}
+
+    def covers(self, underlying: Underlying) -> bool:
+        return underlying.market is Market.OPTIONS
 
     def after_fills(self, fills: list[Executed]) -> None:
         underlying = fills[0].book.underlying

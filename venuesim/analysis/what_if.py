@@ -11,12 +11,14 @@ from venuesim.analysis.held import HeldSettings
 from venuesim.analysis.reentry import PROTECTIONS, TRIGGERS, Reentry, StandIn
 from venuesim.config.amendments import Amendment
 from venuesim.config.reading import Setup, amend
+from venuesim.engine.book import Underlying
 from venuesim.engine.events import Executed
+from venuesim.engine.hooks import Hook
+from venuesim.engine.instruments import Market
 from venuesim.engine.notices import Blocked, Notice, Purged, Reentered, Unblocked
 from venuesim.engine.reasons import Cause
 from venuesim.engine.units import InputError
 from venuesim.inputs import AnyInput, Control, Entry, Tick
-from venuesim.risk.scope import OptionsHook
 from venuesim.serving.shelf import DiskShelf
 from venuesim.venue import Venue
 
@@ -70,11 +72,14 @@ class Trial:
         return Run(self._amendments, tally.finish(), refused)
 
 
-class Tally(OptionsHook):
+class Tally(Hook):
     def __init__(self) -> None:
         self._scores: dict[str, Score] = defaultdict(Score)
         self._out: list[str] = []
         self._counted_to = 0
+
+    def covers(self, underlying: Underlying) -> bool:
+        return underlying.market is Market.OPTIONS
 
     def after_fills(self, fills: list[Executed]) -> None:
         for fill in fills:
