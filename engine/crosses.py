@@ -81,7 +81,28 @@ def _twice_reference(book: Book, buys: list[Order], sells: list[Order]) -> int:
             return bid + ask
     if last := book.last_sale or book.instrument.previous_close:
         return 2 * last
-    # An option that has never traded: all there is to go by is the best limit on each side.
-    limits = [[o.price for o in side if not o.terms.market][:1] for side in (buys, sells)]
-    best = limits[0] + limits[1]
-    return best[0] + best[-1] if best else 0
+    # An option that has never traded: all there is to go by is the market that the cross will
+    # leave, or if it leaves none, the limits that meet.
+    volume = _most_volume(buys, sells)
+    limits = _first_limit(buys, volume) + _first_limit(sells, volume)
+    limits = limits or _first_limit(buys, 0) + _first_limit(sells, 0)
+    return limits[0] + limits[-1] if limits else 0
+
+
+def _most_volume(buys: list[Order], sells: list[Order]) -> int:
+    asks = [order.price for order in sells]
+    supply = [0, *accumulate(order.open for order in sells)]
+    demand = accumulate(order.open for order in buys)
+    return max(
+        min(wanted, supply[bisect_right(asks, order.price)])
+        for order, wanted in zip(buys, demand, strict=True)
+    )
+
+
+def _first_limit(queue: list[Order], traded: int) -> list[int]:
+    """The best limit price on one side once that much has traded, if any is left."""
+    for order in queue:
+        traded -= order.open
+        if traded < 0 and not order.terms.market:
+            return [order.price]
+    return []

@@ -229,13 +229,15 @@ class Floor:
         fill.time = self.now
         fill.match = match
         fill.cross_id = self.cross_id
+        # Only an order that was resting has a presence, so what a badge takes on arrival is
+        # never counted.
         parent = order.parent
         if parent is not None:
             fill.leg = order.leg
             fill.legging = order.terms.legging
-            if parent.presence is not None and role is MAKER:
+            if parent.presence is not None:
                 fill.counted_size = parent.open * parent.book.instrument.legs[order.leg].ratio
-        elif order.presence is not None and role is not TAKER:
+        elif order.presence is not None:
             fill.counted_size = order.presence.size(order.side)
         if order.level is not None or order.id in order.book.waiting:
             if order.level is not None and order.shown:

@@ -37,7 +37,7 @@ class DailyValue(Hook):
             self._review(scope, value, self._executed[scope], _limit(scope))
 
     def _review(self, scope: AccessScope, before: int, value: int, limit: int) -> None:
-        template = "{:price} + {:price} = {:price} for {}, {}% of the limit {:price}"
+        template = "{:price} + {:price} = {:price} for {}, which reaches {}% of the limit {:price}"
         for percent in _WARNINGS:
             if 100 * before < percent * limit <= 100 * value:
                 figures = (before, value - before, value, scope.name, percent, limit)

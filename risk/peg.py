@@ -9,6 +9,7 @@ peg's reference.
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Final
 
 from venuesim.engine.book import Book, keener
@@ -32,10 +33,6 @@ class MarketMakerPeg(StocksHook):
     def __init__(self) -> None:
         self._pegs: dict[Book, list[Order]] = {}
 
-    def start(self) -> None:
-        if self.engine.day.scheduled and self.engine.now < WIDE_UNTIL:
-            self.engine.set_timer(WIDE_UNTIL, self._review_all)
-
     def before_order(self, order: Order) -> Rejection | None:
         if not order.terms.peg:
             return None
@@ -46,6 +43,9 @@ class MarketMakerPeg(StocksHook):
             return Rejection(Category.PRICE, self._beyond_limit(order, why))
         order.price = price
         order.terms = replace(order.terms, post_only=True)
+        if order.book not in self._pegs and self.engine.day.time() < WIDE_UNTIL:
+            # Set after LULD's timer for that moment, so that the peg sees the narrowed bands.
+            self.engine.set_timer(WIDE_UNTIL, partial(self.engine.floor.touch, order.book))
         self._pegs.setdefault(order.book, []).append(order)
         self.engine.watch(order.book, self)
         return None
@@ -60,10 +60,6 @@ class MarketMakerPeg(StocksHook):
             # One that waits for the open moves too, or it would join the cross at a stale price.
             for peg in pegs:
                 self._review(peg)
-
-    def _review_all(self) -> None:
-        for book in self._pegs:
-            self.engine.floor.touch(book)
 
     def _review(self, peg: Order) -> None:
         book, side = peg.book, peg.side

@@ -66,6 +66,7 @@ class OrdRejReason(IntEnum):
     # Options only
     UNSUPPORTED = 11
     BAD_QUANTITY = 13
+    NO_OFFER = 16
     SUSPENDED = 18
 
 

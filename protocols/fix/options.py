@@ -121,6 +121,7 @@ class OptionsGateway(FixGateway):
             book = self.engine.listings.options[find_series(self.engine, message).id]
             side = SIDES[ticket.description[Tag.SIDE]]
             order = Order(self.trader, book, side, limit, quantity, terms)
+            self._require_an_offer(order)
         else:
             order = self._multileg_order(ticket, limit, quantity, terms, original is None)
         if original is not None:
@@ -128,6 +129,13 @@ class OptionsGateway(FixGateway):
             allow(same, "a replacement cannot change the instrument or the side")
         order.ticket = ticket
         return order
+
+    def _require_an_offer(self, order: Order) -> None:
+        terms, book = order.terms, order.book
+        buys_now = order.side == BUY and not (terms.stop_price or terms.cross)
+        if terms.market and buys_now and book.underlying.trading and not self.trader.blocks:
+            offered = book.ask or book.asks.best
+            require(offered, OrdRejReason.NO_OFFER, "a market buy needs an offer, here or away")
 
     def _multileg_order(
         self, ticket: Ticket, limit: int, quantity: int, terms: Terms, new: bool
