@@ -8,8 +8,8 @@ DEV = .venv/bin
 RUN = .venv-run/bin
 SOURCE := $(shell find engine risk protocols scenarios venuesim -type f -not -name '*.pyc')
 
-# Keeps the checkout from shadowing the installed package in the processes that tests start.
-PYTEST = PYTHONSAFEPATH=1 $(1)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+# Keeps the checkout from shadowing the installed package, here and in the processes that tests start.
+PYTEST = PYTHONSAFEPATH=1 $(1)/pytest --override-ini pythonpath= --numprocesses auto --maxprocesses 4 $(ARGS)
 
 .PHONY: run test test-compiled lint bench soak fuzz judges clean
 

@@ -4,6 +4,8 @@ A counter with no window, which the market maker lowers as it hedges. Purge when
 limit. Only a full reset re-enters.
 """
 
+from typing import Final
+
 from venuesim.engine.book import Underlying
 from venuesim.engine.commands import Replenish
 from venuesim.engine.events import Executed
@@ -16,7 +18,7 @@ from venuesim.risk.windows import badges_hit
 
 
 class ContractLimit(OptionsHook):
-    rule = "contract limit"
+    rule: Final = "contract limit"
 
     def start(self) -> None:
         self.engine.handle(Replenish, self._replenish)

@@ -7,6 +7,8 @@ lift it, which sets every counter to zero.
 
 from __future__ import annotations
 
+from typing import Final
+
 from venuesim.engine.blocks import TRIGGERS
 from venuesim.engine.commands import SetMultiTrigger
 from venuesim.engine.hooks import Counter, Hook
@@ -34,7 +36,7 @@ class Watch:
 
 
 class MultiTrigger(Hook):
-    rule = "multi-trigger threshold"
+    rule: Final = "multi-trigger threshold"
 
     def __init__(self, window_cap: int, settings: list[SetMultiTrigger]) -> None:
         self._window_cap = window_cap

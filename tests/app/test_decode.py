@@ -25,7 +25,7 @@ def decode(tmp_path):
     return run
 
 
-@pytest.mark.parametrize("data", [ADD, ADD + b"\0\0", gzip.compress(ADD)])
+@pytest.mark.parametrize("data", [ADD, ADD + b"\0\0", gzip.compress(ADD, mtime=0)])
 def test_text(decode, data):
     result = decode(data)
     assert result.exit_code == 0
@@ -46,7 +46,7 @@ def test_json_lines(decode):
     [
         (ADD + ADD[:1], "ends inside a message"),
         (ADD + ADD[:-1], "ends inside a message"),
-        (gzip.compress(ADD)[:-8], "ended before"),
+        (gzip.compress(ADD, mtime=0)[:-8], "ended before"),
         (ADD + b"\0\0" + ADD, "more follows"),
         (ADD + b"\0\1?", "?"),
         (ADD + b"\0\2AB", "36"),
