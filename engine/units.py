@@ -43,7 +43,8 @@ def parse_fixed(text: str, places: int, what: str) -> int:
     """A decimal number as a count of 10**-places. Refuses to round or to guess at a comma."""
     text = text.strip()
     if "," in text:
-        raise InputError(f"{text!r} is ambiguous: write a {what} with a decimal point and no comma")
+        point = "a decimal point and " if places else ""
+        raise InputError(f"{text!r} is ambiguous: write a {what} with {point}no comma")
     match = _NUMBER.fullmatch(text)
     if not match or not (match[2] or match[3]):
         raise InputError(f"{text!r} is not a {what}")

@@ -53,8 +53,8 @@ class Framer:
         """Whether an outbound packet carries an application message."""
         raise NotImplementedError
 
-    def refuse(self, frame: bytes, refusal: Refusal, wall: int) -> bytes:
-        """The answer to that login, if the protocol has one, before the connection closes."""
+    def refuse(self, refusal: Refusal) -> bytes:
+        """The answer to a login, if the protocol has one, before the connection closes."""
         raise NotImplementedError
 
 

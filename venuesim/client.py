@@ -84,6 +84,8 @@ class Client(Generic[M]):
         OTTO needs `firm`. A `badge` makes OTTO and FIX option orders a market maker's.
         `sequence` is the first SoupBinTCP message wanted; 0 means only new ones.
         """
+        if cls.DIALECT == "otto" and not firm:
+            raise ValueError("every OTTO request names its firm, so connect needs firm=")
         conversation = Conversation(cls.DIALECT, name, password, firm, badge, Catalog())
         if isinstance(conversation.session, SoupClientSession):
             conversation.session.sequence = sequence
@@ -136,11 +138,15 @@ class Client(Generic[M]):
         """
         # A caller that works through a long backlog must not starve the heartbeats.
         await asyncio.sleep(0)
-        async with asyncio.timeout(timeout):
-            while True:
-                await self._until(lambda: bool(self._unread))
-                if isinstance(message := self._unread.popleft(), kind):
-                    return message
+        try:
+            async with asyncio.timeout(timeout):
+                while True:
+                    await self._until(lambda: bool(self._unread))
+                    if isinstance(message := self._unread.popleft(), kind):
+                        return message
+        except TimeoutError:
+            awaited = "message" if kind is object else kind.__name__
+            raise TimeoutError(f"no {awaited} arrived in {timeout}s") from None
 
     async def __aiter__(self) -> AsyncIterator[M]:
         with contextlib.suppress(ConnectionError):

@@ -1,6 +1,7 @@
 """Users' files: reading text however their editor saved it, and creating what they ask for."""
 
 import codecs
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -67,3 +68,12 @@ def create(path: Path) -> BinaryIO:
         return path.open("wb")
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
+
+
+def way_to(path: Path, folder: Path) -> str:
+    """How a file in `folder` names `path`, so that the two can be moved or sent together."""
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:
+        # Windows has no way from one drive to another.
+        return path.resolve().as_posix()

@@ -40,6 +40,8 @@ class RunningVenue(Remote):
 
     def address(self, key: str) -> tuple[str, int]:
         """The host and port of `sqf`, `ouch50`, or any other key of `[listen]`."""
+        if key not in self.ports:
+            raise KeyError(f"{key} is not one of {', '.join(self.ports)}")
         return self.host, self.ports[key]
 
     def acting_with(self, token: str) -> Remote:

@@ -35,6 +35,8 @@ def venue(
 
     # The nearest mark comes last, so a test's own overrides its module's.
     marks = list(request.node.iter_markers("venue"))[::-1]
+    if unknown := {name for mark in marks for name in mark.kwargs} - {"config"}:
+        raise pytest.UsageError(f"the venue mark takes config=, not {min(unknown)}=")
     settings = [setting for mark in marks for setting in mark.args]
     files = [
         request.path.parent / mark.kwargs["config"] for mark in marks if "config" in mark.kwargs

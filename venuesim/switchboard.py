@@ -168,7 +168,7 @@ class Switchboard:
             return
         # An unknown name may be a password typed in the wrong place, so it is not recorded.
         self._apply(LoginRefused(port if port in self._passwords else "?", refusal.value))
-        line.wire.send(line.framer.refuse(frame, refusal, self.clock.wall()))
+        line.wire.send(line.framer.refuse(refusal))
         self._release(line)
         line.wire.close()
 

@@ -32,7 +32,7 @@ from venuesim.inputs import (
 )
 from venuesim.ports import Ports
 from venuesim.protocols.gateway import Gateway, Publisher
-from venuesim.protocols.session import Delivery, Post, ProtocolError
+from venuesim.protocols.session import Delivery, Post, ProtocolError, Session
 from venuesim.protocols.stream import Shelf
 
 
@@ -90,12 +90,16 @@ class Venue:
                     gateway.handle(message)  # a command: before-hooks, then matching
                     self._publisher.publish()  # after-hooks, then events to ports and feeds
                     message = session.held()
-        except ProtocolError as error:
-            session.hang_up(f"protocol error: {error}")
-        except (OSError, MemoryError):
+        except Exception as error:
+            self._hang_up_for(error, session)
+
+    def _hang_up_for(self, error: Exception, session: Session[Any]) -> None:
+        if isinstance(error, OSError | MemoryError):
             # The machine's fault, which a recovery would not repeat. The venue must stop.
-            raise
-        except Exception:
+            raise error
+        if isinstance(error, ProtocolError):
+            session.hang_up(f"protocol error: {error}")
+        else:
             # Our own fault. It costs this client its connection, and the others nothing.
             self._alert(Why("internal error", "{}", traceback.format_exc()))
             session.hang_up("internal error")
@@ -144,8 +148,8 @@ class Venue:
         session.last_heard = self._post.wall
         try:
             session.login(frame)
-        except ProtocolError as error:
-            session.hang_up(f"protocol error: {error}")
+        except Exception as error:
+            self._hang_up_for(error, session)
         if session.online:
             self.online[port.name] = gateway
             self.engine.floor.notify(Connected(port.firm, port.name))

@@ -48,7 +48,7 @@ class FixFramer(Framer):
     def is_reply(self, packet: bytes) -> bool:
         return decode(packet).type not in GAP_FILLED
 
-    def refuse(self, frame: bytes, refusal: Refusal, wall: int) -> bytes:
+    def refuse(self, refusal: Refusal) -> bytes:
         """Nothing. The client would count a Logout that its session never numbered."""
         return b""
 

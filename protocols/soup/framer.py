@@ -56,7 +56,7 @@ class SoupFramer(Framer):
     def is_reply(self, packet: bytes) -> bool:
         return packet[2:3] in (b"S", b"U")
 
-    def refuse(self, frame: bytes, refusal: Refusal, wall: int) -> bytes:
+    def refuse(self, refusal: Refusal) -> bytes:
         return packet(b"JA" if refusal is Refusal.CREDENTIALS else b"JS")
 
     def _without_password(self, frame: bytes) -> bytes:

@@ -108,7 +108,7 @@ async def test_every_order_client_resumes_and_can_be_followed_by_a_new_one(serve
         for _ in range(601):
             last = await next_with(first, accepted)
         assert f"={resting} " in last + " "
-        with pytest.raises(TimeoutError):
+        with pytest.raises(TimeoutError, match="no message arrived in 0s"):
             await first.receive(timeout=0)
         await first.logout()
 
@@ -184,3 +184,8 @@ async def test_a_long_numeric_id_in_the_replay_does_not_overflow_the_next_number
         async with await Ouch50Client.connect(*address, "RIVL5", "demo") as client:
             id = client.buy(100, "DEF", 20, ioc=True, **options)
             await next_with(client, "accepted ", f"user_ref={number} ", f"cl_ord_id={id} ")
+
+
+async def test_otto_needs_its_firm():
+    with pytest.raises(ValueError, match="needs firm="):
+        await OttoClient.connect("127.0.0.1", 0, "BROKO", "demo")

@@ -1,6 +1,7 @@
 import asyncio
 import contextlib
 import resource
+import shutil
 import signal
 import struct
 import threading
@@ -10,7 +11,7 @@ import pytest
 
 from tests.support import TIMEOUT, Harness, login, run_cli, soup, split_soup
 from venuesim.client import FixEquitiesClient
-from venuesim.config.reading import load
+from venuesim.config.reading import SHIPPED, load
 from venuesim.engine.units import DOLLAR, InputError
 from venuesim.journal.format import PREAMBLE
 from venuesim.journal.writer import Journal
@@ -278,6 +279,15 @@ def test_with_a_full_disk_the_venue_stops_rather_than_acknowledge(serve, tmp_pat
     again = serve("--journal", tmp_path / "j")
     assert "dropped a torn tail" in again.log()
     assert replayed(again)[: len(seen)] == seen
+
+
+def test_a_journal_and_its_hooks_can_be_moved_together(tmp_path):
+    shutil.copytree(SHIPPED / "hooks", tmp_path / "here")
+    setup = load(tmp_path / "here" / "venue.toml")
+    with journalled(tmp_path / "here" / "day.journal", setup=setup) as harness:
+        harness.control("set_clock", time="12:00:05")
+    moved = (tmp_path / "here").rename(tmp_path / "there")
+    assert run_cli("replay", moved / "day.journal").stdout.endswith("1 played\n")
 
 
 @pytest.mark.parametrize("folder", sorted(FIXTURES.glob("format-*")), ids=lambda path: path.name)

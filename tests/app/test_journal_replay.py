@@ -10,7 +10,7 @@ from tests.app.recordings import SAMPLES, write_journal
 from tests.support import Harness, login, play, soup, wait_until
 from venuesim.cli import main
 from venuesim.config.reading import SHIPPED
-from venuesim.inputs import Entry
+from venuesim.inputs import Entry, Login
 from venuesim.journal.export import export
 from venuesim.journal.recording import Recording, digest
 from venuesim.journal.transcript import transcribe
@@ -70,6 +70,7 @@ def test_the_transcript_streams():
 def test_a_torn_tail_is_a_warning_and_the_file_is_left_alone(options):
     data = write_journal(JOURNAL, EXAMPLE_1).read_bytes()
     assert replay(JOURNAL, *options).stderr == ""
+    OUT.unlink(missing_ok=True)
     JOURNAL.write_bytes(data + b"\0\0\0\x20\x01")
     result = replay(JOURNAL, *options)
     assert result.exit_code == 0
@@ -110,6 +111,23 @@ def test_options_that_do_not_fit(options, words):
     result = replay(*options)
     assert result.exit_code == 2
     assert words in result.stderr
+
+
+@pytest.mark.parametrize("name", ["out.scenario", "out.venue.toml"])
+def test_an_export_never_overwrites_an_earlier_one(name):
+    Path(name).write_text("edited since")
+    result = replay(write_journal(JOURNAL, EXAMPLE_1), "--export", OUT)
+    assert (result.exit_code, Path(name).read_text()) == (2, "edited since")
+    assert f"would overwrite {name}" in result.stderr
+
+
+def test_a_recorded_login_that_no_client_could_have_sent_is_reported():
+    def garble(entries):
+        return [replace(entries[0], input=Login("MM1F", b"junk"))]
+
+    result = replay(write_journal(JOURNAL, "connect MM1F", garble))
+    assert result.exit_code == 2
+    assert "input 1, at 12:00:00, would now be answered differently" in result.stderr
 
 
 def test_an_export_is_a_regression_test():

@@ -56,6 +56,12 @@ def test_scenario_files_are_collected(project):
     assert "wrong.scenario:2\n  expected: BROK5 < executed" in output
 
 
+def test_a_misspelt_mark_is_an_error(project):
+    source = "import pytest\n@pytest.mark.venue(confg='a.toml')\ndef test_it(venue): pass\n"
+    (project / "test_it.py").write_text(source)
+    assert "the venue mark takes config=, not confg=" in run_pytest(project)
+
+
 def test_the_plugin_imports_nothing_heavy():
     heavy = "[m for m in sys.modules if m.startswith(('venuesim.', 'aiohttp', 'msgspec'))]"
     code = f"import sys, venuesim.pytest_plugin; print({heavy})"

@@ -22,3 +22,8 @@ def test_the_speed_must_be_over_zero():
     result = run_cli("serve", "--ephemeral", "--speed", 0)
     assert result.returncode == 2
     assert "--speed" in result.stderr
+
+
+def test_a_manual_clock_has_no_speed():
+    result = run_cli("serve", "--ephemeral", "--clock", "manual", "--speed", 2)
+    assert (result.returncode, result.stderr) == (2, "Error: --speed needs a live clock\n")

@@ -140,6 +140,15 @@ def test_an_output_that_cannot_be_written_is_refused_before_any_other_is_touched
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("old.pcap", "kept")]
 
 
+@pytest.mark.parametrize("option", ["--ready-file", "--pcap", "--itch-file"])
+@pytest.mark.parametrize("name", ["monday.journal", "venue.toml"])
+def test_an_output_never_overwrites_a_journal_or_a_venue_file(tmp_path, option, name):
+    (tmp_path / name).write_text("kept")
+    result = run_cli("serve", "--ephemeral", option, name, cwd=tmp_path)
+    assert (result.returncode, (tmp_path / name).read_text()) == (2, "kept")
+    assert f"{option} would overwrite {name}" in result.stderr
+
+
 def test_the_ready_file_goes_when_the_server_does(serve):
     server = serve()
     assert server.stop() == 0

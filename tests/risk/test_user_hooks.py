@@ -253,6 +253,8 @@ TAKES_SHARES = "def __init__(self, shares: int): pass"
     ("hook", "entry", "reason"),
     [
         ("pass", {"target": "Mine"}, "write it as module:Class"),
+        ("def after_fill(self, fills): pass", {}, "did you mean after_fills"),
+        ("async def before_order(self, order): pass", {}, "before_order cannot be async"),
         ("pass", {"target": "gone.py:Mine"}, "there is no file"),
         ("pass", {"target": "no_such_module:Mine"}, "No module named"),
         ("pass", {"target": "mine:Yours"}, "no subclass of venuesim.hooks.Hook named Yours"),
@@ -272,6 +274,10 @@ TAKES_SHARES = "def __init__(self, shares: int): pass"
 def test_a_bad_entry_is_refused_with_its_name_and_the_cause(run, hook, entry, reason):
     with pytest.raises(InputError, match=f"hook .*{reason}"):
         run(hook, **entry)
+
+
+def test_a_helper_may_be_named_like_the_method_that_calls_it(run):
+    run("def after_fill(self, fill): pass\ndef after_fills(self, fills): pass")
 
 
 def test_the_manual_lists_every_name_and_shows_the_shipped_example():

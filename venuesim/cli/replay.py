@@ -13,10 +13,12 @@ import click
 
 from venuesim import loop
 from venuesim.cli import FILE
+from venuesim.cli.outputs import check_outputs
 from venuesim.config.reading import SHIPPED
 from venuesim.engine.units import InputError
 from venuesim.files import create, naming
 from venuesim.journal.export import export as export_scenario
+from venuesim.journal.export import venue_file_of
 from venuesim.journal.recording import Recording, is_journal, open_journal
 from venuesim.journal.traffic import moments, torn_tail
 from venuesim.journal.transcript import transcribe
@@ -93,16 +95,17 @@ def _files(path: Path) -> list[Path]:
 def _check(options: Options, files: list[Path]) -> None:
     given = {f"--{name.replace('_', '-')}": value for name, value in vars(options).items() if value}
     journals = [file for file in files if is_journal(file)]
-    inputs = {file.resolve() for file in files}
-    for option, value in given.items():
+    for option in given:
         if option in ("--itch-file", "--report", "--export") and len(files) > 1:
             raise InputError(f"{option} takes one file, not {len(files)}")
         if option in ("--tcp", "--update", "--pcap", "--itch-file") and journals:
             raise InputError(f"{option} is for scenarios; --export makes one of {journals[0]}")
         if option == "--export" and not journals:
             raise InputError(f"--export takes a journal, and {files[0]} is not one")
-        if isinstance(value, Path) and (value.resolve() in inputs or is_journal(value)):
-            raise InputError(f"{option} {value} would overwrite a journal or a file to be played")
+    outputs = {option: value for option, value in given.items() if isinstance(value, Path)}
+    if options.export:
+        outputs["the venue file of --export"] = venue_file_of(options.export)
+    check_outputs(outputs, files)
 
 
 def _play_scenario(file: Path, options: Options, capture: Capture | None) -> Result:

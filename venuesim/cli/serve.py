@@ -7,7 +7,6 @@ import contextlib
 import gc
 import json
 import math
-import os
 import signal
 import sys
 import time
@@ -17,6 +16,7 @@ import click
 
 from venuesim import loop
 from venuesim.cli import FILE
+from venuesim.cli.outputs import check_folder, check_outputs
 from venuesim.config.amendments import Amendment
 from venuesim.config.reading import Setup, load
 from venuesim.engine.units import InputError
@@ -85,7 +85,12 @@ def serve(
         raise InputError("--fsync needs --journal")
     if math.isnan(speed):
         raise InputError("--speed must be a number")
-    _check_files(venue_file, [path for path in (ready_file, journal, pcap, itch_file) if path])
+    if speed != 1 and setup.config.clock.mode == "manual":
+        raise InputError("--speed needs a live clock")
+    if journal:
+        check_folder(journal)
+    outputs = {"--ready-file": ready_file, "--pcap": pcap, "--itch-file": itch_file}
+    check_outputs(outputs, [venue_file, journal])
     if not allow_demo_secrets:
         check_exposure(setup.config)
     _allow_more_open_files()
@@ -98,16 +103,6 @@ def serve(
             loop.run(_serve(setup, options, log, ready_file))
         except (JournalFailure, OSError) as failure:
             raise click.ClickException(str(failure)) from None
-
-
-def _check_files(venue_file: Path | None, outputs: list[Path]) -> None:
-    """Before any of them is touched."""
-    named = [path.resolve() for path in (venue_file, *outputs) if path]
-    if len(set(named)) < len(named):
-        raise InputError("one file is named for two purposes")
-    for path in outputs:
-        if not os.path.isdir(path.parent):
-            raise InputError(f"{path}: there is no folder {path.parent}")
 
 
 def _allow_more_open_files() -> None:

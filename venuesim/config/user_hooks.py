@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import importlib
 import importlib.util
 import inspect
@@ -30,12 +31,24 @@ def load_hook(entry: UserHook, folder: Path) -> Hook:
             raise InputError(f"{source} has no subclass of venuesim.hooks.Hook named {name}")
         if getattr(getattr(kind, "__dataclass_params__", None), "frozen", False):
             raise InputError("a frozen dataclass cannot be given its engine")
+        _check_methods(kind)
         settings = msgspec.structs.asdict(convert(entry.settings, _settings_type(kind)))
         return kind(**{key: value for key, value in settings.items() if value is not msgspec.UNSET})
     except InputError as error:
         raise InputError(f"hook {entry.target}: {error}") from None
     except (Exception, SystemExit) as error:
         raise InputError(f"hook {entry.target}: {type(error).__name__}: {error}") from error
+
+
+def _check_methods(kind: type[Hook]) -> None:
+    """A misspelt or asynchronous method would never run, and its rule would seem to pass."""
+    ours = [name for name in dir(Hook) if name[0] != "_" and callable(getattr(Hook, name))]
+    for name, method in inspect.getmembers(kind, inspect.isfunction):
+        if name in ours and inspect.iscoroutinefunction(method):
+            raise InputError(f"{name} cannot be async: the venue waits for no hook")
+        for near in difflib.get_close_matches(name, ours, 1, 0.9):
+            if name[0] != "_" and near != name and getattr(kind, near) is getattr(Hook, near):
+                raise InputError(f"{name} would never be called; did you mean {near}?")
 
 
 def _import(source: str, folder: Path) -> ModuleType:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
@@ -13,7 +12,7 @@ import tomli_w
 
 from venuesim.config.reading import Setup, load
 from venuesim.engine.units import InputError, format_time
-from venuesim.files import create
+from venuesim.files import create, way_to
 from venuesim.inputs import Control, Login, LoginRefused, Received, Restart, Shutdown
 from venuesim.journal.recording import Recording, public_settings
 from venuesim.journal.traffic import Listener, Moment, moments
@@ -44,7 +43,7 @@ _VENUE_FAULTS = ("reject_orders", "clear")
 
 def export(recording: Recording, journal: Path, path: Path) -> list[Path]:
     """Write the scenario, and its venue if that is not the demo. Gives the files written."""
-    venue_path = path.with_suffix(".venue.toml")
+    venue_path = venue_file_of(path)
     settings = _venue_settings(recording.setup, path.parent)
     demo = public_settings(load().config)
     lines = [f"# Exported from {quoted(journal.name)}. It expects what the clients were sent.", ""]
@@ -64,6 +63,10 @@ def export(recording: Recording, journal: Path, path: Path) -> list[Path]:
     return list(reversed(files))
 
 
+def venue_file_of(scenario: Path) -> Path:
+    return scenario.with_suffix(".venue.toml")
+
+
 def _venue_settings(setup: Setup, folder: Path) -> dict[str, Any]:
     """A hook's file is named from where the venue file is to be."""
     settings = public_settings(setup.config)
@@ -71,8 +74,7 @@ def _venue_settings(setup: Setup, folder: Path) -> dict[str, Any]:
         source, _, name = hook["class"].rpartition(":")
         file = setup.folder / (source if source.endswith(".py") else f"{source}.py")
         if file.is_file():
-            relative = os.path.relpath(file.resolve(), folder.resolve())
-            hook["class"] = f"{Path(relative).as_posix()}:{name}"
+            hook["class"] = f"{way_to(file, folder)}:{name}"
     return settings
 
 

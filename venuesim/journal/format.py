@@ -34,7 +34,7 @@ class Header(msgspec.Struct):
     release: str
     # The venue file's settings, with its seed and without its secrets.
     venue: dict[str, Any]
-    # Where the files that it names were.
+    # Where its hooks' files are, from the journal's own folder.
     folder: str
 
 

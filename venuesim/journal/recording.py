@@ -77,7 +77,7 @@ def open_journal(path: Path) -> Iterator[Recording]:
             config = from_plain(reader.header.venue)
         except InputError as error:
             raise InputError(f"{path}: its venue cannot be read: {error}") from None
-        yield Recording(Setup(config, Path(reader.header.folder)), reader.entries())
+        yield Recording(Setup(config, path.parent / reader.header.folder), reader.entries())
 
 
 def rerun(venue: Venue, entries: Iterable[Entry]) -> Iterator[tuple[Entry, list[Delivery]]]:

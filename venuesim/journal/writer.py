@@ -11,7 +11,7 @@ from typing import Any
 
 from venuesim.config.reading import from_plain
 from venuesim.engine.units import InputError
-from venuesim.files import naming
+from venuesim.files import naming, way_to
 from venuesim.inputs import AnyInput, Entry
 from venuesim.journal.format import PREAMBLE, Header, Reader, record
 from venuesim.journal.recording import digest, public_settings, rerun
@@ -60,7 +60,7 @@ class Journal:
         if keep != self._reader.size:
             self._file.truncate(keep)
         if self.header is None:
-            folder = str(venue.setup.folder.resolve()) if venue.config.hook else ""
+            folder = way_to(venue.setup.folder, self._path.parent) if venue.config.hook else ""
             header = Header(version("venuesim"), public_settings(venue.config), folder)
             self._append(PREAMBLE + record(header))
             self._sync_folder()

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from tests.protocols.fix.peer import NOON, frame, logged_on, message, wire
+from tests.protocols.fix.peer import frame, logged_on, message, wire
 from venuesim.protocols.fix.framer import FixFramer
 from venuesim.protocols.session import ProtocolError, Refusal
 
@@ -96,4 +96,4 @@ def test_2S_the_first_message_must_be_a_logon():
 
 @pytest.mark.parametrize("refusal", Refusal)
 def test_1Sb_1Sc_a_duplicate_or_unknown_identity_is_dropped_without_a_word(refusal):
-    assert FixFramer().refuse(message("A", 1), refusal, NOON) == b""
+    assert FixFramer().refuse(refusal) == b""
