@@ -22,7 +22,7 @@ test: .venv/installed
 test-compiled: .venv/installed .venv-run/installed
 	$(RUN)/python $(INSTALL) --requirement tests/requirements.txt
 	$(RUN)/venuesim --version | grep compiled
-	VENUESIM_PURE_PYTHON=$(abspath $(DEV))/python $(call PYTEST,$(RUN))
+	PYTHONMALLOC=debug VENUESIM_PURE_PYTHON=$(abspath $(DEV))/python $(call PYTEST,$(RUN))
 
 # QuickFIX and Playwright are large, and not built for every platform. Their tests skip without them.
 judges: .venv/installed

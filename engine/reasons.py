@@ -4,6 +4,8 @@ from enum import Enum, IntEnum, auto
 from string import Formatter
 from typing import Any, Final
 
+from mypy_extensions import mypyc_attr
+
 from venuesim.engine.units import InputError, format_duration, format_price, format_time
 
 _TERMS_SHOWN: Final = 8
@@ -91,6 +93,8 @@ class Rejection:
         self.why = why
 
 
+# Compiled, its attributes would share a slot with its weak references and crash the collector.
+@mypyc_attr(native_class=False)
 class Refused(InputError):
     """A command that was not carried out, and changed nothing."""
 

@@ -1,12 +1,15 @@
-"""The compiled and the pure build send the same bytes. `make test-compiled` names the other one."""
+"""The compiled and the pure build behave alike. `make test-compiled` names the other one."""
 
+import gc
 import os
 import subprocess
 import sys
+import weakref
 
 import pytest
 
 from venuesim.config.reading import SHIPPED
+from venuesim.engine.reasons import Category, Refused, Why
 
 OTHER = os.environ.get("VENUESIM_PURE_PYTHON")
 
@@ -35,3 +38,12 @@ def test_every_scenario_gives_the_same_bytes_in_another_process(tmp_path):
     assert (tmp_path / "1").stat().st_size > 100_000
     if (tmp_path / "1").read_bytes() != (tmp_path / "2").read_bytes():
         pytest.fail("the captures differ")
+
+
+def test_a_refusal_in_a_cycle_is_collected_with_what_it_holds():
+    error, held = Refused(Category.SIZE, Why("a", "b")), set()
+    error.cycle, error.held = error, held
+    watch = weakref.ref(held)
+    del error, held
+    gc.collect()
+    assert watch() is None
