@@ -1,8 +1,10 @@
 """Everything that can happen to a venue. Its state is a function of these and their times."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from msgspec import Struct
+from msgspec import Meta, Struct
+
+from venuesim.engine.timers import NEVER
 
 
 class Input(Struct, array_like=True):
@@ -60,8 +62,8 @@ AnyInput = Login | LoginRefused | Received | Disconnect | Control | Tick | Beat 
 
 
 class Entry(Struct, array_like=True):
-    now: int
-    wall: int
+    now: Annotated[int, Meta(ge=0, lt=NEVER)]
+    wall: Annotated[int, Meta(ge=0, le=2**63 - 1)]
     input: AnyInput
     # A checksum of what it sent to clients.
     digest: int

@@ -130,6 +130,12 @@ def test_a_recorded_login_that_no_client_could_have_sent_is_reported():
     assert "input 1, at 12:00:00, would now be answered differently" in result.stderr
 
 
+def test_a_recorded_time_that_no_clock_could_have_shown_is_reported():
+    result = replay(write_journal(JOURNAL, EXAMPLE_1, lambda all: [replace(all[0], now=2**62)]))
+    assert result.exit_code == 2
+    assert "is unreadable" in result.stderr
+
+
 def test_an_export_is_a_regression_test():
     text = exported(EXAMPLE_1)
     assert in_order(text, "connect MM1Q", "at 12:00:05", "MM1Q < underlying_purge")

@@ -1,4 +1,6 @@
 from tests.support import run_cli, wait_until
+from venuesim.engine.timers import NEVER
+from venuesim.serving.clock import RealClock
 
 
 def test_a_fast_clock_runs_the_day_with_each_phase_at_its_own_time(serve):
@@ -27,3 +29,11 @@ def test_the_speed_must_be_over_zero():
 def test_a_manual_clock_has_no_speed():
     result = run_cli("serve", "--ephemeral", "--clock", "manual", "--speed", 2)
     assert (result.returncode, result.stderr) == (2, "Error: --speed needs a live clock\n")
+
+
+def test_a_fast_clock_stops_short_of_the_time_that_means_no_timer():
+    clock = RealClock(100_000)
+    time = NEVER - 2
+    while time < NEVER - 1:
+        time = clock.now(time)
+    assert time == clock.now(time) == NEVER - 1

@@ -2,6 +2,7 @@
 
 import time
 
+from venuesim.engine.timers import NEVER
 from venuesim.switchboard import Clock
 
 
@@ -28,7 +29,8 @@ class RealClock(Clock):
             # The clock was set, or this is the first reading.
             self._anchor = (venue_time, real)
         since, real_since = self._anchor
-        self._last = since + int((real - real_since) * self._speed)
+        # The highest speed reaches the end of venue time overnight. The clock then stands still.
+        self._last = min(since + int((real - real_since) * self._speed), NEVER - 1)
         if self._longest_step is not None and self._last > venue_time + self._longest_step:
             self._last = venue_time + self._longest_step
             self._anchor = (self._last, real)
