@@ -3,21 +3,16 @@
 They name things as people do. Gateways build the same commands from wire requests.
 """
 
-import re
 from typing import Annotated, Literal
 
 from msgspec import UNSET, Meta, Struct, UnsetType
 
-from venuesim.engine.units import Duration, Percent, Price, TimeOfDay
+from venuesim.engine.units import Duration, Percent, Price, TimeOfDay, snake_case
 
 Count = Annotated[int, Meta(ge=1, le=0xFFFF_FFFE)]
 
 
-def _snake_case(name: str) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).lower()
-
-
-class Command(Struct, tag=_snake_case, forbid_unknown_fields=True, omit_defaults=True):
+class Command(Struct, tag=snake_case, forbid_unknown_fields=True, omit_defaults=True):
     pass
 
 

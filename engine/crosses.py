@@ -42,13 +42,19 @@ def cross_price(book: Book, buys: list[Order], sells: list[Order]) -> tuple[int,
 
     Both lists come best price first. A remaining tie goes to the lower price.
     """
-    twice_reference = _twice_reference(book, buys, sells)
-    if twice_reference == 0:
-        return 0, 0
     bids = [-order.price for order in buys]
     asks = [order.price for order in sells]
     demand = [0, *accumulate(order.open for order in buys)]
     supply = [0, *accumulate(order.open for order in sells)]
+
+    def interest(price: int) -> tuple[int, int]:
+        return demand[bisect_right(bids, -price)], supply[bisect_right(asks, price)]
+
+    twice_reference = _twice_reference(book) or _twice_middle(
+        buys, sells, max(min(interest(order.price)) for order in buys)
+    )
+    if twice_reference == 0:
+        return 0, 0
 
     # Volume and imbalance change only at a limit price, so the best price is at or beside one of
     # those, the reference or a band.
@@ -63,7 +69,7 @@ def cross_price(book: Book, buys: list[Order], sells: list[Order]) -> tuple[int,
     }
     ranked: list[tuple[int, int, int, int]] = []
     for price in candidates:
-        buying, selling = demand[bisect_right(bids, -price)], supply[bisect_right(asks, price)]
+        buying, selling = interest(price)
         if buying and selling and lowest <= price <= highest:
             imbalance, distance = abs(buying - selling), abs(2 * price - twice_reference)
             ranked.append((-min(buying, selling), imbalance, distance, price))
@@ -73,30 +79,20 @@ def cross_price(book: Book, buys: list[Order], sells: list[Order]) -> tuple[int,
     return price, -negative_volume
 
 
-def _twice_reference(book: Book, buys: list[Order], sells: list[Order]) -> int:
+def _twice_reference(book: Book) -> int:
     """Doubled, so that a midpoint stays exact."""
     book.update_national()
     for bid, ask in ((book.bid, book.ask), (book.away_bid, book.away_ask)):
         if 0 < bid <= ask:
             return bid + ask
-    if last := book.last_sale or book.instrument.previous_close:
-        return 2 * last
-    # An option that has never traded: all there is to go by is the market that the cross will
-    # leave, or if it leaves none, the limits that meet.
-    volume = _most_volume(buys, sells)
+    return 2 * (book.last_sale or book.instrument.previous_close)
+
+
+def _twice_middle(buys: list[Order], sells: list[Order], volume: int) -> int:
+    """For an option with no reference: the market that `volume` leaves, or the limits that meet."""
     limits = _first_limit(buys, volume) + _first_limit(sells, volume)
     limits = limits or _first_limit(buys, 0) + _first_limit(sells, 0)
     return limits[0] + limits[-1] if limits else 0
-
-
-def _most_volume(buys: list[Order], sells: list[Order]) -> int:
-    asks = [order.price for order in sells]
-    supply = [0, *accumulate(order.open for order in sells)]
-    demand = accumulate(order.open for order in buys)
-    return max(
-        min(wanted, supply[bisect_right(asks, order.price)])
-        for order, wanted in zip(buys, demand, strict=True)
-    )
 
 
 def _first_limit(queue: list[Order], traded: int) -> list[int]:

@@ -39,6 +39,11 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     return f"; expected one of {', '.join(by_folded.values())}" if 0 < len(by_folded) <= 16 else ""
 
 
+def snake_case(name: str) -> str:
+    """A class's name as users write it: `SetClock` is `set_clock`."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).lower()
+
+
 def parse_fixed(text: str, places: int, what: str) -> int:
     """A decimal number as a count of 10**-places. Refuses to round or to guess at a comma."""
     text = text.strip()

@@ -72,6 +72,9 @@ class Gateway(Generic[M]):
     def on_login(self) -> None:
         pass
 
+    def on_disconnect(self) -> None:
+        """Called before anything that the disconnect causes is reported."""
+
     def on_order(self, event: OrderEvent) -> None:
         """Report what happened to one of this port's orders."""
 

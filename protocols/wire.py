@@ -9,13 +9,13 @@ The tag is the type code. Hot paths pack and unpack with `layout(...).head` and 
 
 from __future__ import annotations
 
-import re
 import struct
 from functools import cache
 from typing import Any, Generic, TypeVar, get_type_hints
 
 from msgspec import Struct, structs
 
+from venuesim.engine.units import snake_case
 from venuesim.protocols.kinds import Alpha, Count, Kind
 from venuesim.protocols.session import ProtocolError
 
@@ -80,7 +80,7 @@ def wire_kinds(record: type[Record]) -> dict[str, Any]:
 class Layout(Generic[R]):
     def __init__(self, record: type[R]) -> None:
         self.record = record
-        self.name = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", record.__name__).lower()
+        self.name = snake_case(record.__name__)
         self.code = str(record.__struct_config__.tag or "").encode()
         self.kinds: dict[str, Kind] = {}
         self.tail: tuple[str, Tail] | None = None

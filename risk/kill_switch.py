@@ -47,8 +47,9 @@ class KillSwitch(Hook):
 def _select(selection: Selection, firm: Firm) -> list[Trader]:
     if not (selection.quotes or selection.orders):
         raise InputError("quotes and orders are both false, which selects nothing")
+    selectors = _selectors(selection)
     named: set[Trader] = set()
-    for kind, names in _selectors(selection):
+    for kind, names in selectors:
         known = _identifiers(firm, kind)
         for name in names:
             if name not in known:
@@ -57,7 +58,7 @@ def _select(selection: Selection, firm: Firm) -> list[Trader]:
     return [
         trader
         for trader in firm.traders
-        if (trader in named or not _selectors(selection))
+        if (trader in named or not selectors)
         and (selection.quotes if trader.quotes else selection.orders)
         and selection.market in (None, trader.market.value)
     ]

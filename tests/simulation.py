@@ -95,16 +95,8 @@ class Simulation:
         self.start_venue()
         self.clients = {}
         for name, (firm, port) in self.setup.config.ports().items():
-            badge, catalog = (port.badges or [""])[0], self.venue.engine.listings.catalog
-            self.clients[name] = Conversation(
-                dialect_name(port),
-                name,
-                port.password or "",
-                firm.id,
-                badge,
-                catalog,
-                self.clock.wall,
-            )
+            catalog = self.venue.engine.listings.catalog
+            self.clients[name] = Conversation.for_port(firm, port, catalog, self.clock.wall)
             self.sent[name] = []
 
     def start_venue(self):

@@ -11,7 +11,8 @@ from venuesim.engine import commands
 from venuesim.engine.commands import AnyCommand, Command
 from venuesim.engine.engine import Engine
 from venuesim.engine.reasons import Category, Refused
-from venuesim.engine.units import InputError, suggestion
+from venuesim.engine.units import InputError
+from venuesim.protocols.lexicon import look_up
 from venuesim.typed import convert
 
 COMMANDS: dict[str, type[Command]] = {
@@ -88,7 +89,4 @@ def command_from_words(words: list[str]) -> dict[str, Any]:
 
 
 def _command_type(name: str) -> type[Command]:
-    name = name.lower().replace("-", "_")
-    if name not in COMMANDS:
-        raise InputError(f"unknown command {name}{suggestion(name, COMMANDS)}")
-    return COMMANDS[name]
+    return look_up("command", name.lower().replace("-", "_"), COMMANDS)

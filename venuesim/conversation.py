@@ -9,7 +9,8 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any, cast
 
-from venuesim.dialects import DIALECTS
+from venuesim.config import schema
+from venuesim.dialects import DIALECTS, dialect_name
 from venuesim.engine.instruments import Catalog
 from venuesim.protocols.composer import Request
 from venuesim.protocols.session import ProtocolError
@@ -36,6 +37,14 @@ class Conversation:
         self.connection: Connection | None = None
         # Set whenever something arrives or the connection ends.
         self.stirred = asyncio.Event()
+
+    @classmethod
+    def for_port(
+        cls, firm: schema.Firm, port: schema.Port, catalog: Catalog, wall: Callable[[], int]
+    ) -> Conversation:
+        """The client that a venue file's port expects, under its first badge."""
+        password, badge = port.password or "", port.badges[0] if port.badges else ""
+        return cls(dialect_name(port), port.name, password, firm.id, badge, catalog, wall)
 
     @property
     def connected(self) -> bool:

@@ -161,7 +161,9 @@ class Venue:
         # The list grows as cancels on disconnect reach other ports.
         for outbox in self._post.waiting:
             if outbox.closing and outbox.port in self.online:
-                port = self.online.pop(outbox.port).port
+                gateway = self.online.pop(outbox.port)
+                gateway.on_disconnect()
+                port = gateway.port
                 self.engine.floor.notify(Disconnected(port.firm, port.name, outbox.closing))
                 self._publisher.publish()
 

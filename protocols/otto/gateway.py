@@ -9,7 +9,7 @@ from venuesim.engine.blocks import refuse_if_blocked
 from venuesim.engine.book import Book, Underlying
 from venuesim.engine.instruments import Leg
 from venuesim.engine.members import Origin
-from venuesim.engine.notices import Disconnected, Notice
+from venuesim.engine.notices import Notice
 from venuesim.engine.orders import Order
 from venuesim.engine.reasons import CancelReason, Refused, Rejection
 from venuesim.protocols.gateway import Gateway, Invalid, Port, Publisher, require
@@ -46,10 +46,10 @@ class OttoGateway(Gateway[bytes]):
         if event.order.open == 0:
             self._orders.pop(event.order.client_id, None)
 
+    def on_disconnect(self) -> None:
+        self._notifier.subscription = SUBSCRIPTIONS
+
     def on_notice(self, notice: Notice) -> None:
-        if isinstance(notice, Disconnected) and notice.port == self.port.name:
-            # A subscription lasts as long as its connection.
-            self._notifier.subscription = SUBSCRIPTIONS
         self._notifier.on_notice(notice)
 
     def handle(self, message: bytes) -> None:

@@ -9,7 +9,7 @@ from venuesim.engine.blocks import refuse_if_blocked
 from venuesim.engine.events import OrderEvent
 from venuesim.engine.instruments import Leg
 from venuesim.engine.members import Origin, Trader
-from venuesim.engine.notices import Disconnected, Notice
+from venuesim.engine.notices import Notice
 from venuesim.engine.orders import SWEEP, Order
 from venuesim.engine.reasons import Refused
 from venuesim.engine.units import MILLISECOND, Duration
@@ -58,10 +58,10 @@ class SqfGateway(Gateway[bytes]):
             if isinstance(gateway, SqfGateway):
                 gateway._notifier.on_order(event)
 
+    def on_disconnect(self) -> None:
+        self._notifier.subscription = SUBSCRIPTIONS
+
     def on_notice(self, notice: Notice) -> None:
-        if isinstance(notice, Disconnected) and notice.port == self.port.name:
-            # A subscription lasts as long as its connection.
-            self._notifier.subscription = SUBSCRIPTIONS
         self._notifier.on_notice(notice)
 
     def handle(self, message: bytes) -> None:

@@ -6,9 +6,9 @@ from collections import Counter, defaultdict, deque
 from dataclasses import dataclass
 from functools import partial
 
-from venuesim.analysis.reentry import TRIGGERS
 from venuesim.analysis.trace import Trace
 from venuesim.engine import notices
+from venuesim.engine.blocks import TRIGGERS
 from venuesim.engine.book import Underlying
 from venuesim.engine.events import Executed
 from venuesim.engine.hooks import Hook

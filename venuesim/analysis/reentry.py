@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 
+from venuesim.engine.blocks import TRIGGERS
 from venuesim.engine.book import Book, Underlying
 from venuesim.engine.commands import Reenter, Replenish
 from venuesim.engine.events import Event, Quoted
@@ -25,8 +26,7 @@ from venuesim.engine.orders import Quote
 from venuesim.engine.reasons import Cause, Refused
 from venuesim.engine.units import format_duration
 
-# The purges that count as triggers, and all that risk settings decide.
-TRIGGERS = (Cause.THRESHOLD, Cause.CONTRACT_LIMIT)
+# The blocks that risk settings decide.
 PROTECTIONS = (*TRIGGERS, Cause.MULTI_TRIGGER)
 
 

@@ -8,9 +8,10 @@ from contextlib import closing
 from dataclasses import dataclass
 
 from venuesim.analysis.held import HeldSettings
-from venuesim.analysis.reentry import PROTECTIONS, TRIGGERS, Reentry, StandIn
+from venuesim.analysis.reentry import PROTECTIONS, Reentry, StandIn
 from venuesim.config.amendments import Amendment
 from venuesim.config.reading import Setup, amend
+from venuesim.engine.blocks import TRIGGERS
 from venuesim.engine.book import Underlying
 from venuesim.engine.events import Executed
 from venuesim.engine.hooks import Hook

@@ -83,20 +83,24 @@ def open_journal(path: Path) -> Iterator[Recording]:
 def rerun(venue: Venue, entries: Iterable[Entry]) -> Iterator[tuple[Entry, list[Delivery]]]:
     """Apply each entry again. Raises InputError at the first whose answer is not what it was."""
     for number, entry in enumerate(entries, 1):
-        where = f"input {number}, at {format_time(entry.now)},"
-        input = entry.input
-        if (
-            isinstance(input, Login | Received | Disconnect)
-            and input.port not in venue.ports.gateways
-        ):
-            raise InputError(f"{where} names the unknown port {input.port!r}")
         try:
-            deliveries = venue.apply(input, entry.now, entry.wall)
+            deliveries = _repeat(venue, entry)
         except InputError as error:
-            raise InputError(f"{where} was carried out then, but is refused now: {error}") from None
-        if digest(deliveries) != entry.digest:
-            raise InputError(
-                f"{where} would now be answered differently from what clients saw; "
-                "use the release and the hooks that wrote this journal, or start a new one"
-            )
+            raise InputError(f"input {number}, at {format_time(entry.now)}, {error}") from None
         yield entry, deliveries
+
+
+def _repeat(venue: Venue, entry: Entry) -> list[Delivery]:
+    input = entry.input
+    if isinstance(input, Login | Received | Disconnect) and input.port not in venue.ports.gateways:
+        raise InputError(f"names the unknown port {input.port!r}")
+    try:
+        deliveries = venue.apply(input, entry.now, entry.wall)
+    except InputError as error:
+        raise InputError(f"was carried out then, but is refused now: {error}") from None
+    if digest(deliveries) != entry.digest:
+        raise InputError(
+            "would now be answered differently from what clients saw; "
+            "use the release and the hooks that wrote this journal, or start a new one"
+        )
+    return deliveries

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from venuesim.config import schema
 from venuesim.dialects import DIALECTS, dialect_name
 from venuesim.inputs import Entry
 from venuesim.journal.format import Reader
@@ -22,13 +23,12 @@ from venuesim.venue import Venue
 class Listener:
     """Reads one port's traffic."""
 
-    def __init__(self, venue: Venue, port: str) -> None:
-        _, entry = venue.config.ports()[port]
-        self.port = port
-        self.protocol = entry.protocol
-        self.dialect = DIALECTS[dialect_name(entry)]
+    def __init__(self, venue: Venue, port: schema.Port) -> None:
+        self.port = port.name
+        self.protocol = port.protocol
+        self.dialect = DIALECTS[dialect_name(port)]
         self.lexicon = self.dialect.lexicon(venue.engine.listings.catalog)
-        self._client = self.dialect.session(port, "")
+        self._client = self.dialect.session(port.name, "")
 
     def request(self, frame: bytes) -> Any:
         """None if the frame holds no message that can be read."""
@@ -68,7 +68,9 @@ def moments(recording: Recording) -> Iterator[Moment]:
     """Each must be read before the next is drawn. Raises InputError as `rerun` does."""
     with closing(DiskShelf()) as shelf:
         venue = Venue(recording.setup, shelf)
-        listeners = {port: Listener(venue, port) for port in venue.ports.gateways}
+        listeners = {
+            name: Listener(venue, port) for name, (_, port) in venue.config.ports().items()
+        }
         last_event = venue.log.last_id
         for entry, deliveries in rerun(venue, recording.entries):
             yield Moment(venue, listeners, entry, deliveries, last_event)

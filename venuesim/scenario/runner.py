@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 from venuesim.config.reading import Setup, load
 from venuesim.control import STAFF, Caller
 from venuesim.conversation import Conversation
-from venuesim.dialects import dialect_name
-from venuesim.engine.units import InputError, format_time, midnight, suggestion
+from venuesim.engine.units import InputError, format_time, midnight
 from venuesim.event_views import event_views
 from venuesim.inputs import AnyInput, Entry
 from venuesim.journal.recording import Recording, digest
 from venuesim.pcap import Capture
+from venuesim.protocols.lexicon import look_up
 from venuesim.protocols.session import Delivery
 from venuesim.protocols.soup.client import SoupClientSession
 from venuesim.scenario import steps
@@ -115,19 +115,8 @@ class Runner:
             if name is None or name in self._clients:
                 continue
             with self._at(step):
-                if name not in ports:
-                    raise InputError(f"unknown port {name}{suggestion(name, ports)}")
-            firm, port = ports[name]
-            badge = port.badges[0] if port.badges else ""
-            self._clients[name] = Conversation(
-                dialect_name(port),
-                name,
-                port.password or "",
-                firm.id,
-                badge,
-                catalog,
-                self._clock.wall,
-            )
+                firm, port = look_up("port", name, ports)
+            self._clients[name] = Conversation.for_port(firm, port, catalog, self._clock.wall)
             if not isinstance(step, steps.Connect):
                 at_start.append(steps.Connect(name, None))
         return at_start
@@ -194,9 +183,7 @@ class Runner:
                 raise InputError("tags is for FIX ports")
             client.send(message_from_tags(step.words))
             return
-        known = [*USAGE, *client.lexicon.request_names()]
-        if step.verb not in known:
-            raise InputError(f"unknown verb {step.verb}{suggestion(step.verb, known)}")
+        look_up("verb", step.verb, dict.fromkeys([*USAGE, *client.lexicon.request_names()]))
         client.send(client.build(compose(client.composer, step.verb, step.words)))
 
     async def _connect(self, step: steps.Connect) -> None:
