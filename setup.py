@@ -17,12 +17,12 @@ from setuptools.command.build_ext import build_ext
 HOT = """
     engine/*.py
     risk/*.py
-    protocols/feed.py protocols/gateway.py protocols/liquidity.py protocols/session.py
-    protocols/stamp.py protocols/stream.py protocols/soup/framer.py protocols/soup/session.py
-    protocols/ouch/gateway*.py protocols/ouch/style.py
-    protocols/ouch/codes.py protocols/sqf/quotes.py
-    protocols/itch/feed.py protocols/top/feed.py
-    event_log.py faults.py line.py switchboard.py venue.py
+    protocols/codec/framer.py protocols/codec/liquidity.py protocols/codec/stamp.py
+    protocols/exchange/*.py
+    protocols/soup/feed.py protocols/soup/framer.py protocols/soup/session.py
+    protocols/ouch/gateway*.py protocols/ouch/instructions.py protocols/ouch/codes.py
+    protocols/sqf/quotes.py protocols/itch/feed.py protocols/top/feed.py
+    core/acceptor.py core/connection.py core/event_log.py core/faults.py core/venue.py
 """
 NOT_COMPILED = {"__init__.py", "commands.py", "settings.py", "units.py"}
 

@@ -21,10 +21,10 @@ from rich.markdown import Markdown
 
 import scale
 import wire
-from venuesim.build import describe_build
 from venuesim.engine.units import DOLLAR
 from venuesim.load.driver import OuchDriver, percentile
 from venuesim.load.orders import OrderFlow, as_ouch
+from venuesim.serving.build import describe_build
 
 PEERS = ("lightmatchingengine", "liquibook", "limit_order_book")
 SLICE = 10_000

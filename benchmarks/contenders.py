@@ -18,8 +18,8 @@ Player = Callable[[Steps], Callable[[], int]]
 
 def venuesim() -> Player:
     """The demo venue's engine with all its protections, without the ports that read its events."""
-    from venuesim.assembly import build_engine, build_hooks
     from venuesim.config.reading import load
+    from venuesim.core.assembly import build_engine, build_hooks
     from venuesim.engine.orders import DAY_ORDER, Order
 
     setup = load()

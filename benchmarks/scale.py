@@ -11,9 +11,9 @@ from statistics import median
 
 import tomli_w
 
-from venuesim.launch import RunningVenue
 from venuesim.load.driver import Driver
 from venuesim.protocols.soup.framer import SoupFramer, packet
+from venuesim.serving.launch import RunningVenue
 from wire import resident_bytes, served
 
 SERIES_A_CLASS = 1000

@@ -12,15 +12,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from random import Random
 
+from venuesim.core.venue import Venue
 from venuesim.engine.units import CENT, DOLLAR, format_price
 from venuesim.journal.recording import open_journal, rerun
-from venuesim.launch import RunningVenue
 from venuesim.load.driver import Driver, OuchDriver
 from venuesim.load.orders import Step
 from venuesim.protocols.fix.client import FixClientSession
 from venuesim.protocols.fix.message import FixMessage, format_timestamp
 from venuesim.protocols.soup.framer import SoupFramer, packet
-from venuesim.venue import Venue
+from venuesim.serving.launch import RunningVenue
 
 BLOCK = 200
 

@@ -12,8 +12,8 @@ from venuesim.engine.orders import UNLIMITED, Capacity, Order
 
 if TYPE_CHECKING:
     from venuesim.engine.hooks import Hook
+    from venuesim.engine.interest import RestingInterest
     from venuesim.engine.members import Badge
-    from venuesim.engine.presence import Presence
 
 _SPARE_LEVELS: Final = 32
 
@@ -74,7 +74,7 @@ class Level:
         return level
 
 
-class Side:
+class BookSide:
     """The bids or the offers.
 
     Quotes keep returning to the same few prices, so an emptied level stays in the chain until
@@ -179,11 +179,11 @@ class Book:
     def __init__(self, instrument: Instrument, underlying: Underlying) -> None:
         self.instrument = instrument
         self.underlying = underlying
-        self.bids = Side(BUY, instrument.increments)
-        self.asks = Side(SELL, instrument.increments)
+        self.bids = BookSide(BUY, instrument.increments)
+        self.asks = BookSide(SELL, instrument.increments)
         # Open but in no queue: stops, and orders that wait for a cross.
         self.waiting: dict[int, Order] = {}
-        self.presences: dict[Badge, Presence] = {}
+        self.interests: dict[Badge, RestingInterest] = {}
         # A strategy's legs' books, in leg order.
         self.legs: list[Book] = []
         self.away_bid = 0
@@ -201,7 +201,7 @@ class Book:
         self.depth_watchers = 0
         self.changed = False
 
-    def side(self, side: int) -> Side:
+    def side(self, side: int) -> BookSide:
         return self.bids if side == BUY else self.asks
 
     def away(self, side: int) -> int:

@@ -26,10 +26,10 @@ from venuesim.engine.events import (
     Role,
 )
 from venuesim.engine.instruments import BUY
+from venuesim.engine.interest import QuotingTime, RestingInterest
 from venuesim.engine.members import Badge, Origin
 from venuesim.engine.notices import Notice, QuoteRemoved
 from venuesim.engine.orders import Cross, Order
-from venuesim.engine.presence import Duty, Presence
 from venuesim.engine.reasons import CancelReason, Why
 
 _SELF_MATCH: Final = CancelReason.SELF_MATCH
@@ -81,12 +81,14 @@ class Floor:
         self._match += 1
         return self._match
 
-    def presence(self, badge: Badge, book: Book) -> Presence:
-        presence = book.presences.get(badge)
-        if presence is None:
-            duty = badge.duties.setdefault(book.underlying, Duty(book.underlying))
-            presence = book.presences[badge] = Presence(duty)
-        return presence
+    def interest(self, badge: Badge, book: Book) -> RestingInterest:
+        interest = book.interests.get(badge)
+        if interest is None:
+            quoting_time = badge.quoting_times.setdefault(
+                book.underlying, QuotingTime(book.underlying)
+            )
+            interest = book.interests[badge] = RestingInterest(quoting_time)
+        return interest
 
     def rest(self, order: Order) -> None:
         """Join the back of the queue at its price."""
@@ -121,12 +123,12 @@ class Floor:
             return
         if order.parent is None:
             del order.trader.orders[book.underlying][order.id]
-        presence = order.presence
-        if presence is not None:
-            order.presence = None
-            presence.add_size(order.side, -order.open)
+        interest = order.interest
+        if interest is not None:
+            order.interest = None
+            interest.add_size(order.side, -order.open)
             if order.terms.quote:
-                presence.set_side(order.side, None, self.now)
+                interest.set_side(order.side, None, self.now)
 
     def elect(self, stop: Order) -> None:
         """Make a stop an ordinary order, ready to be placed. Its time priority starts now."""
@@ -152,8 +154,8 @@ class Floor:
             self.lift(order)
         else:
             self.touch(order.book)
-            if order.presence is not None:
-                order.presence.add_size(order.side, open - order.open)
+            if order.interest is not None:
+                order.interest.add_size(order.side, open - order.open)
             if order.level is not None and order.shown > open:
                 change = open - order.shown
                 order.level.show(order, change)
@@ -183,8 +185,8 @@ class Floor:
         badge, book = order.trader.badge, order.book
         if badge is None:
             raise RuntimeError(f"quote {order.id} has no badge")
-        presence = self.presence(badge, book)
-        for side in (order, presence.bid, presence.ask):
+        interest = self.interest(badge, book)
+        for side in (order, interest.bid, interest.ask):
             if side is not None:
                 self.shrink(side, 0)
         self.notify(QuoteRemoved(badge, book, reason, why, book.underlying.next_sequence()))
@@ -229,16 +231,16 @@ class Floor:
         fill.time = self.now
         fill.match = match
         fill.cross_id = self.cross_id
-        # Only an order that was resting has a presence, so what a badge takes on arrival is
+        # Only an order that was resting has its `interest`, so what a badge takes on arrival is
         # never counted.
         parent = order.parent
         if parent is not None:
             fill.leg = order.leg
             fill.legging = order.terms.legging
-            if parent.presence is not None:
+            if parent.interest is not None:
                 fill.counted_size = parent.open * parent.book.instrument.legs[order.leg].ratio
-        elif order.presence is not None:
-            fill.counted_size = order.presence.size(order.side)
+        elif order.interest is not None:
+            fill.counted_size = order.interest.size(order.side)
         if order.level is not None or order.id in order.book.waiting:
             if order.level is not None and order.shown:
                 fill.shown = order.shown if order.shown < quantity else quantity
@@ -265,10 +267,10 @@ class Floor:
             orders = trader.orders[book.underlying] = {}
         orders[order.id] = order
         if trader.thresholds and trader.badge is not None:
-            presence = order.presence = self.presence(trader.badge, book)
-            presence.add_size(order.side, order.open)
+            interest = order.interest = self.interest(trader.badge, book)
+            interest.add_size(order.side, order.open)
             if order.terms.quote:
-                presence.set_side(order.side, order, self.now)
+                interest.set_side(order.side, order, self.now)
 
     def _requeue(self, order: Order, price: int, shown: int) -> None:
         side, level, was_shown = order.book.side(order.side), order.level, order.shown

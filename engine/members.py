@@ -10,8 +10,8 @@ from venuesim.engine.reasons import Cause, Why
 
 if TYPE_CHECKING:
     from venuesim.engine.book import Underlying
+    from venuesim.engine.interest import QuotingTime
     from venuesim.engine.orders import Order
-    from venuesim.engine.presence import Duty
 
 # The highest percentage that SQF can carry, and the accepted way to opt out of that threshold.
 UNREACHABLE: Final = 0xFFFF
@@ -50,7 +50,7 @@ class Badge:
         self.traders: list[Trader] = []
         # The contract-limit counters.
         self.contracts: dict[Underlying, int] = {}
-        self.duties: dict[Underlying, Duty] = {}
+        self.quoting_times: dict[Underlying, QuotingTime] = {}
         firm.badges[id] = self
 
     def limits(self, underlying: Underlying) -> Limits:

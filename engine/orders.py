@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, Final
 
 if TYPE_CHECKING:
     from venuesim.engine.book import Book, Level
+    from venuesim.engine.interest import RestingInterest
     from venuesim.engine.members import Trader
-    from venuesim.engine.presence import Presence
 
 # A market order's price is `side * UNLIMITED`, so it needs no case of its own in matching.
 UNLIMITED: Final = 1 << 40
@@ -111,9 +111,27 @@ class Order:
     """An order, a sweep or one side of a quote: a command at first, then an entry in a book."""
 
     __slots__ = (
-        "ahead", "behind", "book", "client_id", "expires", "id", "leg", "level", "limit", "open",
-        "parent", "presence", "price", "quantity", "reference", "replaces", "shown", "side",
-        "terms", "ticket", "trader",
+        "ahead",
+        "behind",
+        "book",
+        "client_id",
+        "expires",
+        "id",
+        "interest",
+        "leg",
+        "level",
+        "limit",
+        "open",
+        "parent",
+        "price",
+        "quantity",
+        "reference",
+        "replaces",
+        "shown",
+        "side",
+        "terms",
+        "ticket",
+        "trader",
     )  # fmt: skip
 
     def __init__(
@@ -143,7 +161,7 @@ class Order:
         # The complex order of which this is leg number `leg`.
         self.parent: Order | None = None
         self.leg = 0
-        self.presence: Presence | None = None
+        self.interest: RestingInterest | None = None
         self.level: Level | None = None
         self.ahead: Order | None = None
         self.behind: Order | None = None

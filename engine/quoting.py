@@ -35,19 +35,19 @@ def replace_quote(
     badge = quote.trader.badge
     if badge is None:
         raise ValueError(f"port {quote.trader.port} has no badge to quote under")
-    presence = floor.presence(badge, quote.book)
+    interest = floor.interest(badge, quote.book)
     rejection = _admit(floor, blocks, pipeline, quote, badge)
     if rejection is not None:
         floor.notify(Rejected(quote.trader, rejection.why, quote))
         if rejection.category in _TAKES_THE_OLD_QUOTE:
-            _keep(floor, presence.bid, quote, 0, 0)
-            _keep(floor, presence.ask, quote, 0, 0)
+            _keep(floor, interest.bid, quote, 0, 0)
+            _keep(floor, interest.ask, quote, 0, 0)
         return rejection
     quote.sequence = quote.book.underlying.next_sequence()
     floor.emit(Quoted(quote))
     # Both old sides go first, or the new bid could meet the old offer.
-    quote.bid_id = _keep(floor, presence.bid, quote, quote.bid, quote.bid_size)
-    quote.ask_id = _keep(floor, presence.ask, quote, quote.ask, quote.ask_size)
+    quote.bid_id = _keep(floor, interest.bid, quote, quote.bid, quote.bid_size)
+    quote.ask_id = _keep(floor, interest.ask, quote, quote.ask, quote.ask_size)
     if quote.bid_size and not quote.bid_id:
         bid = _new_side(floor, quote, BUY, quote.bid, quote.bid_size)
         quote.bid_id = bid.id

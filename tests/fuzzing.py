@@ -24,19 +24,19 @@ else:
 
 with instrumenting:
     from tests.support import Harness, demo, login, play, soup
+    from venuesim.config.files import decode_text
     from venuesim.config.instrument_list import add_instruments
     from venuesim.config.reading import DEMO_VENUE, SHIPPED, from_plain
     from venuesim.config.toml import parse_toml
-    from venuesim.control import STAFF
+    from venuesim.core.control import STAFF
+    from venuesim.core.inputs import Received
+    from venuesim.core.venue import Venue
     from venuesim.engine.units import InputError
-    from venuesim.event_views import event_views
-    from venuesim.files import decode_text
-    from venuesim.inputs import Received
     from venuesim.journal.format import PREAMBLE, Header, Reader, record
     from venuesim.journal.recording import rerun
     from venuesim.protocols.fix.message import SOH, decode, enclose, format_timestamp
     from venuesim.protocols.fix.tags import HEADER
-    from venuesim.venue import Venue
+    from venuesim.views.events import event_views
 
 # Separates the messages of one input.
 BREAK = b"\n--\n"
@@ -57,11 +57,11 @@ class Venues:
         if self.uses % 20 == 0 or self.harness.venue.engine.blocks.standing:
             self.harness = Harness(setup=DEMO)
         self.uses += 1
-        log, switchboard = self.harness.venue.log, self.harness.switchboard
+        log, acceptor = self.harness.venue.log, self.harness.acceptor
         before = log.last_id
         yield self.harness
-        for line in list(switchboard.lines.values()):
-            switchboard.disconnect(line, "the input is over")
+        for connection in list(acceptor.connections.values()):
+            acceptor.disconnect(connection, "the input is over")
         # Spelling the events out must not fail either.
         for view in event_views(log.since(before), STAFF):
             assert view.get("rule") not in ("internal error", "hook failed"), view["why"]

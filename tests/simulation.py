@@ -12,19 +12,18 @@ from random import Random
 import click
 
 from tests.support import demo
-from venuesim.control import STAFF
-from venuesim.conversation import Conversation
-from venuesim.dialects import dialect_name
+from venuesim.clients.port_client import PortClient
+from venuesim.core.acceptor import Acceptor, Clock
+from venuesim.core.connection import Writer
+from venuesim.core.control import STAFF
+from venuesim.core.venue import Venue
 from venuesim.engine import events, notices
 from venuesim.engine.instruments import BUY, SELL
 from venuesim.engine.reasons import Cause
 from venuesim.engine.units import CENT, MILLISECOND, SECOND, InputError, format_price, format_time
 from venuesim.journal.writer import Journal
-from venuesim.line import Wire
 from venuesim.protocols.soup.client import SoupClientSession
 from venuesim.scenario.verbs import compose
-from venuesim.switchboard import Clock, Switchboard
-from venuesim.venue import Venue
 
 EPISODE = 2000
 STOCKS = {"ABC": 50_00, "LOW": 2_00}
@@ -41,7 +40,7 @@ OPTIONS = {
 }
 
 
-class ToClient(Wire):
+class ToClient(Writer):
     def __init__(self, socket):
         self.socket = socket
 
@@ -58,12 +57,12 @@ class ToClient(Wire):
 class Socket(asyncio.Transport):
     """Holds the bytes in flight both ways, for the simulation to deliver, split or lose."""
 
-    def __init__(self, switchboard, protocol, connection):
+    def __init__(self, acceptor, protocol, client_end):
         super().__init__()
         self.to_venue, self.to_client, self.closed = b"", b"", False
-        self.connection = connection
-        self.line = switchboard.connect(protocol, ToClient(self), ("127.0.0.1", 50000), 8600)
-        connection.connection_made(self)
+        self.client_end = client_end
+        self.venue_end = acceptor.connect(protocol, ToClient(self), ("127.0.0.1", 50000), 8600)
+        client_end.connection_made(self)
 
     def write(self, data):
         self.to_venue += data
@@ -96,20 +95,20 @@ class Simulation:
         self.clients = {}
         for name, (firm, port) in self.setup.config.ports().items():
             catalog = self.venue.engine.listings.catalog
-            self.clients[name] = Conversation.for_port(firm, port, catalog, self.clock.wall)
+            self.clients[name] = PortClient.for_port(firm, port, catalog, self.clock.wall)
             self.sent[name] = []
 
     def start_venue(self):
         """The first start, or a crash and its recovery."""
         for name in list(self.sockets):
-            self.sockets.pop(name).connection.connection_lost(None)
+            self.sockets.pop(name).client_end.connection_lost(None)
         if self.journal:
             self.journal.close()
         self.journal, self.venue = Journal(self.journal_path, fsync=False), Venue(self.setup)
         recovered = self.journal.recover(self.venue, lambda done, total: None)
         self.journal.begin(self.venue)
-        self.switchboard = Switchboard(self.venue, self.clock, lambda peer, problem: None)
-        self.switchboard.recorder = self.journal.record
+        self.acceptor = Acceptor(self.venue, self.clock, lambda peer, problem: None)
+        self.acceptor.recorder = self.journal.record
         if recovered:
             assert self.venue.log.last_id == self.last_event, "recovery gave other events"
             live = {order.id: order.open for order in self.orders() if not order.terms.quote}
@@ -118,10 +117,8 @@ class Simulation:
             )
             self.open = {order: order.open for order in self.orders() if not order.terms.quote}
             for client in self.clients.values():
-                client.lexicon.catalog = client.composer.catalog = (
-                    self.venue.engine.listings.catalog
-                )
-            self.switchboard.restart()
+                client.text_form.catalog = client.verbs.catalog = self.venue.engine.listings.catalog
+            self.acceptor.restart()
 
     def run(self, steps):
         actions = {
@@ -148,11 +145,11 @@ class Simulation:
         if name not in self.sockets:
             self.connect(name)
         elif client.session.logged_in and not client.session.ended:
-            dialect = dialect_name(self.setup.config.ports()[name][1])
+            dialect = dialect_of(self.setup.config.ports()[name][1])
             if dialect in OPTIONS:
                 verb, *words = self.request(name, dialect).split()
                 try:
-                    client.send(client.build(compose(client.composer, verb, words)))
+                    client.send(client.build(compose(client.verbs, verb, words)))
                 except InputError:
                     # Such as a strategy that nobody has defined yet.
                     self.tally["unsendable"] += 1
@@ -204,8 +201,8 @@ class Simulation:
         step = self.random.choice([1, 50, 500, 3000, 3000, 11_000]) * MILLISECOND
         self.command(type="set_clock", time=format_time(self.venue.engine.now + step))
         self.clock.fixed_wall += step // 20
-        self.switchboard.tick()
-        self.switchboard.beat()
+        self.acceptor.tick()
+        self.acceptor.beat()
 
     def control(self):
         random = self.random
@@ -259,7 +256,7 @@ class Simulation:
 
     def command(self, **command):
         try:
-            self.switchboard.control(command, STAFF)
+            self.acceptor.control(command, STAFF)
         except InputError:
             self.tally["refused"] += 1
 
@@ -267,13 +264,13 @@ class Simulation:
 
     def connect(self, name):
         self.sockets[name] = Socket(
-            self.switchboard, self.venue.ports.protocols[name], self.clients[name].new_connection()
+            self.acceptor, self.venue.ports.protocols[name], self.clients[name].new_connection()
         )
 
     def hang_up(self, name):
         socket = self.sockets.pop(name)
-        socket.connection.connection_lost(None)
-        self.switchboard.disconnect(socket.line, "dropped by the simulation")
+        socket.client_end.connection_lost(None)
+        self.acceptor.disconnect(socket.venue_end, "dropped by the simulation")
 
     def deliver(self, name, most=None):
         socket, client = self.sockets[name], self.clients[name]
@@ -281,12 +278,12 @@ class Simulation:
             socket.to_venue[:most],
             socket.to_venue[most:] if most is not None else b"",
         )
-        self.switchboard.receive(socket.line, data)
+        self.acceptor.receive(socket.venue_end, data)
         data, socket.to_client = (
             socket.to_client[:most],
             socket.to_client[most:] if most is not None else b"",
         )
-        socket.connection.data_received(data)
+        socket.client_end.data_received(data)
         while client.inbox:
             self.reported[name] += is_execution(client, client.inbox.popleft())
         if socket.closed and not socket.to_client:
@@ -364,8 +361,8 @@ class Simulation:
     def check_stream(self, name, socket):
         """A Soup client with nothing in flight has counted exactly what its stream holds."""
         session = self.clients[name].session
-        in_flight = socket.to_client or socket.line.delayed or socket.line.closed
-        faulty = getattr(self.venue.faults.lines.get(name), "lose_replies", 0)
+        in_flight = socket.to_client or socket.venue_end.delayed or socket.venue_end.closed
+        faulty = getattr(self.venue.faults.connections.get(name), "lose_replies", 0)
         if (
             isinstance(session, SoupClientSession)
             and session.logged_in
@@ -391,8 +388,12 @@ class Simulation:
             assert self.reported[name] == self.owed[name], f"{name} was not told of every fill"
 
 
+def dialect_of(port):
+    return f"{port.protocol}-{port.market}" if port.market else port.protocol
+
+
 def is_execution(client, message):
-    name, fields = client.lexicon.show(message)
+    name, fields = client.text_form.show(message)
     if name == "execution_report":
         return fields.get("last_shares", "0") != "0"
     return name in ("executed", "quote_execution") or fields.get("result") == "executed(E)"

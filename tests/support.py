@@ -10,15 +10,15 @@ from pathlib import Path
 
 from venuesim.config.amendments import Amendment
 from venuesim.config.reading import load
-from venuesim.control import STAFF, Caller
+from venuesim.core.acceptor import Acceptor, Clock
+from venuesim.core.connection import Writer
+from venuesim.core.control import STAFF, Caller
+from venuesim.core.venue import Venue
 from venuesim.engine.units import midnight
-from venuesim.event_views import event_views
-from venuesim.launch import RunningVenue
-from venuesim.line import Wire
 from venuesim.scenario.parser import parse_scenario
 from venuesim.scenario.runner import Runner
-from venuesim.switchboard import Clock, Switchboard
-from venuesim.venue import Venue
+from venuesim.serving.launch import RunningVenue
+from venuesim.views.events import event_views
 
 VENUESIM = [sys.executable, "-m", "venuesim"]
 TIMEOUT = 30
@@ -63,14 +63,14 @@ def until_closed(connection):
     return split_soup(data)[0]
 
 
-class Peer(Wire):
+class Peer(Writer):
     """A connection to a `Harness`, in raw bytes."""
 
-    def __init__(self, switchboard, protocol):
+    def __init__(self, acceptor, protocol):
         self.data = b""
         self.closed = False
-        self._switchboard = switchboard
-        self._line = switchboard.connect(protocol, self, ("127.0.0.1", 50000), 8600)
+        self._acceptor = acceptor
+        self._connection = acceptor.connect(protocol, self, ("127.0.0.1", 50000), 8600)
 
     def send(self, data):
         self.data += data
@@ -82,10 +82,10 @@ class Peer(Wire):
         self.closed = True
 
     def write(self, data):
-        self._switchboard.receive(self._line, data)
+        self._acceptor.receive(self._connection, data)
 
     def drop(self):
-        self._switchboard.disconnect(self._line, "dropped by the test")
+        self._acceptor.disconnect(self._connection, "dropped by the test")
 
     def frames(self):
         """The Soup frames that have come since last time, each with its packet type."""
@@ -108,10 +108,10 @@ class Harness:
         self.venue = Venue(setup or demo(*settings))
         self.clock = Clock(midnight(self.venue.config.clock.date) + self.venue.engine.now)
         self.warnings = []
-        self.switchboard = Switchboard(self.venue, self.clock, lambda *w: self.warnings.append(w))
+        self.acceptor = Acceptor(self.venue, self.clock, lambda *w: self.warnings.append(w))
 
     def connect(self, protocol):
-        return Peer(self.switchboard, protocol)
+        return Peer(self.acceptor, protocol)
 
     def login(self, port, sequence=0):
         """A Soup port, logged in. By default it has nothing waiting."""
@@ -123,15 +123,15 @@ class Harness:
 
     def control(self, type, by=None, **fields):
         caller = Caller(by) if by else STAFF
-        return list(event_views(self.switchboard.control({"type": type, **fields}, caller), caller))
+        return list(event_views(self.acceptor.control({"type": type, **fields}, caller), caller))
 
     def events(self):
         return list(event_views(self.venue.log.since(0), STAFF))
 
     def pass_real_time(self, nanoseconds):
         self.clock.fixed_wall += nanoseconds
-        self.switchboard.tick()
-        self.switchboard.beat()
+        self.acceptor.tick()
+        self.acceptor.beat()
 
 
 def wait_until(condition, what):

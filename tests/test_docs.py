@@ -13,7 +13,7 @@ import pytest
 
 from tests.support import TIMEOUT, play, run_cli
 from venuesim.config.reading import load
-from venuesim.venue import Venue
+from venuesim.core.venue import Venue
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

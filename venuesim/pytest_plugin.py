@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
-    from venuesim.launch import RunningVenue
+    from venuesim.serving.launch import RunningVenue
 
 __all__ = ["venue"]
 
@@ -31,7 +31,7 @@ def venue(
     """A fresh exchange in its own process, on free ports, with a manual clock."""
     from venuesim.config.amendments import Amendment
     from venuesim.config.reading import load
-    from venuesim.launch import RunningVenue
+    from venuesim.serving.launch import RunningVenue
 
     # The nearest mark comes last, so a test's own overrides its module's.
     marks = list(request.node.iter_markers("venue"))[::-1]
@@ -67,10 +67,10 @@ class ScenarioFile(pytest.File):
 
 class ScenarioTest(pytest.Item):
     def runtest(self) -> None:
-        from venuesim import loop
         from venuesim.engine.units import InputError
         from venuesim.scenario.parser import read_scenario
         from venuesim.scenario.runner import Runner
+        from venuesim.serving import loop
 
         try:
             outcome = loop.run(Runner(read_scenario(self.path)).run())

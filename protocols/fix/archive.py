@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from venuesim.protocols.exchange.session import Backlog
+from venuesim.protocols.exchange.stream import Stream, StreamStore
 from venuesim.protocols.fix.message import Field, encode_fields, format_timestamp
 from venuesim.protocols.fix.sequence import Envelope
 from venuesim.protocols.fix.tags import GAP_FILLED
-from venuesim.protocols.session import Backlog
-from venuesim.protocols.stream import Shelf, Stream
 
 
 class Archive:
@@ -15,8 +15,8 @@ class Archive:
     A record is a type, a SendingTime and a body, delimited; or empty, if a gap fill will cover it.
     """
 
-    def __init__(self, shelf: Shelf, envelope: Envelope) -> None:
-        self.stream = Stream(shelf)
+    def __init__(self, store: StreamStore, envelope: Envelope) -> None:
+        self.stream = Stream(store)
         self._envelope = envelope
         # The runs of numbers, as (first, stop), that no connection has been given.
         self._unsent: list[tuple[int, int]] = []

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from venuesim.protocols.client.session import ClientSession
 from venuesim.protocols.fix.framer import FixFramer
 from venuesim.protocols.fix.message import (
     Field,
@@ -12,7 +13,6 @@ from venuesim.protocols.fix.message import (
 )
 from venuesim.protocols.fix.sequence import Envelope, Inbound
 from venuesim.protocols.fix.tags import HEADER, ON_ORDERS, MsgType, Tag
-from venuesim.protocols.session import ClientSession
 
 
 class FixClientSession(ClientSession[FixMessage]):

@@ -6,7 +6,7 @@ from typing import Final
 from venuesim.engine.reasons import Category
 
 
-class Side(StrEnum):
+class FixSide(StrEnum):
     BUY = "1"
     SELL = "2"
     SHORT = "5"

@@ -11,14 +11,17 @@ from venuesim.engine.instruments import BUY, SELL
 from venuesim.engine.orders import Order
 from venuesim.engine.reasons import CancelReason, Why
 from venuesim.engine.units import DAY
+from venuesim.protocols.codec.framer import ProtocolError
+from venuesim.protocols.codec.liquidity import stock_liquidity
+from venuesim.protocols.exchange.gateway import Invalid
 from venuesim.protocols.fix import fields
 from venuesim.protocols.fix.codes import (
     CxlRejReason,
+    FixSide,
     OrdRejReason,
     OrdType,
     PurgeAction,
     PurgeOutcome,
-    Side,
     StockLife,
 )
 from venuesim.protocols.fix.fields import allow, code, needed
@@ -28,9 +31,6 @@ from venuesim.protocols.fix.reports import Body, Ticket, echo
 from venuesim.protocols.fix.stock_terms import read_terms, value
 from venuesim.protocols.fix.tags import MsgType, RejectReason, Tag, label
 from venuesim.protocols.fix.validation import Malformed, require_timestamp
-from venuesim.protocols.gateway import Invalid
-from venuesim.protocols.liquidity import stock_liquidity
-from venuesim.protocols.session import ProtocolError
 
 _LONGEST_TEXT: Final = 128
 
@@ -74,7 +74,7 @@ class EquitiesGateway(FixGateway):
         kinds = (OrdType.MARKET, OrdType.LIMIT, OrdType.PEGGED)
         return {
             **echo(message, Tag.SYMBOL),
-            Tag.SIDE: code(message, Tag.SIDE, Side),
+            Tag.SIDE: code(message, Tag.SIDE, FixSide),
             Tag.ORD_TYPE: fields.one_of(Tag.ORD_TYPE, needed(message, Tag.ORD_TYPE), kinds),
             **echo(message, Tag.ACCOUNT, Tag.CLIENT_ID),
             Tag.EXEC_BROKER: self.COMP_ID,
@@ -145,7 +145,7 @@ class EquitiesGateway(FixGateway):
         book = self._book(message) if message.get(Tag.SYMBOL) else None
         wanted = echo(message, Tag.ACCOUNT, Tag.SIDE, Tag.GROUP_ID)
         if Tag.SIDE in wanted:
-            code(message, Tag.SIDE, Side)
+            code(message, Tag.SIDE, FixSide)
         if wanted[Tag.ACCOUNT] in (self.trader.account, self.port.firm.id):
             del wanted[Tag.ACCOUNT]
         why = Why("purge", "requested by {}", self.port.name)
@@ -171,4 +171,4 @@ class EquitiesGateway(FixGateway):
 
 
 def _direction(message: FixMessage) -> int:
-    return BUY if code(message, Tag.SIDE, Side) is Side.BUY else SELL
+    return BUY if code(message, Tag.SIDE, FixSide) is FixSide.BUY else SELL

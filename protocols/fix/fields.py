@@ -8,11 +8,11 @@ from typing import Final, TypeVar
 
 from venuesim.engine.orders import MAX_QUANTITY
 from venuesim.engine.units import InputError, parse_price
+from venuesim.protocols.exchange.gateway import Invalid, require
 from venuesim.protocols.fix.codes import OrdRejReason
 from venuesim.protocols.fix.message import FixMessage
 from venuesim.protocols.fix.tags import BusinessRejectReason, RejectReason, Tag, label
 from venuesim.protocols.fix.validation import Malformed
-from venuesim.protocols.gateway import Invalid, require
 
 C = TypeVar("C", bound=StrEnum)
 

@@ -3,6 +3,7 @@
 import re
 from typing import Final
 
+from venuesim.protocols.codec.framer import Framer, ProtocolError, Refusal
 from venuesim.protocols.fix.message import (
     MALFORMED,
     TRAILER_SIZE,
@@ -11,7 +12,6 @@ from venuesim.protocols.fix.message import (
     trailer,
 )
 from venuesim.protocols.fix.tags import GAP_FILLED, MsgType, Tag
-from venuesim.protocols.session import Framer, ProtocolError, Refusal
 
 # From BeginString to CheckSum. The limit is ours: FIX sets none.
 MAX_MESSAGE_SIZE: Final = 64 * 1024
@@ -44,6 +44,9 @@ class FixFramer(Framer):
         if message.type != MsgType.LOGON:
             raise ProtocolError(f"the first message must be a Logon, not 35={message.type[:8]!r}")
         return message.get(Tag.SENDER_COMP_ID) or ""
+
+    def shows_gaps(self) -> bool:
+        return True
 
     def is_reply(self, packet: bytes) -> bool:
         return decode(packet).type not in GAP_FILLED

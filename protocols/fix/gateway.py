@@ -15,6 +15,8 @@ from venuesim.engine import events
 from venuesim.engine.orders import Order
 from venuesim.engine.reasons import CancelReason, Refused, Why
 from venuesim.engine.units import midnight
+from venuesim.protocols.exchange.gateway import Gateway, Invalid, Port, Publisher, require
+from venuesim.protocols.exchange.session import SessionContext
 from venuesim.protocols.fix import fields
 from venuesim.protocols.fix.codes import (
     CxlRejReason,
@@ -39,8 +41,6 @@ from venuesim.protocols.fix.tags import (
     label,
 )
 from venuesim.protocols.fix.validation import Malformed, require_timestamp, stray_tag
-from venuesim.protocols.gateway import Gateway, Invalid, Port, Publisher, require
-from venuesim.protocols.session import Post
 
 # Engines add these as a matter of course, and they ask for nothing.
 _HARMLESS: Final[frozenset[int]] = frozenset(
@@ -76,8 +76,10 @@ class FixGateway(Gateway[FixMessage]):
     FIRM_TAG: ClassVar[Tag]
     LONGEST_ID: ClassVar[int]
 
-    def __init__(self, publisher: Publisher, port: Port, post: Post, today: date) -> None:
-        self.fix = FixSession(post, port.name, self.COMP_ID)
+    def __init__(
+        self, publisher: Publisher, port: Port, context: SessionContext, today: date
+    ) -> None:
+        self.fix = FixSession(context, port.name, self.COMP_ID)
         super().__init__(publisher, port, self.fix)
         self.trader = port.traders[0]
         self.today = today

@@ -9,10 +9,13 @@ from venuesim.engine.blocks import refuse_if_blocked
 from venuesim.engine.instruments import BUY
 from venuesim.engine.notices import Blocked, Notice, Unblocked
 from venuesim.engine.orders import Order, Terms
+from venuesim.protocols.codec.liquidity import option_liquidity
+from venuesim.protocols.exchange.gateway import Invalid, require
 from venuesim.protocols.fix import fields
 from venuesim.protocols.fix.codes import (
     CustomerOrFirm,
     CxlRejReason,
+    FixSide,
     KillAction,
     KillStatus,
     OpenClose,
@@ -21,7 +24,6 @@ from venuesim.protocols.fix.codes import (
     OrdType,
     PartyRole,
     ReportOn,
-    Side,
 )
 from venuesim.protocols.fix.fields import allow, code, needed, support
 from venuesim.protocols.fix.gateway import FixGateway, Form, carry_over
@@ -30,8 +32,6 @@ from venuesim.protocols.fix.option_terms import read_life, read_terms
 from venuesim.protocols.fix.reports import Body, Ticket, echo
 from venuesim.protocols.fix.series import LEG_TAGS, SIDES, Multileg, describe_series, find_series
 from venuesim.protocols.fix.tags import BusinessRejectReason, MsgType, Tag, label
-from venuesim.protocols.gateway import Invalid, require
-from venuesim.protocols.liquidity import option_liquidity
 
 _ORDER: Final = (
     Tag.CL_ORD_ID,
@@ -102,7 +102,7 @@ class OptionsGateway(FixGateway):
             body = {
                 Tag.SYMBOL: needed(message, Tag.LEG_SYMBOL, "in each leg"),
                 Tag.SECURITY_TYPE: "MLEG",
-                Tag.SIDE: Side.BUY,
+                Tag.SIDE: FixSide.BUY,
                 Tag.MULTI_LEG_REPORTING_TYPE: ReportOn.STRATEGY,
             }
         body[Tag.ORD_TYPE] = fields.one_of(Tag.ORD_TYPE, needed(message, Tag.ORD_TYPE), kinds)

@@ -9,13 +9,13 @@ from venuesim.engine.book import Book
 from venuesim.engine.engine import Engine
 from venuesim.engine.instruments import BUY, SELL, Instrument, Leg
 from venuesim.engine.units import format_fixed
+from venuesim.protocols.exchange.gateway import Invalid
 from venuesim.protocols.fix import fields
-from venuesim.protocols.fix.codes import LegKind, OpenClose, PutOrCall, ReportOn, Side
+from venuesim.protocols.fix.codes import FixSide, LegKind, OpenClose, PutOrCall, ReportOn
 from venuesim.protocols.fix.fields import allow, code, needed, support
 from venuesim.protocols.fix.message import Field, FixMessage
 from venuesim.protocols.fix.reports import Body, LegTicket
 from venuesim.protocols.fix.tags import BusinessRejectReason, Tag, label
-from venuesim.protocols.gateway import Invalid
 
 LEG_TAGS: Final = (
     Tag.LEG_REF_ID,
@@ -27,7 +27,7 @@ LEG_TAGS: Final = (
     Tag.LEG_RATIO_QTY,
     Tag.LEG_SIDE,
 )
-SIDES: Final[dict[str, int]] = {Side.BUY: BUY, Side.SELL: SELL}
+SIDES: Final[dict[str, int]] = {FixSide.BUY: BUY, FixSide.SELL: SELL}
 
 
 def find_series(engine: Engine, message: FixMessage) -> Instrument:

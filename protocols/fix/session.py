@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Final
 
 from venuesim.engine.units import SECOND, format_duration
+from venuesim.protocols.exchange.session import Session, SessionContext
 from venuesim.protocols.fix.archive import Archive
 from venuesim.protocols.fix.message import (
     BEGIN_STRING,
@@ -22,7 +23,6 @@ from venuesim.protocols.fix.validation import (
     check_origin,
     require_number,
 )
-from venuesim.protocols.session import Post, Session
 
 # Silence for this percentage of the heartbeat interval draws a TestRequest; twice it, a Logout.
 _PATIENCE: Final = 120
@@ -34,12 +34,12 @@ class FixSession(Session[FixMessage]):
     Any frame can close a gap, so `held` must be drained after every `receive`.
     """
 
-    def __init__(self, post: Post, port: str, comp_id: str) -> None:
-        super().__init__(post, port)
+    def __init__(self, context: SessionContext, port: str, comp_id: str) -> None:
+        super().__init__(context, port)
         self._port = port
         self._comp_id = comp_id
         self._envelope = Envelope(comp_id, port)
-        self._archive = Archive(post.shelf, self._envelope)
+        self._archive = Archive(context.store, self._envelope)
         self._inbound = Inbound()
         self._interval = 0
         # When the silence began that a TestRequest has already been sent for.
@@ -50,7 +50,7 @@ class FixSession(Session[FixMessage]):
         if self.online:
             self._write(type, fields)
         else:
-            self._archive.add_unsent(type, fields, self.post.wall)
+            self._archive.add_unsent(type, fields, self.context.wall)
 
     def reject(
         self, message: FixMessage, reason: RejectReason | None, tag: int | None, text: str
@@ -93,7 +93,7 @@ class FixSession(Session[FixMessage]):
             return None
         inbound = self._inbound
         try:
-            check_origin(message, self._port, self._comp_id, self.post.wall)
+            check_origin(message, self._port, self._comp_id, self.context.wall)
         except Malformed as fault:
             if number == inbound.expected:
                 inbound.expected += 1
@@ -125,7 +125,7 @@ class FixSession(Session[FixMessage]):
     def tick(self) -> None:
         if not self.online or not self._interval:
             return
-        wall = self.post.wall
+        wall = self.context.wall
         silence = wall - self.last_heard
         patience = self._interval * _PATIENCE // 100
         if silence >= 2 * patience:
@@ -165,7 +165,7 @@ class FixSession(Session[FixMessage]):
         return logon.get(Tag.RESET_SEQ_NUM_FLAG) == "Y"
 
     def _log_on(self, frame: bytes, message: FixMessage, number: int) -> None:
-        wall = self.post.wall
+        wall = self.context.wall
         reset = self._asks_for_reset(message)
         try:
             check_form(message)
@@ -190,18 +190,18 @@ class FixSession(Session[FixMessage]):
 
     def _go_online(self, heartbeat_seconds: int, reset: bool) -> None:
         self.online = True
-        self.last_heard = self.post.wall
+        self.last_heard = self.context.wall
         self._interval = heartbeat_seconds * SECOND
         reply: list[Field] = [(Tag.ENCRYPT_METHOD, "0"), (Tag.HEART_BT_INT, str(heartbeat_seconds))]
         if not reset:
             self._write(MsgType.LOGON, reply)
             return
         old = self._archive
-        self._archive = Archive(self.post.shelf, self._envelope)
+        self._archive = Archive(self.context.store, self._envelope)
         self._inbound = Inbound()
         self._write(MsgType.LOGON, [*reply, (Tag.RESET_SEQ_NUM_FLAG, "Y")])
         # The client can no longer ask for what it missed, and those may be fills.
-        if missed := self._archive.take_over(old, self.post.wall):
+        if missed := self._archive.take_over(old, self.context.wall):
             self.outbox.write_backlog(missed)
 
     def _receive_early(self, frame: bytes, message: FixMessage, number: int) -> None:
@@ -215,7 +215,7 @@ class FixSession(Session[FixMessage]):
 
     def _hold(self, frame: bytes, number: int, handled: bool, ask_again: bool = False) -> None:
         self._inbound.hold(number, frame, handled)
-        if request := self._inbound.request(number, self.post.wall, ask_again):
+        if request := self._inbound.request(number, self.context.wall, ask_again):
             self._write(MsgType.RESEND_REQUEST, request)
 
     def _receive_late(self, message: FixMessage, number: int) -> None:
@@ -269,11 +269,11 @@ class FixSession(Session[FixMessage]):
             text = f"EndSeqNo {last} is before BeginSeqNo {first}"
             raise Malformed(RejectReason.VALUE_INCORRECT, Tag.END_SEQ_NO, text)
         stop = min(last or newest, newest) + 1
-        self.outbox.write_backlog(self._archive.resend(first, stop, self.post.wall))
+        self.outbox.write_backlog(self._archive.resend(first, stop, self.context.wall))
 
     def _log_out(self, text: str) -> None:
         self._write(MsgType.LOGOUT, [(Tag.TEXT, text)])
         self.hang_up(text)
 
     def _write(self, type: str, fields: Sequence[Field]) -> None:
-        self.outbox.write(self._archive.add(type, fields, self.post.wall))
+        self.outbox.write(self._archive.add(type, fields, self.context.wall))

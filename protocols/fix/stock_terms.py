@@ -5,7 +5,7 @@ from typing import Final
 from venuesim.engine.instruments import ROUND_LOT
 from venuesim.engine.orders import Cross, Reserve, SelfMatch, Terms, TimeInForce
 from venuesim.protocols.fix import fields
-from venuesim.protocols.fix.codes import CrossFlag, Display, ExecInst, OrdType, Side, StockLife
+from venuesim.protocols.fix.codes import CrossFlag, Display, ExecInst, FixSide, OrdType, StockLife
 from venuesim.protocols.fix.fields import allow, code, needed, support
 from venuesim.protocols.fix.message import FixMessage
 from venuesim.protocols.fix.tags import Tag, label
@@ -126,7 +126,7 @@ def _check_parties(message: FixMessage) -> None:
     fields.limit_length(message, Tag.ACCOUNT, 32)
     allow(value(message, Tag.SECURITY_TYPE) == "CS", "SecurityType (167) must be CS")
     support(value(message, Tag.EXEC_BROKER) == _DEFAULTS[Tag.EXEC_BROKER], "routing")
-    if message.get(Tag.SIDE) in (Side.SHORT, Side.SHORT_EXEMPT):
+    if message.get(Tag.SIDE) in (FixSide.SHORT, FixSide.SHORT_EXEMPT):
         needed(message, Tag.LOCATE_REQD, "for a short sale")
     allow(message.get(Tag.LOCATE_REQD) in (None, "N"), f"{label(Tag.LOCATE_REQD)} must be N")
     if message.get(Tag.GROUP_ID) is not None:

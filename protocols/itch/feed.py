@@ -10,12 +10,12 @@ from venuesim.engine.events import TAKER, Displayed, Event, Executed, Replaced, 
 from venuesim.engine.instruments import BUY, ROUND_LOT
 from venuesim.engine.notices import Crossed, DayReached, Halted, Milestone, Notice, Resumed
 from venuesim.engine.orders import Cross
-from venuesim.protocols.feed import Feed
+from venuesim.protocols.codec.kinds import dollars
+from venuesim.protocols.codec.layout import encode, layout
+from venuesim.protocols.codec.stamp import Stamper
+from venuesim.protocols.exchange.stream import Stream
 from venuesim.protocols.itch import messages as itch
-from venuesim.protocols.kinds import dollars
-from venuesim.protocols.stamp import Stamper
-from venuesim.protocols.stream import Stream
-from venuesim.protocols.wire import encode, layout
+from venuesim.protocols.soup.feed import Feed
 
 _ADD: Final = layout(itch.AddOrder).head.pack
 _ADD_ATTRIBUTED: Final = layout(itch.AddAttributedOrder).head.pack

@@ -3,14 +3,14 @@
 from decimal import Decimal
 from typing import Annotated
 
-from venuesim.protocols.kinds import (
+from venuesim.protocols.codec.kinds import (
     Alpha,
-    Price,
     Reserved,
     Timestamp,
     Uint,
+    WirePrice,
 )
-from venuesim.protocols.wire import Direction, Message
+from venuesim.protocols.codec.layout import Direction, Message
 
 
 class SystemEvent(Message, kw_only=True, tag="S"):
@@ -85,9 +85,9 @@ class CircuitBreakerLevels(Message, kw_only=True, tag="V"):
     locate: Annotated[int, Uint(2)]
     tracking: Annotated[int, Uint(2)] = 0
     timestamp: Annotated[int, Timestamp(6)]
-    level_1: Annotated[Decimal, Price(8, 8)]
-    level_2: Annotated[Decimal, Price(8, 8)]
-    level_3: Annotated[Decimal, Price(8, 8)]
+    level_1: Annotated[Decimal, WirePrice(8, 8)]
+    level_2: Annotated[Decimal, WirePrice(8, 8)]
+    level_3: Annotated[Decimal, WirePrice(8, 8)]
 
 
 class CircuitBreakerStatus(Message, kw_only=True, tag="W"):
@@ -108,7 +108,7 @@ class IpoQuoting(Message, kw_only=True, tag="K"):
     stock: Annotated[str, Alpha(8)]
     release_time: Annotated[int, Uint(4)]
     release_qualifier: Annotated[str, Alpha(1)]
-    ipo_price: Annotated[Decimal, Price(4, 4)]
+    ipo_price: Annotated[Decimal, WirePrice(4, 4)]
 
 
 class AuctionCollar(Message, kw_only=True, tag="J"):
@@ -118,9 +118,9 @@ class AuctionCollar(Message, kw_only=True, tag="J"):
     tracking: Annotated[int, Uint(2)] = 0
     timestamp: Annotated[int, Timestamp(6)]
     stock: Annotated[str, Alpha(8)]
-    reference_price: Annotated[Decimal, Price(4, 4)]
-    upper_collar: Annotated[Decimal, Price(4, 4)]
-    lower_collar: Annotated[Decimal, Price(4, 4)]
+    reference_price: Annotated[Decimal, WirePrice(4, 4)]
+    upper_collar: Annotated[Decimal, WirePrice(4, 4)]
+    lower_collar: Annotated[Decimal, WirePrice(4, 4)]
     extension: Annotated[int, Uint(4)]
 
 
@@ -145,7 +145,7 @@ class AddOrder(Message, kw_only=True, tag="A"):
     side: Annotated[str, Alpha(1)]
     shares: Annotated[int, Uint(4)]
     stock: Annotated[str, Alpha(8)]
-    price: Annotated[Decimal, Price(4, 4)]
+    price: Annotated[Decimal, WirePrice(4, 4)]
 
 
 class AddAttributedOrder(Message, kw_only=True, tag="F"):
@@ -158,7 +158,7 @@ class AddAttributedOrder(Message, kw_only=True, tag="F"):
     side: Annotated[str, Alpha(1)]
     shares: Annotated[int, Uint(4)]
     stock: Annotated[str, Alpha(8)]
-    price: Annotated[Decimal, Price(4, 4)]
+    price: Annotated[Decimal, WirePrice(4, 4)]
     attribution: Annotated[str, Alpha(4)]
 
 
@@ -183,7 +183,7 @@ class OrderExecutedWithPrice(Message, kw_only=True, tag="C"):
     shares: Annotated[int, Uint(4)]
     match: Annotated[int, Uint(8)]
     printable: Annotated[str, Alpha(1)]
-    price: Annotated[Decimal, Price(4, 4)]
+    price: Annotated[Decimal, WirePrice(4, 4)]
 
 
 class OrderCancel(Message, kw_only=True, tag="X"):
@@ -214,7 +214,7 @@ class OrderReplace(Message, kw_only=True, tag="U"):
     orig_reference: Annotated[int, Uint(8)]
     reference: Annotated[int, Uint(8)]
     shares: Annotated[int, Uint(4)]
-    price: Annotated[Decimal, Price(4, 4)]
+    price: Annotated[Decimal, WirePrice(4, 4)]
 
 
 class Trade(Message, kw_only=True, tag="P"):
@@ -227,7 +227,7 @@ class Trade(Message, kw_only=True, tag="P"):
     side: Annotated[str, Alpha(1)]
     shares: Annotated[int, Uint(4)]
     stock: Annotated[str, Alpha(8)]
-    price: Annotated[Decimal, Price(4, 4)]
+    price: Annotated[Decimal, WirePrice(4, 4)]
     match: Annotated[int, Uint(8)]
 
 
@@ -239,7 +239,7 @@ class CrossTrade(Message, kw_only=True, tag="Q"):
     timestamp: Annotated[int, Timestamp(6)]
     shares: Annotated[int, Uint(8)]
     stock: Annotated[str, Alpha(8)]
-    price: Annotated[Decimal, Price(4, 4)]
+    price: Annotated[Decimal, WirePrice(4, 4)]
     match: Annotated[int, Uint(8)]
     cross_type: Annotated[str, Alpha(1)]
 
@@ -263,9 +263,9 @@ class Imbalance(Message, kw_only=True, tag="I"):
     imbalance_shares: Annotated[int, Uint(8)]
     imbalance_direction: Annotated[str, Alpha(1)]
     stock: Annotated[str, Alpha(8)]
-    far_price: Annotated[Decimal, Price(4, 4)]
-    near_price: Annotated[Decimal, Price(4, 4)]
-    current_reference_price: Annotated[Decimal, Price(4, 4)]
+    far_price: Annotated[Decimal, WirePrice(4, 4)]
+    near_price: Annotated[Decimal, WirePrice(4, 4)]
+    current_reference_price: Annotated[Decimal, WirePrice(4, 4)]
     cross_type: Annotated[str, Alpha(1)]
     price_variation: Annotated[str, Alpha(1)]
 
@@ -288,12 +288,12 @@ class DirectListing(Message, kw_only=True, tag="O"):
     timestamp: Annotated[int, Timestamp(6)]
     stock: Annotated[str, Alpha(8)]
     open_eligibility: Annotated[str, Alpha(1)]
-    minimum_allowable_price: Annotated[Decimal, Price(4, 4)]
-    maximum_allowable_price: Annotated[Decimal, Price(4, 4)]
-    near_execution_price: Annotated[Decimal, Price(4, 4)]
+    minimum_allowable_price: Annotated[Decimal, WirePrice(4, 4)]
+    maximum_allowable_price: Annotated[Decimal, WirePrice(4, 4)]
+    near_execution_price: Annotated[Decimal, WirePrice(4, 4)]
     near_execution_time: Annotated[int, Uint(8)]
-    lower_collar: Annotated[Decimal, Price(4, 4)]
-    upper_collar: Annotated[Decimal, Price(4, 4)]
+    lower_collar: Annotated[Decimal, WirePrice(4, 4)]
+    upper_collar: Annotated[Decimal, WirePrice(4, 4)]
 
 
 REQUESTS = Direction()

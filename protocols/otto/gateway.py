@@ -12,17 +12,24 @@ from venuesim.engine.members import Origin
 from venuesim.engine.notices import Notice
 from venuesim.engine.orders import Order
 from venuesim.engine.reasons import CancelReason, Refused, Rejection
-from venuesim.protocols.gateway import Gateway, Invalid, Port, Publisher, require
-from venuesim.protocols.options_codes import SIDES, read_subscription
+from venuesim.protocols.codec.framer import ProtocolError
+from venuesim.protocols.codec.layout import Message, answer, encode
+from venuesim.protocols.codec.options_codes import SIDES
+from venuesim.protocols.exchange.gateway import (
+    Gateway,
+    Invalid,
+    Port,
+    Publisher,
+    read_subscription,
+    require,
+)
 from venuesim.protocols.otto import messages as otto
 from venuesim.protocols.otto.codes import SUBSCRIPTIONS, KillAction, reject_code
 from venuesim.protocols.otto.codes import RejectCode as Code
 from venuesim.protocols.otto.notifications import Notifier
 from venuesim.protocols.otto.orders import amended, to_order
 from venuesim.protocols.otto.reading import read_request, request_id
-from venuesim.protocols.session import ProtocolError
 from venuesim.protocols.soup.session import SoupSession
-from venuesim.protocols.wire import Message, answer, encode
 
 # All, simple options, complex, and with a stock leg, which no order here has.
 _INSTRUMENT_TYPES: Final = ("A", "O", "C", "S")

@@ -3,18 +3,21 @@
 from decimal import Decimal
 from typing import Annotated
 
-from venuesim.protocols.kinds import (
+from venuesim.engine.instruments import Catalog, Instrument
+from venuesim.protocols.codec.kinds import (
     ZERO,
     Alpha,
     Count,
     InstrumentId,
-    Price,
     Reserved,
     Timestamp,
     Uint,
+    WirePrice,
 )
-from venuesim.protocols.liquidity import Liquidity
-from venuesim.protocols.options_codes import Mpv, Side, SystemEventCode, TradingState
+from venuesim.protocols.codec.layout import Consequence, Direction, Group, Message, Record
+from venuesim.protocols.codec.liquidity import Liquidity
+from venuesim.protocols.codec.listings import listed_series, listed_strategy
+from venuesim.protocols.codec.options_codes import Mpv, OptionSide, SystemEventCode, TradingState
 from venuesim.protocols.otto.codes import (
     CancelCode,
     ExecType,
@@ -22,11 +25,10 @@ from venuesim.protocols.otto.codes import (
     RejectCode,
     TimeInForce,
 )
-from venuesim.protocols.wire import Consequence, Direction, Group, Message, Record
 
 
 class FlexLeg(Record, kw_only=True):
-    leg_price: Annotated[Decimal, Price(8, 6, signed=True)]
+    leg_price: Annotated[Decimal, WirePrice(8, 6, signed=True)]
     leg_reserved: Annotated[None, Reserved(8, ZERO)] = None
 
 
@@ -43,9 +45,9 @@ class LongOrder(Message, kw_only=True, tag="A"):
     preferred_party: Annotated[str, Alpha(3)] = ""
     alo_inst: Annotated[str, Alpha(1)] = "N"
     iso: Annotated[str, Alpha(1)] = "N"
-    side: Annotated[str, Alpha(1, Side)]
+    side: Annotated[str, Alpha(1, OptionSide)]
     order_type: Annotated[str, Alpha(1)] = "L"
-    price: Annotated[Decimal, Price(8, 6, signed=True)]
+    price: Annotated[Decimal, WirePrice(8, 6, signed=True)]
     quantity: Annotated[int, Uint(4)]
     min_qty: Annotated[int, Uint(4)] = 0
     tif: Annotated[str, Alpha(1, TimeInForce)] = TimeInForce.DAY
@@ -77,9 +79,9 @@ class NewOrder(Message, kw_only=True, tag="B"):
     cl_ord_id: Annotated[str, Alpha(16)]
     alo_inst: Annotated[str, Alpha(1)] = "N"
     iso: Annotated[str, Alpha(1)] = "N"
-    side: Annotated[str, Alpha(1, Side)]
+    side: Annotated[str, Alpha(1, OptionSide)]
     order_type: Annotated[str, Alpha(1)] = "L"
-    price: Annotated[Decimal, Price(8, 6, signed=True)]
+    price: Annotated[Decimal, WirePrice(8, 6, signed=True)]
     quantity: Annotated[int, Uint(2)]
     tif: Annotated[str, Alpha(1, TimeInForce)] = TimeInForce.DAY
     capacity: Annotated[str, Alpha(1)] = "C"
@@ -98,7 +100,7 @@ class ReplaceOrder(Message, kw_only=True, tag="R"):
     cl_ord_id: Annotated[str, Alpha(16)]
     quantity: Annotated[int, Uint(4)]
     order_type: Annotated[str, Alpha(1)] = "L"
-    price: Annotated[Decimal, Price(8, 6, signed=True)]
+    price: Annotated[Decimal, WirePrice(8, 6, signed=True)]
     tif: Annotated[str, Alpha(1, TimeInForce)] = TimeInForce.DAY
     cust_acct: Annotated[str, Alpha(10)] = ""
     price_protection: Annotated[str, Alpha(1)] = "L"
@@ -126,7 +128,7 @@ class MassCancel(Message, kw_only=True, tag="U"):
 class Leg(Record, kw_only=True):
     leg_type: Annotated[str, Alpha(1)] = "O"
     leg_instrument: Annotated[int, InstrumentId()]
-    leg_side: Annotated[str, Alpha(1, Side)]
+    leg_side: Annotated[str, Alpha(1, OptionSide)]
     leg_ratio: Annotated[int, Uint(2)]
 
 
@@ -177,9 +179,9 @@ class LongAccepted(Message, kw_only=True, tag="a"):
     preferred_party: Annotated[str, Alpha(3)]
     alo_inst: Annotated[str, Alpha(1)]
     iso: Annotated[str, Alpha(1)]
-    side: Annotated[str, Alpha(1, Side)]
+    side: Annotated[str, Alpha(1, OptionSide)]
     order_type: Annotated[str, Alpha(1)]
-    price: Annotated[Decimal, Price(8, 6, signed=True)]
+    price: Annotated[Decimal, WirePrice(8, 6, signed=True)]
     quantity: Annotated[int, Uint(4)]
     min_qty: Annotated[int, Uint(4)]
     tif: Annotated[str, Alpha(1, TimeInForce)]
@@ -212,9 +214,9 @@ class Accepted(Message, kw_only=True, tag="b"):
     cl_ord_id: Annotated[str, Alpha(16)]
     alo_inst: Annotated[str, Alpha(1)]
     iso: Annotated[str, Alpha(1)]
-    side: Annotated[str, Alpha(1, Side)]
+    side: Annotated[str, Alpha(1, OptionSide)]
     order_type: Annotated[str, Alpha(1)]
-    price: Annotated[Decimal, Price(8, 6, signed=True)]
+    price: Annotated[Decimal, WirePrice(8, 6, signed=True)]
     quantity: Annotated[int, Uint(2)]
     tif: Annotated[str, Alpha(1, TimeInForce)]
     capacity: Annotated[str, Alpha(1)]
@@ -237,9 +239,9 @@ class Replaced(Message, kw_only=True, tag="r"):
     cl_ord_id: Annotated[str, Alpha(16)]
     alo_inst: Annotated[str, Alpha(1)]
     iso: Annotated[str, Alpha(1)]
-    side: Annotated[str, Alpha(1, Side)]
+    side: Annotated[str, Alpha(1, OptionSide)]
     order_type: Annotated[str, Alpha(1)]
-    price: Annotated[Decimal, Price(8, 6, signed=True)]
+    price: Annotated[Decimal, WirePrice(8, 6, signed=True)]
     quantity: Annotated[int, Uint(4)]
     tif: Annotated[str, Alpha(1, TimeInForce)]
     cust_acct: Annotated[str, Alpha(10)]
@@ -276,9 +278,9 @@ class Executed(Consequence, kw_only=True, tag="e"):
     cl_ord_id: Annotated[str, Alpha(16)]
     cross_id: Annotated[int, Uint(4)]
     match_id: Annotated[int, Uint(4)]
-    side: Annotated[str, Alpha(1, Side)]
+    side: Annotated[str, Alpha(1, OptionSide)]
     stock_leg_short_sale: Annotated[str, Alpha(1)] = "N"
-    price: Annotated[Decimal, Price(8, 6, signed=True)]
+    price: Annotated[Decimal, WirePrice(8, 6, signed=True)]
     quantity: Annotated[int, Uint(4)]
     liquidity: Annotated[int, Uint(1, Liquidity)]
 
@@ -301,9 +303,9 @@ class TradeDetails(Message, kw_only=True, tag="t"):
     cross_id: Annotated[int, Uint(4)]
     match_id: Annotated[int, Uint(4)]
     ref_match_id: Annotated[int, Uint(4)]
-    side: Annotated[str, Alpha(1, Side)]
+    side: Annotated[str, Alpha(1, OptionSide)]
     stock_leg_short_sale: Annotated[str, Alpha(1)] = "N"
-    price: Annotated[Decimal, Price(8, 6, signed=True)]
+    price: Annotated[Decimal, WirePrice(8, 6, signed=True)]
     quantity: Annotated[int, Uint(4)]
     liquidity: Annotated[int, Uint(1, Liquidity)]
     cmta: Annotated[int, Uint(4)]
@@ -384,7 +386,7 @@ class Directory(Message, kw_only=True, tag="o"):
     expir_year: Annotated[int, Uint(1)]
     expir_month: Annotated[int, Uint(1)]
     expir_day: Annotated[int, Uint(1)]
-    strike: Annotated[Decimal, Price(8, 6, signed=True)]
+    strike: Annotated[Decimal, WirePrice(8, 6, signed=True)]
     option_type: Annotated[str, Alpha(1)]
     closing_type: Annotated[str, Alpha(1)]
     tradable: Annotated[str, Alpha(1)]
@@ -394,11 +396,14 @@ class Directory(Message, kw_only=True, tag="o"):
     root: Annotated[str, Alpha(8)]
     reserved: Annotated[None, Reserved(16)] = None
 
+    def listing(self, catalog: Catalog) -> Instrument | None:
+        return listed_series(self, self.expir_year, self.expir_month, self.expir_day)
+
 
 class DirectoryLeg(Record, kw_only=True):
     leg_type: Annotated[str, Alpha(1)]
     leg_instrument: Annotated[int, InstrumentId()]
-    leg_side: Annotated[str, Alpha(1, Side)]
+    leg_side: Annotated[str, Alpha(1, OptionSide)]
     leg_ratio: Annotated[int, Uint(2)]
     leg_id: Annotated[int, Uint(1)]
 
@@ -413,6 +418,9 @@ class StrategyDirectory(Message, kw_only=True, tag="s"):
     reserved: Annotated[None, Reserved(1)] = None
     leg_count: Annotated[int, Count(1)] = 0
     legs: Annotated[tuple[DirectoryLeg, ...], Group(DirectoryLeg)] = ()
+
+    def listing(self, catalog: Catalog) -> Instrument | None:
+        return listed_strategy(self.instrument, self.legs, catalog)
 
 
 class TradingAction(Message, kw_only=True, tag="i"):

@@ -17,14 +17,14 @@ from venuesim.engine.notices import (
     Unblocked,
 )
 from venuesim.engine.orders import Order
-from venuesim.protocols.kinds import dollars
-from venuesim.protocols.liquidity import option_liquidity, option_match_id
-from venuesim.protocols.options_codes import SIDE_CODES, SYSTEM_EVENTS, trading_state
+from venuesim.protocols.codec.kinds import dollars
+from venuesim.protocols.codec.layout import Message, answer, encode
+from venuesim.protocols.codec.liquidity import option_liquidity, option_match_id
+from venuesim.protocols.codec.options_codes import SIDE_CODES, SYSTEM_EVENTS, trading_state
 from venuesim.protocols.otto import messages as otto
 from venuesim.protocols.otto import reference
 from venuesim.protocols.otto.codes import SUBSCRIPTIONS, ExecType, KillAction, cancel_code
 from venuesim.protocols.soup.session import SoupSession
-from venuesim.protocols.wire import Message, answer, encode
 
 
 class Notifier:

@@ -15,12 +15,12 @@ from venuesim.engine.orders import (
     TimeInForce,
     shared,
 )
-from venuesim.protocols.gateway import Invalid, require
-from venuesim.protocols.kinds import engine_price
-from venuesim.protocols.options_codes import SIDES
+from venuesim.protocols.codec.kinds import engine_price
+from venuesim.protocols.codec.layout import answer
+from venuesim.protocols.codec.options_codes import SIDES
+from venuesim.protocols.exchange.gateway import Invalid, require
 from venuesim.protocols.otto.codes import RejectCode as Code
 from venuesim.protocols.otto.messages import LongOrder, NewOrder, ReplaceOrder
-from venuesim.protocols.wire import answer
 
 _TIMES_IN_FORCE: Final = {"D": TimeInForce.DAY, "I": TimeInForce.IOC, "F": TimeInForce.FOK}
 _CAPACITIES: Final = {

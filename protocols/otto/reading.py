@@ -2,10 +2,10 @@
 
 from typing import Any, Final
 
-from venuesim.protocols.gateway import Invalid
+from venuesim.protocols.codec.framer import ProtocolError
+from venuesim.protocols.exchange.gateway import Invalid
 from venuesim.protocols.otto import messages as otto
 from venuesim.protocols.otto.codes import RejectCode
-from venuesim.protocols.session import ProtocolError
 
 # Cross orders and trade modifications are only ever rejected. This is where their ids are.
 _ID_OFFSETS: Final = {b"X": 37, b"M": 9}

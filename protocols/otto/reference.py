@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from venuesim.engine.book import Book
 from venuesim.engine.engine import Engine
-from venuesim.protocols.kinds import dollars
-from venuesim.protocols.options_codes import MPV_CODES, SIDE_CODES, SystemEventCode
+from venuesim.protocols.codec.kinds import dollars
+from venuesim.protocols.codec.layout import encode
+from venuesim.protocols.codec.options_codes import MPV_CODES, SIDE_CODES, SystemEventCode
 from venuesim.protocols.otto import messages as otto
-from venuesim.protocols.wire import encode
 
 
 def opening(engine: Engine) -> list[bytes]:

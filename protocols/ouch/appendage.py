@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Annotated, Any
 
-from venuesim.protocols.kinds import Alpha, Kind, Price, Uint
-from venuesim.protocols.session import ProtocolError
-from venuesim.protocols.wire import Record, Tail, wire_kinds
+from venuesim.protocols.codec.framer import ProtocolError
+from venuesim.protocols.codec.kinds import Alpha, Kind, Uint, WirePrice
+from venuesim.protocols.codec.layout import Record, Tail, wire_kinds
 
 
 class Option:
@@ -24,10 +24,12 @@ class Options(Record, kw_only=True, omit_defaults=True, repr_omit_defaults=True)
     customer_type: Annotated[str | None, Option(4, Alpha(1))] = None
     max_floor: Annotated[int | None, Option(5, Uint(4))] = None
     price_type: Annotated[str | None, Option(6, Alpha(1))] = None
-    peg_offset: Annotated[Decimal | None, Option(7, Price(4, 4, signed=True))] = None
-    discretion_price: Annotated[Decimal | None, Option(9, Price(8, 4))] = None
+    peg_offset: Annotated[Decimal | None, Option(7, WirePrice(4, 4, signed=True))] = None
+    discretion_price: Annotated[Decimal | None, Option(9, WirePrice(8, 4))] = None
     discretion_price_type: Annotated[str | None, Option(10, Alpha(1))] = None
-    discretion_peg_offset: Annotated[Decimal | None, Option(11, Price(4, 4, signed=True))] = None
+    discretion_peg_offset: Annotated[Decimal | None, Option(11, WirePrice(4, 4, signed=True))] = (
+        None
+    )
     post_only: Annotated[str | None, Option(12, Alpha(1))] = None
     random_reserves: Annotated[int | None, Option(13, Uint(4))] = None
     route: Annotated[str | None, Option(14, Alpha(4))] = None
@@ -36,7 +38,7 @@ class Options(Record, kw_only=True, omit_defaults=True, repr_omit_defaults=True)
     handle_inst: Annotated[str | None, Option(17, Alpha(1))] = None
     bbo_weight: Annotated[str | None, Option(18, Alpha(1))] = None
     display_quantity: Annotated[int | None, Option(22, Uint(4))] = None
-    display_price: Annotated[Decimal | None, Option(23, Price(8, 4))] = None
+    display_price: Annotated[Decimal | None, Option(23, WirePrice(8, 4))] = None
     group_id: Annotated[int | None, Option(24, Uint(2))] = None
     shares_located: Annotated[str | None, Option(25, Alpha(1))] = None
     locate_broker: Annotated[str | None, Option(26, Alpha(4))] = None

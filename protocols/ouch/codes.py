@@ -15,7 +15,7 @@ MARKET_HOURS: Final = 99_998
 SYSTEM_HOURS: Final = 99_999
 
 
-class Side(StrEnum):
+class OuchSide(StrEnum):
     BUY = "B"
     SELL = "S"
     SHORT = "T"

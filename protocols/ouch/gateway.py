@@ -14,8 +14,10 @@ from venuesim.engine.instruments import BUY, SELL
 from venuesim.engine.notices import DayReached, Milestone, Notice
 from venuesim.engine.orders import MAX_QUANTITY, Order
 from venuesim.engine.reasons import CancelReason, Category, Why
-from venuesim.protocols.gateway import Gateway, Invalid, Port, Publisher
-from venuesim.protocols.liquidity import LiquidityFlag, stock_liquidity
+from venuesim.protocols.codec.layout import encode
+from venuesim.protocols.codec.liquidity import LiquidityFlag, stock_liquidity
+from venuesim.protocols.codec.stamp import Stamper
+from venuesim.protocols.exchange.gateway import Gateway, Invalid, Port, Publisher
 from venuesim.protocols.ouch import v50
 from venuesim.protocols.ouch.codes import (
     CANCEL_CODES,
@@ -24,27 +26,27 @@ from venuesim.protocols.ouch.codes import (
     SystemEventCode,
     reject_code,
 )
-from venuesim.protocols.ouch.style import AIQ_LETTERS, Style
+from venuesim.protocols.ouch.instructions import AIQ_LETTERS, Instructions
 from venuesim.protocols.soup.session import SoupSession
-from venuesim.protocols.stamp import Stamper
-from venuesim.protocols.wire import encode
 
 _LOWEST_MARKET_PRICE: Final = min(MARKET_PRICES)
 _FLAGS: Final = {flag: flag.encode() for flag in LiquidityFlag}
-_MAX_STYLES: Final = 1024
+_MAX_INSTRUCTIONS: Final = 1024
 
 
 @mypyc_attr(acyclic=True)
 class Ticket:
     """An order as its client knows it."""
 
-    def __init__(self, key: Any, side: bytes, symbol: bytes, price: int, style: Style) -> None:
+    def __init__(
+        self, key: Any, side: bytes, symbol: bytes, price: int, instructions: Instructions
+    ) -> None:
         # The token in 4.2; the channel and UserRefNum in 5.0.
         self.key = key
         self.side = side
         self.symbol = symbol
         self.price = price
-        self.style = style
+        self.instructions = instructions
         self.cl_ord_id = b""
         # For a modification in flight: the appendage of its reply.
         self.modified: bytes | None = None
@@ -59,7 +61,7 @@ class OuchGateway(Gateway[bytes]):
         self.soup = session
         self.trader = port.traders[0]
         self.orders: dict[object, Order] = {}
-        self.styles: dict[object, Style] = {}
+        self.known_instructions: dict[object, Instructions] = {}
         self._stamper = Stamper(8)
         stocks = self.engine.listings.stocks
         self.books = {symbol.encode().ljust(8): book for symbol, book in stocks.items()}
@@ -68,14 +70,14 @@ class OuchGateway(Gateway[bytes]):
     def stamp(self) -> bytes:
         return self._stamper.at(self.engine.floor.now)
 
-    def remember_style(self, key: object, style: Style) -> None:
+    def remember(self, key: object, instructions: Instructions) -> None:
         try:
-            style.check(self.port)
+            instructions.check(self.port)
         except Invalid as flaw:
-            style.flaw = style.flaw or flaw.with_traceback(None)
-        if len(self.styles) == _MAX_STYLES:
-            self.styles.clear()
-        self.styles[key] = style
+            instructions.flaw = instructions.flaw or flaw.with_traceback(None)
+        if len(self.known_instructions) == _MAX_INSTRUCTIONS:
+            self.known_instructions.clear()
+        self.known_instructions[key] = instructions
 
     def enter(self, ticket: Ticket, quantity: int) -> None:
         order = self._to_order(ticket, quantity)
@@ -134,7 +136,7 @@ class OuchGateway(Gateway[bytes]):
         book, terms = original.book, original.terms
         order = Order(self.trader, book, original.side, original.price, size, terms)
         order.expires = original.expires
-        order.ticket = ticket = Ticket(key, side, old.symbol, old.price, old.style)
+        order.ticket = ticket = Ticket(key, side, old.symbol, old.price, old.instructions)
         order.client_id = original.client_id
         ticket.cl_ord_id = old.cl_ord_id
         ticket.modified = appendage
@@ -154,22 +156,26 @@ class OuchGateway(Gateway[bytes]):
         return True
 
     def _to_order(self, ticket: Ticket, quantity: int) -> Order | Invalid:
-        style, book, side = ticket.style, self.books.get(ticket.symbol), _side(ticket.side)
+        instructions, book, side = (
+            ticket.instructions,
+            self.books.get(ticket.symbol),
+            _side(ticket.side),
+        )
         if book is None:
             symbol = ticket.symbol.decode("latin-1").strip()
             return Invalid(RejectCode.BAD_SYMBOL, f"unknown stock {symbol!r}")
         if side == 0:
             return Invalid(RejectCode.BAD_SIDE, "side is B, S, T or E")
-        if style.flaw is not None:
-            return style.flaw
+        if instructions.flaw is not None:
+            return instructions.flaw
         if not 0 < quantity <= MAX_QUANTITY:
             return Invalid(RejectCode.BAD_QUANTITY, f"{quantity} is outside 1 to {MAX_QUANTITY}")
-        if style.minimum > quantity:
+        if instructions.minimum > quantity:
             return Invalid(RejectCode.BAD_MINIMUM_QUANTITY, "the minimum is over the quantity")
         market = ticket.price >= _LOWEST_MARKET_PRICE and ticket.price in MARKET_PRICES
-        if style.market_only and not market:
+        if instructions.market_only and not market:
             return Invalid(RejectCode.BAD_CROSS, "a halt cross order needs the market price")
-        terms = style.market_terms if market else style.terms
+        terms = instructions.market_terms if market else instructions.terms
         order = Order(self.trader, book, side, ticket.price, quantity, terms)
         order.ticket = ticket
         order.client_id = ticket.key
@@ -182,14 +188,16 @@ class OuchGateway(Gateway[bytes]):
             self.send_accepted(event, ticket, ticket.price if order.terms.market else event.price)
         elif isinstance(event, events.Canceled):
             # Strategy Y is "decrement both, no details", which gets a plain Canceled.
-            if event.prevented is None or ticket.style.options.aiq == "Y":
+            if event.prevented is None or ticket.instructions.options.aiq == "Y":
                 self.send_canceled(event, ticket, CANCEL_CODES[event.reason])
             else:
                 self.send_prevented(event, event.prevented, ticket)
             if event.left == 0:
                 self.orders.pop(ticket.key, None)
         elif isinstance(event, events.Executed):
-            self.send_executed(event, ticket, _FLAGS[stock_liquidity(event, ticket.style.retail)])
+            self.send_executed(
+                event, ticket, _FLAGS[stock_liquidity(event, ticket.instructions.retail)]
+            )
             if event.left == 0:
                 self.orders.pop(ticket.key, None)
         elif isinstance(event, events.Replaced):

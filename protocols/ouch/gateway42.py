@@ -5,7 +5,9 @@ from __future__ import annotations
 from typing import Final
 
 from venuesim.engine import events
-from venuesim.protocols.gateway import Invalid, Port, Publisher
+from venuesim.protocols.codec.framer import ProtocolError
+from venuesim.protocols.codec.layout import layout
+from venuesim.protocols.exchange.gateway import Invalid, Port, Publisher
 from venuesim.protocols.ouch import v42
 from venuesim.protocols.ouch.appendage import Options
 from venuesim.protocols.ouch.codes import (
@@ -16,10 +18,8 @@ from venuesim.protocols.ouch.codes import (
     reject_letter,
 )
 from venuesim.protocols.ouch.gateway import OuchGateway, Ticket, prevented_fields
-from venuesim.protocols.ouch.style import Style
-from venuesim.protocols.session import ProtocolError
+from venuesim.protocols.ouch.instructions import Instructions
 from venuesim.protocols.soup.session import SoupSession
-from venuesim.protocols.wire import layout
 
 _ENTER: Final = layout(v42.EnterOrder).head
 _REPLACE: Final = layout(v42.ReplaceOrder).head
@@ -39,7 +39,7 @@ _TIMES_IN_FORCE: Final = {0: b"3", MARKET_HOURS: b"0", SYSTEM_HOURS: b"5"}
 # Post-only is a display letter here. This is how each shows.
 _POST_ONLY: Final = {b"P": b"Y", b"L": b"A"}
 
-StyleKey = tuple[int, bytes, bytes, bytes, bytes, int, bytes, bytes]
+InstructionsKey = tuple[int, bytes, bytes, bytes, bytes, int, bytes, bytes]
 
 
 class Ouch42Gateway(OuchGateway):
@@ -72,8 +72,10 @@ class Ouch42Gateway(OuchGateway):
         ) = _ENTER.unpack(message)  # fmt: skip
         if token not in self._used:
             self._used.add(token)
-            style = self._style((tif, firm, display, capacity, iso, minimum, cross, customer))
-            self.enter(Ticket(token, side, symbol, price, style), shares)
+            instructions = self._instructions(
+                (tif, firm, display, capacity, iso, minimum, cross, customer)
+            )
+            self.enter(Ticket(token, side, symbol, price, instructions), shares)
 
     def _replace(self, message: bytes) -> None:
         _, previous, token, shares, price, tif, display, iso, minimum = _REPLACE.unpack(message)
@@ -81,16 +83,16 @@ class Ouch42Gateway(OuchGateway):
         if original is None or token in self._used:
             return
         old: Ticket = original.ticket
-        kept, customer = old.style, b"R" if old.style.retail else b" "
+        kept, customer = old.instructions, b"R" if old.instructions.retail else b" "
         key = (tif, kept.firm, display, kept.capacity, iso, minimum, kept.cross, customer)
-        ticket = Ticket(token, old.side, old.symbol, price, self._style(key))
+        ticket = Ticket(token, old.side, old.symbol, price, self._instructions(key))
         if self.replace(original, ticket, shares):
             self._used.add(token)
 
-    def _style(self, key: StyleKey) -> Style:
-        style = self.styles.get(key)
-        if style is not None:
-            return style
+    def _instructions(self, key: InstructionsKey) -> Instructions:
+        instructions = self.known_instructions.get(key)
+        if instructions is not None:
+            return instructions
         seconds, firm, display, capacity, iso, minimum, cross, customer = key
         seconds = min(seconds, SYSTEM_HOURS)
         options = Options(
@@ -102,31 +104,33 @@ class Ouch42Gateway(OuchGateway):
         )
         capacity = capacity if capacity in (b"A", b"P", b"R") else b"O"
         tif = _TIMES_IN_FORCE.get(seconds, b"6")
-        style = Style(tif, _POST_ONLY.get(display, display), capacity, iso, cross, options)
+        instructions = Instructions(
+            tif, _POST_ONLY.get(display, display), capacity, iso, cross, options
+        )
         if seconds == EXTENDED_CLOSE:
-            style.flaw = Invalid(RejectCode.OTHER, "there is no extended trading close")
-        self.remember_style(key, style)
-        style.display = b"N" if style.rests_hidden() else display
-        style.market_only = cross == b"H"
-        style.seconds = seconds
-        style.firm = firm if options.firm else self.trader.mnemonic.encode().ljust(4)
-        return style
+            instructions.flaw = Invalid(RejectCode.OTHER, "there is no extended trading close")
+        self.remember(key, instructions)
+        instructions.display = b"N" if instructions.rests_hidden() else display
+        instructions.market_only = cross == b"H"
+        instructions.seconds = seconds
+        instructions.firm = firm if options.firm else self.trader.mnemonic.encode().ljust(4)
+        return instructions
 
     def send_accepted(self, event: events.Accepted, ticket: Ticket, price: int) -> None:
-        style = ticket.style
+        given = ticket.instructions
         message: bytes = _ACCEPTED(
             b"A", self.stamp(), ticket.key, ticket.side, event.open, ticket.symbol, price,
-            style.seconds, style.firm, style.display, event.order.id, style.capacity, style.iso,
-            style.minimum, style.cross, b"L", b" ",
+            given.seconds, given.firm, given.display, event.order.id, given.capacity, given.iso,
+            given.minimum, given.cross, b"L", b" ",
         )  # fmt: skip
         self.soup.send(message)
 
     def send_replaced(self, event: events.Replaced, ticket: Ticket, price: int) -> None:
-        style = ticket.style
+        given = ticket.instructions
         message: bytes = _REPLACED(
             b"U", self.stamp(), ticket.key, ticket.side, event.open, ticket.symbol, price,
-            style.seconds, style.firm, style.display, event.order.id, style.capacity, style.iso,
-            style.minimum, style.cross, b"L" if event.open else b"D", event.original.ticket.key,
+            given.seconds, given.firm, given.display, event.order.id, given.capacity, given.iso,
+            given.minimum, given.cross, b"L" if event.open else b"D", event.original.ticket.key,
             b" ",
         )  # fmt: skip
         self.soup.send(message)
@@ -150,7 +154,7 @@ class Ouch42Gateway(OuchGateway):
         self.soup.send(message)
 
     def send_repriced(self, event: events.Repriced, ticket: Ticket) -> None:
-        display = b"N" if ticket.style.display == b"N" else b"Y"
+        display = b"N" if ticket.instructions.display == b"N" else b"Y"
         message = _REPRICED(b"T", self.stamp(), ticket.key, event.price, display, event.reference)
         self.soup.send(message)
 

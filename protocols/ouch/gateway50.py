@@ -9,15 +9,15 @@ from msgspec.structs import replace
 from venuesim.engine import events
 from venuesim.engine.instruments import ROUND_LOT
 from venuesim.engine.reasons import CancelReason
-from venuesim.protocols.gateway import Invalid, Port, Publisher, require
+from venuesim.protocols.codec.framer import ProtocolError
+from venuesim.protocols.codec.layout import Message, answer, encode, layout
+from venuesim.protocols.exchange.gateway import Invalid, Port, Publisher, require
 from venuesim.protocols.ouch import v50
 from venuesim.protocols.ouch.appendage import Appendage, Options, salvage_channel
 from venuesim.protocols.ouch.codes import RejectCode
 from venuesim.protocols.ouch.gateway import OuchGateway, Ticket, prevented_fields
-from venuesim.protocols.ouch.style import Style
-from venuesim.protocols.session import ProtocolError
+from venuesim.protocols.ouch.instructions import Instructions
 from venuesim.protocols.soup.session import SoupSession
-from venuesim.protocols.wire import Message, answer, encode, layout
 
 _ENTER: Final = layout(v50.EnterOrder).head
 _REPLACE: Final = layout(v50.ReplaceOrder).head
@@ -65,10 +65,12 @@ class Ouch50Gateway(OuchGateway):
         fields: tuple[Any, ...] = _READ_ENTER(message)
         _, number, side, size, symbol, price, tif, display, capacity, iso, cross, cl_ord_id = fields
         key = (tif, display, capacity, iso, cross, message[_ENTER_SIZE:])
-        style = self.styles.get(key) or self._new_style(key, v50.ON_ENTER, None)
-        if number > self._highest[style.channel]:
-            self._highest[style.channel] = number
-            ticket = Ticket(style.channel << _CHANNEL_SHIFT | number, side, symbol, price, style)
+        instructions = self.known_instructions.get(key) or self._new_style(key, v50.ON_ENTER, None)
+        if number > self._highest[instructions.channel]:
+            self._highest[instructions.channel] = number
+            ticket = Ticket(
+                instructions.channel << _CHANNEL_SHIFT | number, side, symbol, price, instructions
+            )
             ticket.cl_ord_id = cl_ord_id
             self.enter(ticket, size)
 
@@ -83,21 +85,25 @@ class Ouch50Gateway(OuchGateway):
         if original is None or number <= self._highest[channel]:
             return
         old: Ticket = original.ticket
-        carried = old.style.options
+        carried = old.instructions.options
         key = (
-            tif, display, old.style.capacity, iso, old.style.cross, appendage,
+            tif, display, old.instructions.capacity, iso, old.instructions.cross, appendage,
             carried.firm, carried.group_id, carried.customer_type,
         )  # fmt: skip
-        style = self.styles.get(key) or self._new_style(key, v50.ON_REPLACE, carried)
+        instructions = self.known_instructions.get(key) or self._new_style(
+            key, v50.ON_REPLACE, carried
+        )
         side = options.only_side.encode("latin-1") if options.only_side else old.side
         # A replace may move among the kinds of sell, and no further.
         side = side if (side == b"B") == (old.side == b"B") else b"?"
-        ticket = Ticket(channel << _CHANNEL_SHIFT | number, side, old.symbol, price, style)
+        ticket = Ticket(channel << _CHANNEL_SHIFT | number, side, old.symbol, price, instructions)
         ticket.cl_ord_id = cl_ord_id
         if self.replace(original, ticket, size):
             self._highest[channel] = number
 
-    def _new_style(self, key: tuple[Any, ...], form: Appendage, carried: Options | None) -> Style:
+    def _new_style(
+        self, key: tuple[Any, ...], form: Appendage, carried: Options | None
+    ) -> Instructions:
         tif, display, capacity, iso, cross, appendage = key[:6]
         options, flaw = _read(form, appendage)
         if carried is not None:
@@ -107,20 +113,20 @@ class Ouch50Gateway(OuchGateway):
                 group_id=carried.group_id,
                 customer_type=carried.customer_type,
             )
-        style = Style(tif, display, capacity, iso, cross, options)
-        style.flaw = flaw
-        if style.minimum % ROUND_LOT:
-            style.flaw = Invalid(RejectCode.BAD_MINIMUM_QUANTITY, "min_qty is in round lots")
+        instructions = Instructions(tif, display, capacity, iso, cross, options)
+        instructions.flaw = flaw
+        if instructions.minimum % ROUND_LOT:
+            instructions.flaw = Invalid(RejectCode.BAD_MINIMUM_QUANTITY, "min_qty is in round lots")
         if (options.expire_time or 0) >= 86_400:
-            style.flaw = Invalid(RejectCode.OTHER, "expire_time is under 86400")
-        self.remember_style(key, style)
-        if style.rests_hidden():
-            style.display = b"N"
-        style.on_accepted = v50.ON_ACCEPTED.echo(options)
-        style.on_replaced = v50.ON_REPLACED.echo(options)
-        style.on_executed = v50.CHANNEL.write(_channel(options))
-        style.on_others = v50.OPTIONAL_CHANNEL.write(_channel(options))
-        return style
+            instructions.flaw = Invalid(RejectCode.OTHER, "expire_time is under 86400")
+        self.remember(key, instructions)
+        if instructions.rests_hidden():
+            instructions.display = b"N"
+        instructions.on_accepted = v50.ON_ACCEPTED.echo(options)
+        instructions.on_replaced = v50.ON_REPLACED.echo(options)
+        instructions.on_executed = v50.CHANNEL.write(_channel(options))
+        instructions.on_others = v50.OPTIONAL_CHANNEL.write(_channel(options))
+        return instructions
 
     def _other(self, request: Any) -> None:
         options: Options = request.options
@@ -163,7 +169,7 @@ class Ouch50Gateway(OuchGateway):
         for order in self.trader.open_orders(book.underlying if book else None):
             ticket: Ticket = order.ticket
             on_side = not side or side.encode() == ticket.side
-            in_group = not group or group == ticket.style.options.group_id
+            in_group = not group or group == ticket.instructions.options.group_id
             if on_side and in_group:
                 self.engine.cancel(order, None, CancelReason.REQUESTED)
         # Each cancel is reported before the response.
@@ -174,22 +180,22 @@ class Ouch50Gateway(OuchGateway):
         self.soup.send(encode(answer(request, reply, timestamp=self.engine.now, **fields)))
 
     def send_accepted(self, event: events.Accepted, ticket: Ticket, price: int) -> None:
-        style = ticket.style
+        given = ticket.instructions
         head: bytes = _ACCEPTED(
             b"A", self.stamp(), _number(ticket), ticket.side, event.open, ticket.symbol, price,
-            style.tif, style.display, event.order.id, style.capacity, style.iso, style.cross,
+            given.tif, given.display, event.order.id, given.capacity, given.iso, given.cross,
             b"L", ticket.cl_ord_id,
         )  # fmt: skip
-        self.soup.send(head + style.on_accepted)
+        self.soup.send(head + given.on_accepted)
 
     def send_replaced(self, event: events.Replaced, ticket: Ticket, price: int) -> None:
-        style = ticket.style
+        given = ticket.instructions
         head: bytes = _REPLACED(
             b"U", self.stamp(), _number(event.original.ticket), _number(ticket), ticket.side,
-            event.open, ticket.symbol, price, style.tif, style.display, event.order.id,
-            style.capacity, style.iso, style.cross, b"L" if event.open else b"D", ticket.cl_ord_id,
+            event.open, ticket.symbol, price, given.tif, given.display, event.order.id,
+            given.capacity, given.iso, given.cross, b"L" if event.open else b"D", ticket.cl_ord_id,
         )  # fmt: skip
-        self.soup.send(head + style.on_replaced)
+        self.soup.send(head + given.on_replaced)
 
     def send_modified(self, event: events.Replaced, ticket: Ticket, appendage: bytes) -> None:
         head: bytes = _MODIFIED(b"M", self.stamp(), _number(ticket), ticket.side, event.open)
@@ -209,16 +215,16 @@ class Ouch50Gateway(OuchGateway):
         head: bytes = _EXECUTED(
             b"E", self.stamp(), _number(ticket), fill.quantity, fill.price, liquidity, fill.match
         )
-        self.soup.send(head + ticket.style.on_executed)
+        self.soup.send(head + ticket.instructions.on_executed)
 
     def send_repriced(self, event: events.Repriced, ticket: Ticket) -> None:
-        display = ticket.style.display
+        display = ticket.instructions.display
         head = _REPRICED(b"T", self.stamp(), _number(ticket), event.price, display, event.reference)
         self._send(head, ticket)
 
     def send_refreshed(self, event: events.Refreshed, ticket: Ticket) -> None:
         options = replace(
-            _channel(ticket.style.options),
+            _channel(ticket.instructions.options),
             secondary_reference=event.reference,
             display_quantity=event.shown,
         )
@@ -233,7 +239,9 @@ class Ouch50Gateway(OuchGateway):
         self._send(_LATE_CANCEL(b"P" if pending else b"I", self.stamp(), _number(ticket)), ticket)
 
     def _send(self, head: bytes, ticket: Ticket) -> None:
-        self.soup.send(head + ticket.style.on_others if ticket.style.channel else head)
+        self.soup.send(
+            head + ticket.instructions.on_others if ticket.instructions.channel else head
+        )
 
 
 def _number(ticket: Ticket) -> int:

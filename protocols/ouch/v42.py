@@ -3,32 +3,32 @@
 from decimal import Decimal
 from typing import Annotated
 
-from venuesim.protocols.kinds import (
+from venuesim.protocols.codec.kinds import (
     Alpha,
-    Price,
     Timestamp,
     Uint,
+    WirePrice,
 )
-from venuesim.protocols.liquidity import LiquidityFlag
+from venuesim.protocols.codec.layout import Consequence, Direction, Message
+from venuesim.protocols.codec.liquidity import LiquidityFlag
 from venuesim.protocols.ouch.codes import (
     MARKET_HOURS,
     CancelCode,
     OrderState,
+    OuchSide,
     RejectLetter,
-    Side,
     SystemEventCode,
 )
-from venuesim.protocols.wire import Consequence, Direction, Message
 
 
 class EnterOrder(Message, kw_only=True, tag="O"):
     """Enter Order."""
 
     token: Annotated[str, Alpha(14)]
-    side: Annotated[str, Alpha(1, Side)]
+    side: Annotated[str, Alpha(1, OuchSide)]
     quantity: Annotated[int, Uint(4)]
     symbol: Annotated[str, Alpha(8)]
-    price: Annotated[Decimal, Price(4, 4)]
+    price: Annotated[Decimal, WirePrice(4, 4)]
     tif: Annotated[int, Uint(4)] = MARKET_HOURS
     firm: Annotated[str, Alpha(4)] = ""
     display: Annotated[str, Alpha(1)] = "Y"
@@ -45,7 +45,7 @@ class ReplaceOrder(Message, kw_only=True, tag="U"):
     orig_token: Annotated[str, Alpha(14)]
     token: Annotated[str, Alpha(14)]
     quantity: Annotated[int, Uint(4)]
-    price: Annotated[Decimal, Price(4, 4)]
+    price: Annotated[Decimal, WirePrice(4, 4)]
     tif: Annotated[int, Uint(4)] = MARKET_HOURS
     display: Annotated[str, Alpha(1)] = "Y"
     iso: Annotated[str, Alpha(1)] = "N"
@@ -63,7 +63,7 @@ class ModifyOrder(Message, kw_only=True, tag="M"):
     """Modify Order."""
 
     token: Annotated[str, Alpha(14)]
-    side: Annotated[str, Alpha(1, Side)]
+    side: Annotated[str, Alpha(1, OuchSide)]
     quantity: Annotated[int, Uint(4)]
 
 
@@ -79,10 +79,10 @@ class Accepted(Message, kw_only=True, tag="A"):
 
     timestamp: Annotated[int, Timestamp(8)]
     token: Annotated[str, Alpha(14)]
-    side: Annotated[str, Alpha(1, Side)]
+    side: Annotated[str, Alpha(1, OuchSide)]
     quantity: Annotated[int, Uint(4)]
     symbol: Annotated[str, Alpha(8)]
-    price: Annotated[Decimal, Price(4, 4)]
+    price: Annotated[Decimal, WirePrice(4, 4)]
     tif: Annotated[int, Uint(4)]
     firm: Annotated[str, Alpha(4)]
     display: Annotated[str, Alpha(1)]
@@ -100,10 +100,10 @@ class Replaced(Message, kw_only=True, tag="U"):
 
     timestamp: Annotated[int, Timestamp(8)]
     token: Annotated[str, Alpha(14)]
-    side: Annotated[str, Alpha(1, Side)]
+    side: Annotated[str, Alpha(1, OuchSide)]
     quantity: Annotated[int, Uint(4)]
     symbol: Annotated[str, Alpha(8)]
-    price: Annotated[Decimal, Price(4, 4)]
+    price: Annotated[Decimal, WirePrice(4, 4)]
     tif: Annotated[int, Uint(4)]
     firm: Annotated[str, Alpha(4)]
     display: Annotated[str, Alpha(1)]
@@ -134,7 +134,7 @@ class AiqCanceled(Consequence, kw_only=True, tag="D"):
     quantity: Annotated[int, Uint(4)]
     reason: Annotated[str, Alpha(1, CancelCode)]
     quantity_prevented: Annotated[int, Uint(4)]
-    price: Annotated[Decimal, Price(4, 4)]
+    price: Annotated[Decimal, WirePrice(4, 4)]
     liquidity: Annotated[str, Alpha(1, LiquidityFlag)]
     aiq_strategy: Annotated[str, Alpha(1)]
 
@@ -145,7 +145,7 @@ class Executed(Consequence, kw_only=True, tag="E"):
     timestamp: Annotated[int, Timestamp(8)]
     token: Annotated[str, Alpha(14)]
     quantity: Annotated[int, Uint(4)]
-    price: Annotated[Decimal, Price(4, 4)]
+    price: Annotated[Decimal, WirePrice(4, 4)]
     liquidity: Annotated[str, Alpha(1, LiquidityFlag)]
     match: Annotated[int, Uint(8)]
 
@@ -177,7 +177,7 @@ class PriorityUpdate(Message, kw_only=True, tag="T"):
 
     timestamp: Annotated[int, Timestamp(8)]
     token: Annotated[str, Alpha(14)]
-    price: Annotated[Decimal, Price(4, 4)]
+    price: Annotated[Decimal, WirePrice(4, 4)]
     display: Annotated[str, Alpha(1)]
     reference: Annotated[int, Uint(8)]
 
@@ -187,7 +187,7 @@ class Modified(Message, kw_only=True, tag="M"):
 
     timestamp: Annotated[int, Timestamp(8)]
     token: Annotated[str, Alpha(14)]
-    side: Annotated[str, Alpha(1, Side)]
+    side: Annotated[str, Alpha(1, OuchSide)]
     quantity: Annotated[int, Uint(4)]
 
 

@@ -5,23 +5,23 @@ from typing import Annotated
 
 from msgspec import field
 
-from venuesim.protocols.kinds import (
+from venuesim.protocols.codec.kinds import (
     Alpha,
-    Price,
     Timestamp,
     Uint,
+    WirePrice,
 )
-from venuesim.protocols.liquidity import LiquidityFlag
+from venuesim.protocols.codec.layout import Consequence, Direction, Message
+from venuesim.protocols.codec.liquidity import LiquidityFlag
 from venuesim.protocols.ouch.appendage import Appendage, Options
 from venuesim.protocols.ouch.codes import (
     CancelCode,
     OrderState,
+    OuchSide,
     RejectCode,
-    Side,
     SystemEventCode,
     TimeInForce,
 )
-from venuesim.protocols.wire import Consequence, Direction, Message
 
 # The tags that each message may carry. Route (14) is read only to be refused by its own code.
 ON_ENTER = Appendage(*range(2, 8), *range(9, 18), 24, 25, 26, 28, 29, 30)
@@ -38,10 +38,10 @@ class EnterOrder(Message, kw_only=True, tag="O"):
     """Enter Order."""
 
     user_ref: Annotated[int, Uint(4)]
-    side: Annotated[str, Alpha(1, Side)]
+    side: Annotated[str, Alpha(1, OuchSide)]
     quantity: Annotated[int, Uint(4)]
     symbol: Annotated[str, Alpha(8)]
-    price: Annotated[Decimal, Price(8, 4)]
+    price: Annotated[Decimal, WirePrice(8, 4)]
     tif: Annotated[str, Alpha(1, TimeInForce)] = TimeInForce.DAY
     display: Annotated[str, Alpha(1)] = "Y"
     capacity: Annotated[str, Alpha(1)] = "A"
@@ -57,7 +57,7 @@ class ReplaceOrder(Message, kw_only=True, tag="U"):
     orig_user_ref: Annotated[int, Uint(4)]
     user_ref: Annotated[int, Uint(4)]
     quantity: Annotated[int, Uint(4)]
-    price: Annotated[Decimal, Price(8, 4)]
+    price: Annotated[Decimal, WirePrice(8, 4)]
     tif: Annotated[str, Alpha(1, TimeInForce)] = TimeInForce.DAY
     display: Annotated[str, Alpha(1)] = "Y"
     iso: Annotated[str, Alpha(1)] = "N"
@@ -77,7 +77,7 @@ class ModifyOrder(Message, kw_only=True, tag="M"):
     """Modify Order."""
 
     user_ref: Annotated[int, Uint(4)]
-    side: Annotated[str, Alpha(1, Side)]
+    side: Annotated[str, Alpha(1, OuchSide)]
     quantity: Annotated[int, Uint(4)]
     options: Annotated[Options, ON_MODIFY] = field(default_factory=Options)
 
@@ -125,10 +125,10 @@ class Accepted(Message, kw_only=True, tag="A"):
 
     timestamp: Annotated[int, Timestamp(8)]
     user_ref: Annotated[int, Uint(4)]
-    side: Annotated[str, Alpha(1, Side)]
+    side: Annotated[str, Alpha(1, OuchSide)]
     quantity: Annotated[int, Uint(4)]
     symbol: Annotated[str, Alpha(8)]
-    price: Annotated[Decimal, Price(8, 4)]
+    price: Annotated[Decimal, WirePrice(8, 4)]
     tif: Annotated[str, Alpha(1, TimeInForce)]
     display: Annotated[str, Alpha(1)]
     reference: Annotated[int, Uint(8)]
@@ -146,10 +146,10 @@ class Replaced(Message, kw_only=True, tag="U"):
     timestamp: Annotated[int, Timestamp(8)]
     orig_user_ref: Annotated[int, Uint(4)]
     user_ref: Annotated[int, Uint(4)]
-    side: Annotated[str, Alpha(1, Side)]
+    side: Annotated[str, Alpha(1, OuchSide)]
     quantity: Annotated[int, Uint(4)]
     symbol: Annotated[str, Alpha(8)]
-    price: Annotated[Decimal, Price(8, 4)]
+    price: Annotated[Decimal, WirePrice(8, 4)]
     tif: Annotated[str, Alpha(1, TimeInForce)]
     display: Annotated[str, Alpha(1)]
     reference: Annotated[int, Uint(8)]
@@ -179,7 +179,7 @@ class AiqCanceled(Consequence, kw_only=True, tag="D"):
     quantity: Annotated[int, Uint(4)]
     reason: Annotated[str, Alpha(1, CancelCode)]
     quantity_prevented: Annotated[int, Uint(4)]
-    price: Annotated[Decimal, Price(8, 4)]
+    price: Annotated[Decimal, WirePrice(8, 4)]
     liquidity: Annotated[str, Alpha(1, LiquidityFlag)]
     aiq_strategy: Annotated[str, Alpha(1)]
     options: Annotated[Options, OPTIONAL_CHANNEL] = field(default_factory=Options)
@@ -191,7 +191,7 @@ class Executed(Consequence, kw_only=True, tag="E"):
     timestamp: Annotated[int, Timestamp(8)]
     user_ref: Annotated[int, Uint(4)]
     quantity: Annotated[int, Uint(4)]
-    price: Annotated[Decimal, Price(8, 4)]
+    price: Annotated[Decimal, WirePrice(8, 4)]
     liquidity: Annotated[str, Alpha(1, LiquidityFlag)]
     match: Annotated[int, Uint(8)]
     options: Annotated[Options, CHANNEL] = field(default_factory=Options)
@@ -228,7 +228,7 @@ class PriorityUpdate(Message, kw_only=True, tag="T"):
 
     timestamp: Annotated[int, Timestamp(8)]
     user_ref: Annotated[int, Uint(4)]
-    price: Annotated[Decimal, Price(8, 4)]
+    price: Annotated[Decimal, WirePrice(8, 4)]
     display: Annotated[str, Alpha(1)]
     reference: Annotated[int, Uint(8)]
     options: Annotated[Options, OPTIONAL_CHANNEL] = field(default_factory=Options)
@@ -239,7 +239,7 @@ class Modified(Message, kw_only=True, tag="M"):
 
     timestamp: Annotated[int, Timestamp(8)]
     user_ref: Annotated[int, Uint(4)]
-    side: Annotated[str, Alpha(1, Side)]
+    side: Annotated[str, Alpha(1, OuchSide)]
     quantity: Annotated[int, Uint(4)]
     options: Annotated[Options, ON_MODIFY] = field(default_factory=Options)
 

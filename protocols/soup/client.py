@@ -1,16 +1,18 @@
 """The client's end of a SoupBinTCP session. It counts messages, so that it can resume."""
 
 from venuesim.engine.units import InputError
-from venuesim.protocols.session import ClientSession, ProtocolError
+from venuesim.protocols.client.session import ClientSession
+from venuesim.protocols.codec.framer import ProtocolError
+from venuesim.protocols.codec.layout import Direction, Message, StreamMarker, encode, layout
 from venuesim.protocols.soup.framer import SoupFramer, packet
 from venuesim.protocols.soup.packets import CAUGHT_UP, LoginAccepted, LoginRequest
-from venuesim.protocols.top.messages import EndOfReplay
-from venuesim.protocols.wire import Direction, Message, encode, layout
 
 _REFUSALS = {b"A": "wrong username or password", b"S": "session unavailable"}
 
 
 class SoupClientSession(ClientSession[Message]):
+    REPLAYS = True
+
     def __init__(self, username: str, password: str, replies: Direction) -> None:
         super().__init__()
         if len(username) > 6 or len(password) > 10 or not (username + password).isascii():
@@ -18,8 +20,6 @@ class SoupClientSession(ClientSession[Message]):
         self.session = ""
         # The next message wanted. 0 asks for new ones only.
         self.sequence = 1
-        # Whether this connection's replay is known to be over.
-        self.caught_up = False
         self._username = username
         self._password = password
         self._replies = replies
@@ -37,6 +37,9 @@ class SoupClientSession(ClientSession[Message]):
         )
         self.packets.append(packet(encode(request)))
 
+    def start_from(self, sequence: int) -> None:
+        self.sequence = sequence
+
     def ask_if_caught_up(self) -> None:
         self.packets.append(packet(CAUGHT_UP))
 
@@ -50,8 +53,7 @@ class SoupClientSession(ClientSession[Message]):
             if kind in (b"S", b"U"):
                 message = self._replies.decode(frame[1:])
                 messages.append(message)
-                # The marker is no part of the stream. It says where the stream stands.
-                if isinstance(message, EndOfReplay):
+                if isinstance(message, StreamMarker):
                     self.sequence = message.sequence
                 elif kind == b"S":
                     self.sequence += 1

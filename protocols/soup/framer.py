@@ -1,10 +1,11 @@
 """Cuts a SoupBinTCP connection's bytes into frames."""
 
+import hmac
 from typing import Final
 
-from venuesim.protocols.session import Framer, ProtocolError, Refusal
+from venuesim.protocols.codec.framer import Framer, ProtocolError, Refusal
+from venuesim.protocols.codec.layout import layout
 from venuesim.protocols.soup.packets import LoginRequest
-from venuesim.protocols.wire import layout
 
 # The largest request there is, a block of 200 complex quotes, is under 7,000 bytes.
 MAX_FRAME: Final = 16_384
@@ -52,6 +53,13 @@ class SoupFramer(Framer):
         if not _is_whole_login(frame):
             raise ProtocolError(f"a login takes 47 or 52 bytes, not {len(frame)}")
         return LOGIN.salvage(frame).username.strip().upper()
+
+    def was_given(self, password: bytes) -> bool:
+        return hmac.compare_digest(password.upper(), self.password.upper())
+
+    def shows_gaps(self) -> bool:
+        """Nothing is numbered on the wire."""
+        return False
 
     def is_reply(self, packet: bytes) -> bool:
         return packet[2:3] in (b"S", b"U")

@@ -4,7 +4,7 @@ import struct
 from typing import Final
 
 from venuesim.engine.units import SECOND
-from venuesim.protocols.stream import Stream
+from venuesim.protocols.exchange.stream import Stream
 
 _HEADER: Final = struct.Struct(">10sQH")
 _END_OF_SESSION: Final = 0xFFFF

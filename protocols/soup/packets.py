@@ -2,8 +2,8 @@
 
 from typing import Annotated, Final
 
-from venuesim.protocols.kinds import Alpha
-from venuesim.protocols.wire import Message
+from venuesim.protocols.codec.kinds import Alpha
+from venuesim.protocols.codec.layout import Message
 
 # Nothing marks the end of a replay. So our own client sends this debug packet after its login,
 # and the venue echoes it behind all that it owes. No other client ever sees one.

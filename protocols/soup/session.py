@@ -3,14 +3,16 @@
 from typing import Final
 
 from venuesim.engine.units import MILLISECOND, SECOND, format_duration
-from venuesim.protocols.session import Backlog, Post, ProtocolError, Session
+from venuesim.protocols.codec.framer import ProtocolError
+from venuesim.protocols.codec.layout import encode
+from venuesim.protocols.exchange.session import Backlog, Session, SessionContext
+from venuesim.protocols.exchange.stream import Stream
 from venuesim.protocols.soup.framer import LOGIN, packet
 from venuesim.protocols.soup.packets import CAUGHT_UP, LoginAccepted
-from venuesim.protocols.stream import Stream
-from venuesim.protocols.wire import encode
 
 # Twice the usual 15 s, because Nasdaq's own Python client first beats after 20 s.
 IDLE_LIMIT: Final = 30 * SECOND
+LOGGED_OUT: Final = "logged out"
 
 _UNSEQUENCED: Final = ord("U")
 _HEADERS: Final = [(size + 1).to_bytes(2, "big") + b"S" for size in range(256)]
@@ -22,8 +24,10 @@ def sequenced(message: bytes) -> bytes:
 
 
 class SoupSession(Session[bytes]):
-    def __init__(self, post: Post, port: str, name: str, stream: Stream, idle_limit: int) -> None:
-        super().__init__(post, port)
+    def __init__(
+        self, context: SessionContext, port: str, name: str, stream: Stream, idle_limit: int
+    ) -> None:
+        super().__init__(context, port)
         self.stream = stream
         # Whether the last login asked for old messages.
         self.replayed = False
@@ -65,7 +69,7 @@ class SoupSession(Session[bytes]):
         if frame[0] == _UNSEQUENCED:
             return frame[1:]
         if frame == b"O":
-            self.hang_up("logged out")
+            self.hang_up(LOGGED_OUT)
         elif frame == CAUGHT_UP:
             self.outbox.write(packet(frame))
         elif frame != b"R" and frame[:1] != b"+":
@@ -73,7 +77,7 @@ class SoupSession(Session[bytes]):
         return None
 
     def tick(self) -> None:
-        wall = self.post.wall
+        wall = self.context.wall
         if wall - self.last_heard >= self._idle_limit:
             self.hang_up(f"silent for {format_duration(self._idle_limit)}")
         elif wall - self.outbox.last_sent >= SECOND and not self.stalled:

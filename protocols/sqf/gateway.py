@@ -13,17 +13,24 @@ from venuesim.engine.notices import Notice
 from venuesim.engine.orders import SWEEP, Order
 from venuesim.engine.reasons import Refused
 from venuesim.engine.units import MILLISECOND, Duration
-from venuesim.protocols.gateway import Gateway, Invalid, Port, Publisher, require
-from venuesim.protocols.kinds import engine_price
-from venuesim.protocols.options_codes import SIDES, read_subscription
-from venuesim.protocols.session import ProtocolError
+from venuesim.protocols.codec.framer import ProtocolError
+from venuesim.protocols.codec.kinds import engine_price
+from venuesim.protocols.codec.layout import Message, answer, encode
+from venuesim.protocols.codec.options_codes import SIDES
+from venuesim.protocols.exchange.gateway import (
+    Gateway,
+    Invalid,
+    Port,
+    Publisher,
+    read_subscription,
+    require,
+)
 from venuesim.protocols.soup.session import SoupSession
 from venuesim.protocols.sqf import messages as sqf
 from venuesim.protocols.sqf import reference
 from venuesim.protocols.sqf.codes import OFF, SUBSCRIPTIONS, Status, status_for
 from venuesim.protocols.sqf.notifications import Notifier
 from venuesim.protocols.sqf.quotes import ENTRY_FORMS, QuoteBlocks
-from venuesim.protocols.wire import Message, answer, encode
 
 _REPLIES: Final[dict[type[Message], type[Message]]] = {
     sqf.Subscribe: sqf.SubscribeReply,

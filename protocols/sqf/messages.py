@@ -3,18 +3,21 @@
 from decimal import Decimal
 from typing import Annotated, TypedDict
 
-from venuesim.protocols.kinds import (
+from venuesim.engine.instruments import Catalog, Instrument
+from venuesim.protocols.codec.kinds import (
     ZERO,
     Alpha,
     Count,
     InstrumentId,
     Opaque,
-    Price,
     Reserved,
     Uint,
+    WirePrice,
 )
-from venuesim.protocols.liquidity import Liquidity
-from venuesim.protocols.options_codes import Mpv, Side, SystemEventCode, TradingState
+from venuesim.protocols.codec.layout import Consequence, Direction, Group, Message, Record
+from venuesim.protocols.codec.liquidity import Liquidity
+from venuesim.protocols.codec.listings import listed_series, listed_strategy
+from venuesim.protocols.codec.options_codes import Mpv, OptionSide, SystemEventCode, TradingState
 from venuesim.protocols.sqf.codes import (
     OFF,
     PurgeReason,
@@ -23,7 +26,6 @@ from venuesim.protocols.sqf.codes import (
     Status,
     SweptSide,
 )
-from venuesim.protocols.wire import Consequence, Direction, Group, Message, Record
 
 
 class Stamp(TypedDict):
@@ -46,7 +48,7 @@ class Subscribe(Message, kw_only=True, tag="AB"):
 
 class Leg(Record, kw_only=True):
     leg_instrument: Annotated[int, InstrumentId()]
-    leg_side: Annotated[str, Alpha(1, Side)]
+    leg_side: Annotated[str, Alpha(1, OptionSide)]
     leg_ratio: Annotated[int, Uint(4)]
 
 
@@ -96,9 +98,9 @@ class SetContractLimit(Message, kw_only=True, tag="AG"):
 
 class QuoteEntry(Record, kw_only=True):
     instrument: Annotated[int, InstrumentId()]
-    bid: Annotated[Decimal, Price(4, 4, signed=True)]
+    bid: Annotated[Decimal, WirePrice(4, 4, signed=True)]
     bid_size: Annotated[int, Uint(4)]
-    ask: Annotated[Decimal, Price(4, 4, signed=True)]
+    ask: Annotated[Decimal, WirePrice(4, 4, signed=True)]
     ask_size: Annotated[int, Uint(4)]
     reentry: Annotated[str, Alpha(1)] = "N"
 
@@ -120,9 +122,9 @@ class DetailedQuoteBlock(QuoteBlock, kw_only=True, tag="Qa"):
 class LongQuoteEntry(Record, kw_only=True):
     quote_id: Annotated[bytes, Opaque(8)] = b""
     instrument: Annotated[int, InstrumentId()]
-    bid: Annotated[Decimal, Price(4, 4, signed=True)]
+    bid: Annotated[Decimal, WirePrice(4, 4, signed=True)]
     bid_size: Annotated[int, Uint(4)]
-    ask: Annotated[Decimal, Price(4, 4, signed=True)]
+    ask: Annotated[Decimal, WirePrice(4, 4, signed=True)]
     ask_size: Annotated[int, Uint(4)]
     reentry: Annotated[str, Alpha(1)] = "N"
 
@@ -144,9 +146,9 @@ class DetailedLongQuoteBlock(LongQuoteBlock, kw_only=True, tag="Qm"):
 class ComplexQuoteEntry(Record, kw_only=True):
     quote_id: Annotated[bytes, Opaque(8)] = b""
     instrument: Annotated[int, InstrumentId()]
-    bid: Annotated[Decimal, Price(4, 4, signed=True)]
+    bid: Annotated[Decimal, WirePrice(4, 4, signed=True)]
     bid_size: Annotated[int, Uint(4)]
-    ask: Annotated[Decimal, Price(4, 4, signed=True)]
+    ask: Annotated[Decimal, WirePrice(4, 4, signed=True)]
     ask_size: Annotated[int, Uint(4)]
     reentry: Annotated[str, Alpha(1)] = "N"
     stock_leg_short_sale: Annotated[str, Alpha(1)] = "N"
@@ -203,7 +205,7 @@ class Sweep(Message, kw_only=True, tag="SB"):
     instrument: Annotated[int, InstrumentId()]
     msar_type: Annotated[str, Alpha(1)] = "M"
     auction_id: Annotated[int, Uint(4)] = 0
-    price: Annotated[Decimal, Price(4, 4, signed=True)]
+    price: Annotated[Decimal, WirePrice(4, 4, signed=True)]
     side: Annotated[str, Alpha(1, SweptSide)]
     contracts: Annotated[int, Uint(4)]
 
@@ -216,7 +218,7 @@ class ComplexSweep(Message, kw_only=True, tag="SX"):
     instrument: Annotated[int, InstrumentId()]
     msar_type: Annotated[str, Alpha(1)] = "M"
     auction_id: Annotated[int, Uint(4)] = 0
-    price: Annotated[Decimal, Price(4, 4, signed=True)]
+    price: Annotated[Decimal, WirePrice(4, 4, signed=True)]
     side: Annotated[str, Alpha(1)]
     debit_credit: Annotated[str, Alpha(1)]
     contracts: Annotated[int, Uint(4)]
@@ -383,7 +385,7 @@ class SweepAccepted(Message, kw_only=True, tag="SA"):
     instrument: Annotated[int, InstrumentId()]
     msar_type: Annotated[str, Alpha(1)]
     auction_id: Annotated[int, Uint(4)] = 0
-    price: Annotated[Decimal, Price(4, 4, signed=True)]
+    price: Annotated[Decimal, WirePrice(4, 4, signed=True)]
     side: Annotated[str, Alpha(1, SweptSide)]
     contracts: Annotated[int, Uint(4)]
 
@@ -414,7 +416,7 @@ class SweepResult(Consequence, kw_only=True, tag="NS"):
     result: Annotated[str, Alpha(1, Result)]
     message_id: Annotated[bytes, Opaque(8)]
     auction_id: Annotated[int, Uint(4)] = 0
-    price: Annotated[Decimal, Price(4, 4, signed=True)]
+    price: Annotated[Decimal, WirePrice(4, 4, signed=True)]
     side: Annotated[str, Alpha(1, SweptSide)]
     contracts: Annotated[int, Uint(4)]
     liquidity: Annotated[int, Uint(1, Liquidity)]
@@ -431,8 +433,8 @@ class QuoteExecution(Consequence, kw_only=True, tag="NE"):
     instrument: Annotated[int, InstrumentId()]
     message_id: Annotated[bytes, Opaque(8)]
     auction_id: Annotated[int, Uint(4)] = 0
-    price: Annotated[Decimal, Price(4, 4, signed=True)]
-    side: Annotated[str, Alpha(1, Side)]
+    price: Annotated[Decimal, WirePrice(4, 4, signed=True)]
+    side: Annotated[str, Alpha(1, OptionSide)]
     contracts: Annotated[int, Uint(4)]
     liquidity: Annotated[int, Uint(1, Liquidity)]
     cross_id: Annotated[int, Uint(4)]
@@ -457,13 +459,18 @@ class Directory(Message, kw_only=True, tag="AD"):
     instrument: Annotated[int, InstrumentId()]
     root: Annotated[str, Alpha(8)]
     expiration: Annotated[int, Uint(2)]
-    strike: Annotated[Decimal, Price(4, 4, signed=True)]
+    strike: Annotated[Decimal, WirePrice(4, 4, signed=True)]
     option_type: Annotated[str, Alpha(1)]
     underlying: Annotated[str, Alpha(13)]
     closing_type: Annotated[str, Alpha(1)]
     tradable: Annotated[str, Alpha(1)]
     mpv: Annotated[str, Alpha(1, Mpv)]
     reserved: Annotated[None, Reserved(16)] = None
+
+    def listing(self, catalog: Catalog) -> Instrument | None:
+        # Seven bits of year, four of month and five of day.
+        packed = self.expiration
+        return listed_series(self, packed >> 9, packed >> 5 & 15, packed & 31)
 
 
 class StrategyDirectory(Message, kw_only=True, tag="AR"):
@@ -476,6 +483,9 @@ class StrategyDirectory(Message, kw_only=True, tag="AR"):
     reserved: Annotated[None, Reserved(1, ZERO)] = None
     leg_count: Annotated[int, Count(1)] = 0
     legs: Annotated[tuple[Leg, ...], Group(Leg)] = ()
+
+    def listing(self, catalog: Catalog) -> Instrument | None:
+        return listed_strategy(self.instrument, self.legs, catalog)
 
 
 class TradingAction(Message, kw_only=True, tag="AH"):

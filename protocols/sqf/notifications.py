@@ -19,9 +19,10 @@ from venuesim.engine.notices import (
     StrategyDefined,
 )
 from venuesim.engine.reasons import CancelReason, Cause
-from venuesim.protocols.kinds import dollars
-from venuesim.protocols.liquidity import Liquidity, option_liquidity, option_match_id
-from venuesim.protocols.options_codes import (
+from venuesim.protocols.codec.kinds import dollars
+from venuesim.protocols.codec.layout import Message, encode
+from venuesim.protocols.codec.liquidity import Liquidity, option_liquidity, option_match_id
+from venuesim.protocols.codec.options_codes import (
     SIDE_CODES,
     SYSTEM_EVENTS,
     SystemEventCode,
@@ -38,7 +39,6 @@ from venuesim.protocols.sqf.codes import (
     Result,
 )
 from venuesim.protocols.sqf.reference import stamp
-from venuesim.protocols.wire import Message, encode
 
 _BadgeNotice = Purged | QuoteRemoved | Reentered | LimitsSet
 

@@ -9,9 +9,9 @@ from venuesim.engine.members import Trader
 from venuesim.engine.notices import Rejected
 from venuesim.engine.orders import Quote
 from venuesim.engine.reasons import Why
+from venuesim.protocols.codec.layout import layout
 from venuesim.protocols.sqf import messages as sqf
 from venuesim.protocols.sqf.codes import MAX_QUOTES, Status, status_for
-from venuesim.protocols.wire import layout
 
 _BLOCK: Final = layout(sqf.QuoteBlock).head
 # The type, the badge and the message id.

@@ -7,11 +7,11 @@ from venuesim.engine.engine import Engine
 from venuesim.engine.instruments import Instrument
 from venuesim.engine.members import Badge, Limits
 from venuesim.engine.units import MILLISECOND, SECOND
-from venuesim.protocols.kinds import dollars
-from venuesim.protocols.options_codes import MPV_CODES, SIDE_CODES, SystemEventCode
+from venuesim.protocols.codec.kinds import dollars
+from venuesim.protocols.codec.layout import encode
+from venuesim.protocols.codec.options_codes import MPV_CODES, SIDE_CODES, SystemEventCode
 from venuesim.protocols.sqf import messages as sqf
 from venuesim.protocols.sqf.codes import OFF
-from venuesim.protocols.wire import encode
 
 
 def stamp(time: int) -> sqf.Stamp:

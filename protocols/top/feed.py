@@ -10,13 +10,13 @@ from venuesim.engine.events import Event, TopChanged
 from venuesim.engine.instruments import BUY, SELL
 from venuesim.engine.notices import DayReached, Halted, Milestone, Resumed
 from venuesim.engine.units import CENT
-from venuesim.protocols.feed import Feed
-from venuesim.protocols.kinds import dollars
-from venuesim.protocols.options_codes import MPV_CODES, SYSTEM_EVENTS, SystemEventCode
-from venuesim.protocols.stamp import Stamper
-from venuesim.protocols.stream import Stream
+from venuesim.protocols.codec.kinds import dollars
+from venuesim.protocols.codec.layout import encode, layout
+from venuesim.protocols.codec.options_codes import MPV_CODES, SYSTEM_EVENTS, SystemEventCode
+from venuesim.protocols.codec.stamp import Stamper
+from venuesim.protocols.exchange.stream import Stream
+from venuesim.protocols.soup.feed import Feed
 from venuesim.protocols.top import messages as top
-from venuesim.protocols.wire import encode, layout
 
 _BOTH: Final = layout(top.BestBidAndAsk).head.pack
 _LONG_BOTH: Final = layout(top.LongBestBidAndAsk).head.pack

@@ -3,17 +3,19 @@
 from decimal import Decimal
 from typing import Annotated
 
-from venuesim.protocols.kinds import (
+from venuesim.engine.instruments import Catalog, Instrument
+from venuesim.protocols.codec.kinds import (
     Alpha,
     Digits,
     InstrumentId,
-    Price,
     Reserved,
     Timestamp,
     Uint,
+    WirePrice,
 )
-from venuesim.protocols.options_codes import Mpv
-from venuesim.protocols.wire import Direction, Message
+from venuesim.protocols.codec.layout import Direction, Message, StreamMarker
+from venuesim.protocols.codec.listings import listed_series
+from venuesim.protocols.codec.options_codes import Mpv
 
 
 class SystemEvent(Message, kw_only=True, tag="S"):
@@ -34,13 +36,16 @@ class Directory(Message, kw_only=True, tag="m"):
     expiration_year: Annotated[int, Uint(1)]
     expiration_month: Annotated[int, Uint(1)]
     expiration_day: Annotated[int, Uint(1)]
-    strike: Annotated[Decimal, Price(4, 4)]
+    strike: Annotated[Decimal, WirePrice(4, 4)]
     option_type: Annotated[str, Alpha(1)]
     underlying: Annotated[str, Alpha(13)]
     closing_type: Annotated[str, Alpha(1)]
     tradable: Annotated[str, Alpha(1)]
     mpv: Annotated[str, Alpha(1, Mpv)]
     reserved: Annotated[None, Reserved(16)] = None
+
+    def listing(self, catalog: Catalog) -> Instrument | None:
+        return listed_series(self, self.expiration_year, self.expiration_month, self.expiration_day)
 
 
 class TradingAction(Message, kw_only=True, tag="H"):
@@ -60,12 +65,12 @@ class BestBidAndAsk(Message, kw_only=True, tag="q"):
     instrument: Annotated[int, InstrumentId()]
     quote_condition: Annotated[str, Alpha(1)]
     bid_market_order_size: Annotated[int, Uint(2)]
-    bid: Annotated[Decimal, Price(2, 2)]
+    bid: Annotated[Decimal, WirePrice(2, 2)]
     bid_size: Annotated[int, Uint(2)]
     bid_cust_size: Annotated[int, Uint(2)]
     bid_procust_size: Annotated[int, Uint(2)]
     ask_market_order_size: Annotated[int, Uint(2)]
-    ask: Annotated[Decimal, Price(2, 2)]
+    ask: Annotated[Decimal, WirePrice(2, 2)]
     ask_size: Annotated[int, Uint(2)]
     ask_cust_size: Annotated[int, Uint(2)]
     ask_procust_size: Annotated[int, Uint(2)]
@@ -79,12 +84,12 @@ class LongBestBidAndAsk(Message, kw_only=True, tag="Q"):
     instrument: Annotated[int, InstrumentId()]
     quote_condition: Annotated[str, Alpha(1)]
     bid_market_order_size: Annotated[int, Uint(4)]
-    bid: Annotated[Decimal, Price(4, 4)]
+    bid: Annotated[Decimal, WirePrice(4, 4)]
     bid_size: Annotated[int, Uint(4)]
     bid_cust_size: Annotated[int, Uint(4)]
     bid_procust_size: Annotated[int, Uint(4)]
     ask_market_order_size: Annotated[int, Uint(4)]
-    ask: Annotated[Decimal, Price(4, 4)]
+    ask: Annotated[Decimal, WirePrice(4, 4)]
     ask_size: Annotated[int, Uint(4)]
     ask_cust_size: Annotated[int, Uint(4)]
     ask_procust_size: Annotated[int, Uint(4)]
@@ -98,7 +103,7 @@ class BestBid(Message, kw_only=True, tag="b"):
     instrument: Annotated[int, InstrumentId()]
     quote_condition: Annotated[str, Alpha(1)]
     market_order_size: Annotated[int, Uint(2)]
-    price: Annotated[Decimal, Price(2, 2)]
+    price: Annotated[Decimal, WirePrice(2, 2)]
     size: Annotated[int, Uint(2)]
     cust_size: Annotated[int, Uint(2)]
     procust_size: Annotated[int, Uint(2)]
@@ -112,7 +117,7 @@ class BestAsk(Message, kw_only=True, tag="a"):
     instrument: Annotated[int, InstrumentId()]
     quote_condition: Annotated[str, Alpha(1)]
     market_order_size: Annotated[int, Uint(2)]
-    price: Annotated[Decimal, Price(2, 2)]
+    price: Annotated[Decimal, WirePrice(2, 2)]
     size: Annotated[int, Uint(2)]
     cust_size: Annotated[int, Uint(2)]
     procust_size: Annotated[int, Uint(2)]
@@ -126,7 +131,7 @@ class LongBestBid(Message, kw_only=True, tag="B"):
     instrument: Annotated[int, InstrumentId()]
     quote_condition: Annotated[str, Alpha(1)]
     market_order_size: Annotated[int, Uint(4)]
-    price: Annotated[Decimal, Price(4, 4)]
+    price: Annotated[Decimal, WirePrice(4, 4)]
     size: Annotated[int, Uint(4)]
     cust_size: Annotated[int, Uint(4)]
     procust_size: Annotated[int, Uint(4)]
@@ -140,13 +145,13 @@ class LongBestAsk(Message, kw_only=True, tag="A"):
     instrument: Annotated[int, InstrumentId()]
     quote_condition: Annotated[str, Alpha(1)]
     market_order_size: Annotated[int, Uint(4)]
-    price: Annotated[Decimal, Price(4, 4)]
+    price: Annotated[Decimal, WirePrice(4, 4)]
     size: Annotated[int, Uint(4)]
     cust_size: Annotated[int, Uint(4)]
     procust_size: Annotated[int, Uint(4)]
 
 
-class EndOfReplay(Message, kw_only=True, tag="M"):
+class EndOfReplay(StreamMarker, kw_only=True, tag="M"):
     """End Of Replay Sequence."""
 
     sequence: Annotated[int, Digits(20)]

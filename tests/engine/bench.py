@@ -91,7 +91,7 @@ def audit(engine):
         owned += [order for order in orders if not order.terms.legging]
         for side in (BUY, SELL):
             _audit_side(book, side)
-        _audit_presences(book, orders)
+        _audit_interests(book, orders)
     indexed = [
         order
         for firm in engine.firms.values()
@@ -125,11 +125,11 @@ def _audit_side(book, side):
         assert book.national(side) == (max if side == BUY else min)(quoted, default=0)
 
 
-def _audit_presences(book, orders):
+def _audit_interests(book, orders):
     counted = [order for order in orders if order.trader.thresholds and not order.terms.legging]
-    assert {order.trader.badge for order in counted} <= set(book.presences)
-    for badge, presence in book.presences.items():
-        for side, quote in ((BUY, presence.bid), (SELL, presence.ask)):
+    assert {order.trader.badge for order in counted} <= set(book.interests)
+    for badge, interest in book.interests.items():
+        for side, quote in ((BUY, interest.bid), (SELL, interest.ask)):
             own = [each for each in counted if each.trader.badge is badge and each.side == side]
-            assert presence.size(side) == sum(order.open for order in own)
+            assert interest.size(side) == sum(order.open for order in own)
             assert [order for order in own if order.terms.quote] == ([quote] if quote else [])

@@ -71,7 +71,7 @@ class RandomMarket:
             self._random.choices(list(actions), list(actions.values()))[0]()
             if step == steps:
                 self._control("set_clock", time="19:30")
-            self.harness.switchboard.tick()
+            self.harness.acceptor.tick()
             for _, event in self.venue.log.since(before):
                 self._count(event)
             yield

@@ -3,10 +3,10 @@
 import pytest
 
 from tests.support import Harness, demo, play
-from venuesim.control import STAFF, Caller
+from venuesim.core.control import STAFF, Caller
 from venuesim.engine.units import InputError
-from venuesim.event_views import event_views
-from venuesim.views import risk_view
+from venuesim.views.events import event_views
+from venuesim.views.state import risk_view
 
 
 def view_after(text, caller=STAFF):

@@ -1,1 +1,1 @@
-"""What a recording shows about risk: the run report, and what other settings would have done."""
+"""Reading a recording: its transcript, its export, the report and what-if."""

@@ -8,12 +8,12 @@ from dataclasses import fields, replace
 
 from venuesim.config.amendments import Amendment
 from venuesim.config.schema import Config
+from venuesim.config.typed import to_plain
+from venuesim.core.inputs import Control
 from venuesim.engine.book import Underlying
 from venuesim.engine.hooks import Hook
 from venuesim.engine.members import Badge, Limits
 from venuesim.engine.notices import LimitsSet, Notice
-from venuesim.inputs import Control
-from venuesim.typed import to_plain
 
 _LIMITS = [field.name for field in fields(Limits)]
 

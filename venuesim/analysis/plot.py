@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from itertools import count
 
-from venuesim.analysis.history import Mark
+from venuesim.analysis.timeline import Mark
 from venuesim.analysis.trace import Trace
 from venuesim.engine.units import MILLISECOND, MINUTE, SECOND, format_time
 

@@ -90,7 +90,7 @@ class StandIn(Hook):
                 engine.set_timer(notice.time + staff_delay, partial(self._lift, notice.block))
             elif isinstance(notice, Unblocked) and delay is not None:
                 for badge in notice.block.badges():
-                    for underlying in badge.duties:
+                    for underlying in badge.quoting_times:
                         engine.set_timer(notice.time, partial(self._requote, badge, underlying))
 
     def _plan_return(self, blocks: Iterable[Block]) -> None:

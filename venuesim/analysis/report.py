@@ -8,16 +8,16 @@ from typing import Any
 
 import jinja2
 
-from venuesim.analysis.history import History, Subject
 from venuesim.analysis.plot import FRAME, Plot
+from venuesim.analysis.timeline import Subject, Timeline
+from venuesim.core.inputs import Tick
+from venuesim.core.venue import Venue
 from venuesim.engine.engine import Engine
 from venuesim.engine.units import MILLISECOND, format_duration, format_time
-from venuesim.event_views import event_view
-from venuesim.inputs import Tick
+from venuesim.journal.disk_store import DiskStore
 from venuesim.journal.recording import Recording, rerun
 from venuesim.scenario.transcript import printable
-from venuesim.serving.shelf import DiskShelf
-from venuesim.venue import Venue
+from venuesim.views.events import event_view
 
 MAX_SECTIONS = 24
 MAX_ROWS = 500
@@ -38,23 +38,23 @@ class Quoting:
     per_series: int
 
 
-def watch(recording: Recording) -> History:
-    history, wall = History(), 0
-    with closing(DiskShelf()) as shelf:
-        venue = Venue(recording.setup, shelf, observers=[history])
+def watch(recording: Recording) -> Timeline:
+    timeline, wall = Timeline(), 0
+    with closing(DiskStore()) as store:
+        venue = Venue(recording.setup, store, observers=[timeline])
         for entry, _ in rerun(venue, recording.entries):
             wall = entry.wall
         # The last instant's samples are still waiting on their timers.
         venue.apply(Tick(), venue.engine.now, wall)
-    return history
+    return timeline
 
 
 def render_report(title: str, recording: Recording, problem: str = "") -> str:
     """`problem` is why the run stopped early, if it did."""
-    history = watch(recording)
+    timeline = watch(recording)
     clock = recording.setup.config.clock
-    start, end = int(clock.start), history.engine.now
-    sections, quoting = _sections(history, start, end), _quoting(history.engine)
+    start, end = int(clock.start), timeline.engine.now
+    sections, quoting = _sections(timeline, start, end), _quoting(timeline.engine)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("venuesim.analysis", ""),
         autoescape=True,
@@ -72,8 +72,8 @@ def render_report(title: str, recording: Recording, problem: str = "") -> str:
         start=start,
         end=end,
         frame=FRAME,
-        history=history,
-        decisions=[event_view(notice) for notice in history.decisions],
+        timeline=timeline,
+        decisions=[event_view(notice) for notice in timeline.decisions],
         sections=sections,
         quoting=quoting,
         max_sections=MAX_SECTIONS,
@@ -81,26 +81,26 @@ def render_report(title: str, recording: Recording, problem: str = "") -> str:
     )
 
 
-def _sections(history: History, start: int, end: int) -> list[Section]:
+def _sections(timeline: Timeline, start: int, end: int) -> list[Section]:
     """The most purged come first, since a large venue has more than the page shows."""
     sections = []
-    for subject, traces in history.traces.items():
-        marks = history.marks[subject]
+    for subject, traces in timeline.traces.items():
+        marks = timeline.marks[subject]
         plots = [
             Plot(rule, trace, marks, start, end)
             for rule, trace in traces.items()
             if any(point.limit for point in trace.points)
         ]
         if plots:
-            sections.append(Section(subject, plots, history.mark_counts[subject] - len(marks)))
-    return sorted(sections, key=lambda each: (-history.purges[each.subject], each.subject))
+            sections.append(Section(subject, plots, timeline.mark_counts[subject] - len(marks)))
+    return sorted(sections, key=lambda each: (-timeline.purges[each.subject], each.subject))
 
 
 def _quoting(engine: Engine) -> list[Quoting]:
     rows = []
     for badge in engine.badges.values():
-        for underlying, duty in badge.duties.items():
-            any_series, all_series = duty.times(engine.now)
+        for underlying, quoting_time in badge.quoting_times.items():
+            any_series, all_series = quoting_time.times(engine.now)
             rows.append(
                 Quoting(
                     (badge.id, underlying.symbol),

@@ -11,6 +11,8 @@ from venuesim.analysis.held import HeldSettings
 from venuesim.analysis.reentry import PROTECTIONS, Reentry, StandIn
 from venuesim.config.amendments import Amendment
 from venuesim.config.reading import Setup, amend
+from venuesim.core.inputs import AnyInput, Control, Entry, Tick
+from venuesim.core.venue import Venue
 from venuesim.engine.blocks import TRIGGERS
 from venuesim.engine.book import Underlying
 from venuesim.engine.events import Executed
@@ -19,9 +21,7 @@ from venuesim.engine.instruments import Market
 from venuesim.engine.notices import Blocked, Notice, Purged, Reentered, Unblocked
 from venuesim.engine.reasons import Cause
 from venuesim.engine.units import InputError
-from venuesim.inputs import AnyInput, Control, Entry, Tick
-from venuesim.serving.shelf import DiskShelf
-from venuesim.venue import Venue
+from venuesim.journal.disk_store import DiskStore
 
 
 @dataclass
@@ -55,8 +55,8 @@ class Trial:
         held = HeldSettings(self._setup.config, self._amendments)
         tally, stand_in = Tally(), StandIn(reentry)
         refused = wall = 0
-        with closing(DiskShelf()) as shelf:
-            venue = Venue(self._setup, shelf, observers=[held, tally, stand_in])
+        with closing(DiskStore()) as store:
+            venue = Venue(self._setup, store, observers=[held, tally, stand_in])
             for entry in entries:
                 input: AnyInput = entry.input
                 if isinstance(input, Control):
@@ -103,7 +103,9 @@ class Tally(Hook):
     def finish(self) -> dict[str, Score]:
         self._count_time_out()
         badges = self.engine.badges
-        return {id: self._scores[id] for id in badges if id in self._scores or badges[id].duties}
+        return {
+            id: self._scores[id] for id in badges if id in self._scores or badges[id].quoting_times
+        }
 
     def _count_time_out(self) -> None:
         now = self.engine.now

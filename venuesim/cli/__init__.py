@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from venuesim.build import describe_build
 from venuesim.engine.units import InputError
+from venuesim.serving.build import describe_build
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 

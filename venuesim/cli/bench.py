@@ -8,11 +8,11 @@ from pathlib import Path
 
 import click
 
-from venuesim.build import describe_build
 from venuesim.engine.units import DOLLAR, InputError, parse_price
-from venuesim.launch import RunningVenue
 from venuesim.load.driver import OuchDriver, percentile
 from venuesim.load.orders import OrderFlow, Step, as_ouch
+from venuesim.serving.build import describe_build
+from venuesim.serving.launch import RunningVenue
 
 _ROUND_TRIPS = 5000
 

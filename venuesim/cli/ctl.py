@@ -10,9 +10,9 @@ from urllib.parse import urlsplit
 import click
 import msgspec
 
-from venuesim.control import COMMANDS, command_from_words
+from venuesim.config.files import read_text
+from venuesim.core.control import COMMANDS, command_from_words
 from venuesim.engine.units import InputError
-from venuesim.files import read_text
 from venuesim.remote import CommandRefused, Remote
 
 _VIEWS = ("events", "risk", "ports", "firms", "book")

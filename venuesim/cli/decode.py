@@ -13,13 +13,13 @@ import click
 
 from venuesim.engine.instruments import Catalog
 from venuesim.engine.units import InputError
+from venuesim.protocols.codec.framer import ProtocolError
+from venuesim.protocols.codec.layout import Message
+from venuesim.protocols.codec.text import BinaryTextForm
 from venuesim.protocols.itch import messages as itch
-from venuesim.protocols.lexicon import BinaryLexicon
-from venuesim.protocols.session import ProtocolError
-from venuesim.protocols.wire import Message
 from venuesim.scenario.transcript import spell
 
-_LEXICON = BinaryLexicon(Catalog(), itch.REQUESTS, itch.REPLIES)
+_TEXT_FORM = BinaryTextForm(Catalog(), itch.REQUESTS, itch.REPLIES)
 
 
 @click.command()
@@ -38,14 +38,14 @@ def decode(file: Path, as_json: bool) -> None:
 
 
 def _text_line(message: Message) -> str:
-    name, fields = _LEXICON.show(message)
+    name, fields = _TEXT_FORM.show(message)
     time = fields.pop("timestamp")
     line = f"{time:<18} {spell(name, fields)}"
     return line if line.isprintable() else line.encode("unicode_escape").decode()
 
 
 def _json_line(message: Message) -> str:
-    name, fields = _LEXICON.show(message)
+    name, fields = _TEXT_FORM.show(message)
     numbers = {f: value for f in fields if isinstance(value := getattr(message, f), int)}
     return json.dumps({"type": name, **fields, **numbers})
 

@@ -11,21 +11,22 @@ from typing import Any
 
 import click
 
-from venuesim import loop
+from venuesim.analysis.export import export as export_scenario
+from venuesim.analysis.export import venue_file_of
+from venuesim.analysis.traffic import moments, torn_tail
+from venuesim.analysis.transcript import transcribe
 from venuesim.cli import FILE
 from venuesim.cli.outputs import check_outputs
+from venuesim.config.files import create, naming
 from venuesim.config.reading import SHIPPED
+from venuesim.core.pcap import Capture
 from venuesim.engine.units import InputError
-from venuesim.files import create, naming
-from venuesim.journal.export import export as export_scenario
-from venuesim.journal.export import venue_file_of
 from venuesim.journal.recording import Recording, is_journal, open_journal
-from venuesim.journal.traffic import moments, torn_tail
-from venuesim.journal.transcript import transcribe
-from venuesim.pcap import Capture
+from venuesim.protocols.itch.declaration import ITCH
 from venuesim.scenario.parser import read_scenario
 from venuesim.scenario.results import Result, Status, judge, update_file, write_junit
 from venuesim.scenario.runner import Runner
+from venuesim.serving import loop
 from venuesim.serving.feeds import ItchFile
 
 _COLOURS: dict[Status, str] = {
@@ -115,12 +116,13 @@ def _play_scenario(file: Path, options: Options, capture: Capture | None) -> Res
         updating=options.update,
         verbose=options.verbose,
         capture=capture,
+        feeds=[ITCH.key] if options.itch_file else [],
     )
     outcome = loop.run(runner.run())
     if not options.quiet:
         click.echo("\n".join([click.style(f"# {file}", bold=True), *outcome.transcript]))
     if options.itch_file:
-        ItchFile(options.itch_file, outcome.venue.ports.feeds["itch"].stream).close()
+        ItchFile(options.itch_file, outcome.venue.ports.feeds[ITCH.key].stream).close()
     if options.report:
         _write_report(options.report, file, outcome.recording, outcome.failure or "")
     return update_file(outcome) if options.update else judge(outcome)

@@ -14,14 +14,14 @@ from pathlib import Path
 
 import click
 
-from venuesim import loop
 from venuesim.cli import FILE
 from venuesim.cli.outputs import check_folder, check_outputs
 from venuesim.config.amendments import Amendment
+from venuesim.config.files import create
 from venuesim.config.reading import Setup, load
 from venuesim.engine.units import InputError
-from venuesim.files import create
 from venuesim.journal.writer import Journal, JournalFailure
+from venuesim.serving import loop
 from venuesim.serving.banner import banner
 from venuesim.serving.exposure import check_exposure
 from venuesim.serving.logs import Log

@@ -17,15 +17,15 @@ from rich.progress import track
 from rich.table import Table
 from rich.text import Text
 
-from venuesim import loop
 from venuesim.analysis.reentry import Reentry
 from venuesim.analysis.sweep import MAX_RUNS, combinations
+from venuesim.analysis.traffic import torn_tail
 from venuesim.analysis.what_if import Run, Score, Trial
 from venuesim.engine.units import MILLISECOND, SECOND, InputError, format_time, parse_duration
 from venuesim.journal.recording import Recording, is_journal, open_journal
-from venuesim.journal.traffic import torn_tail
 from venuesim.scenario.parser import read_scenario
 from venuesim.scenario.runner import Runner
+from venuesim.serving import loop
 
 Row = dict[str, Any]
 

@@ -1,1 +1,1 @@
-"""The venue file: its keys, reading it, and checking it."""
+"""Users' files: reading them as they were saved, and the venue file's keys and checks."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from venuesim.config.toml import parse_toml
+from venuesim.config.typed import KeyPath
 from venuesim.engine.units import InputError, suggestion
-from venuesim.typed import KeyPath
 
 # The lists whose items are picked by name, and the key that holds the name.
 _NAMED = {

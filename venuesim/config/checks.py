@@ -4,11 +4,14 @@ from collections.abc import Iterable
 
 from venuesim.config.schema import Badge, ClassLimits, Config, Firm, Group, Port
 from venuesim.config.series import MAX_SERIES, count_series, numbered_series
+from venuesim.config.typed import KeyPath, KeyProblem
 from venuesim.engine.day import CLOSE, OPEN
+from venuesim.engine.instruments import Market
 from venuesim.engine.orders import MAX_PRICE
 from venuesim.engine.units import DAY, HOUR, InputError, format_price, suggestion
+from venuesim.protocols.declaration import Badges
+from venuesim.protocols.registry import declared_as
 from venuesim.risk.settings import SQF_WINDOW_CAP, AccessSettings, check_window
-from venuesim.typed import KeyPath, KeyProblem
 
 # ITCH and OTTO number stocks and classes in two bytes.
 MAX_SYMBOLS = 0xFFFF
@@ -138,26 +141,28 @@ def _check_group(
 
 
 def _check_port(firm: Firm, port: Port, at: KeyPath) -> None:
-    if port.protocol == "fix":
-        _require(port.market, at, 'a FIX port needs market = "options" or "equities"')
-    else:
+    protocol = port.declaration()
+    if len(declared_as(port.protocol)) > 1:
+        _require(port.market, at, f'a {protocol.title} port needs market = "options" or "equities"')
+    if size := protocol.PASSWORD_SIZE:
         password = port.password or ""
-        fits = 0 < len(password) <= 10 and password.isascii() and password == password.strip()
-        _require(fits, (*at, "password"), "must be 1 to 10 ASCII characters")
-        _require(port.market in (None, port.trades()), (*at, "market"), "is not this protocol's")
+        fits = 0 < len(password) <= size and password.isascii() and password == password.strip()
+        _require(fits, (*at, "password"), f"must be 1 to {size} ASCII characters")
+    own_market = port.market is None or Market(port.market) is protocol.market
+    _require(own_market, (*at, "market"), "is not this protocol's")
     for badge in port.badges:
         _known(f"badge of {firm.id}", badge, [each.id for each in firm.badge], (*at, "badges"))
     _unique("badge", ((badge, (*at, "badges")) for badge in port.badges))
-    if port.protocol == "sqf":
-        _require(port.badges, at, "an SQF port needs badges")
+    if protocol.badges is Badges.QUOTING:
+        _require(port.badges, at, f"an {protocol.title} port needs badges")
     else:
-        most = 1 if port.protocol in ("otto", "fix") else 0
+        most = 0 if protocol.badges is Badges.NONE else 1
         _require(
             len(port.badges) <= most, (*at, "badges"), f"a {port.protocol} port has at most {most}"
         )
     _require(port.idle_limit, (*at, "idle_limit"), "must be more than zero")
     _require(
-        not port.self_match or port.trades() == "equities",
+        not port.self_match or protocol.market is Market.EQUITIES,
         (*at, "self_match"),
         "is for stock ports",
     )

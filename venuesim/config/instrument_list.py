@@ -12,10 +12,10 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+from venuesim.config.files import read_text
 from venuesim.config.schema import OptionClass, Series, Stock
+from venuesim.config.typed import convert, to_plain
 from venuesim.engine.units import InputError, format_fixed
-from venuesim.files import read_text
-from venuesim.typed import convert, to_plain
 
 Row = dict[str, str]
 

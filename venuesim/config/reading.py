@@ -11,12 +11,14 @@ from typing import Any
 
 from venuesim.config.amendments import Amendment
 from venuesim.config.checks import check
+from venuesim.config.files import read_text
 from venuesim.config.instrument_list import add_instruments
 from venuesim.config.schema import Config
 from venuesim.config.toml import parse_toml
+from venuesim.config.typed import KeyPath, KeyProblem, convert, to_plain
+from venuesim.config.user_hooks import load_hook
+from venuesim.engine.hooks import Hook
 from venuesim.engine.units import InputError
-from venuesim.files import read_text
-from venuesim.typed import KeyPath, KeyProblem, convert, to_plain
 
 SHIPPED = Path(str(files("venuesim.scenarios")))
 DEMO_VENUE = SHIPPED / "demo-venue.toml"
@@ -28,6 +30,10 @@ class Setup:
 
     config: Config
     folder: Path
+
+    def load_hooks(self) -> list[Hook]:
+        """New instances of the user's own hooks."""
+        return [load_hook(entry, self.folder) for entry in self.config.hook]
 
 
 def load(path: Path | None = None, amendments: Sequence[Amendment] = ()) -> Setup:

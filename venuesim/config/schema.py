@@ -1,14 +1,19 @@
 """Every key of the venue file."""
 
 import datetime
-from typing import Annotated, Any, Literal, get_args
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated, Any, Literal, cast
 
-from msgspec import Meta, field
+from msgspec import Meta, defstruct, field
 
+from venuesim.config.typed import name_of
 from venuesim.engine.commands import Count
 from venuesim.engine.day import CLOSE
+from venuesim.engine.instruments import Market
 from venuesim.engine.orders import SelfMatch
 from venuesim.engine.units import HOUR, SECOND, Duration, Percent, Price, TimeOfDay
+from venuesim.protocols.declaration import Protocol
+from venuesim.protocols.registry import FEEDS, LISTENERS, declared_as
 from venuesim.protocols.soup.session import IDLE_LIMIT
 from venuesim.risk.settings import (
     FILED_WINDOW_CAP,
@@ -17,7 +22,6 @@ from venuesim.risk.settings import (
     MultiTriggerSettings,
     Section,
 )
-from venuesim.typed import name_of
 
 # The lengths are those of the shortest wire field that must hold each.
 FirmId = Annotated[str, name_of(4)]
@@ -29,9 +33,22 @@ Name = Annotated[str, name_of(32)]
 TcpPort = Annotated[int, Meta(ge=0, le=65535)]
 Id = Annotated[int, Meta(ge=1, le=0x7FFF_FFFF)]
 
-Protocol = Literal["sqf", "otto", "ouch50", "ouch42", "fix", "itch", "top"]
-PROTOCOLS: tuple[str, ...] = get_args(Protocol)
-FEEDS = ("itch", "top")
+if TYPE_CHECKING:
+    ProtocolKey = str
+else:
+    ProtocolKey = Literal[tuple(LISTENERS)]
+
+
+def request_key(feed: str) -> str:
+    """The key of `[listen]` for a feed's MoldUDP64 re-requests, which come over UDP."""
+    return f"{feed}_requests"
+
+
+DEFAULT_PORTS = {
+    "control": 8600,
+    **{key: protocol.tcp_port for key, protocol in LISTENERS.items()},
+    **{request_key(key): protocol.request_port for key, protocol in FEEDS.items()},
+}
 
 
 class Clock(Section):
@@ -42,27 +59,28 @@ class Clock(Section):
     close: TimeOfDay = TimeOfDay(CLOSE)
 
 
-class Listen(Section):
-    host: str = "127.0.0.1"
-    control: TcpPort | None = None
-    sqf: TcpPort | None = None
-    otto: TcpPort | None = None
-    ouch50: TcpPort | None = None
-    ouch42: TcpPort | None = None
-    fix: TcpPort | None = None
-    itch: TcpPort | None = None
-    top: TcpPort | None = None
-    # MoldUDP64 re-requests, over UDP.
-    itch_requests: TcpPort | None = None
-    top_requests: TcpPort | None = None
-
-
-class Mold(Section):
-    """Where each feed's datagrams go. A feed with no port here is not sent."""
+class Addresses(Section):
+    """A host, and a field of its own for each key's port number."""
 
     host: str = "127.0.0.1"
-    itch: TcpPort | None = None
-    top: TcpPort | None = None
+
+    def number(self, key: str) -> int | None:
+        number: int | None = getattr(self, key)
+        return number
+
+
+def _addresses(name: str, keys: Iterable[str]) -> type[Addresses]:
+    fields: list[Any] = [(key, TcpPort | None, None) for key in keys]
+    return cast(type[Addresses], defstruct(name, fields, bases=(Addresses,), module=__name__))
+
+
+if TYPE_CHECKING:
+    Listen = Addresses
+    Mold = Addresses
+else:
+    Listen = _addresses("Listen", DEFAULT_PORTS)
+    # Where each feed's datagrams go. A feed with no port here is not sent.
+    Mold = _addresses("Mold", FEEDS)
 
 
 class Control(Section):
@@ -125,7 +143,7 @@ class Group(Section):
 
 class Port(Section):
     name: PortName
-    protocol: Protocol
+    protocol: ProtocolKey
     password: str | None = None
     market: Literal["options", "equities"] | None = None
     badges: list[BadgeId] = []
@@ -136,10 +154,11 @@ class Port(Section):
     self_match: Literal["decrement-both", "cancel-oldest", "cancel-newest"] | None = None
     access: AccessSettings | None = None
 
-    def trades(self) -> str | None:
-        """Its market, or None for a feed."""
-        markets = {"sqf": "options", "otto": "options", "ouch50": "equities", "ouch42": "equities"}
-        return self.market if self.protocol == "fix" else markets.get(self.protocol)
+    def declaration(self) -> Protocol:
+        """Where several share its key, the checks have made sure that `market` picks one."""
+        first, *others = declared_as(self.protocol)
+        wanted = self.market and Market(self.market)
+        return next((each for each in others if each.market is wanted), first)
 
     def self_match_strategy(self) -> SelfMatch | None:
         return SelfMatch(self.self_match) if self.self_match else None

@@ -15,9 +15,9 @@ from typing import Any
 import msgspec
 
 from venuesim.config.schema import UserHook
+from venuesim.config.typed import convert
 from venuesim.engine.hooks import Hook
 from venuesim.engine.units import InputError
-from venuesim.typed import convert
 
 
 def load_hook(entry: UserHook, folder: Path) -> Hook:

@@ -17,8 +17,8 @@ from typing import Any, BinaryIO
 
 import msgspec
 
+from venuesim.core.inputs import Entry
 from venuesim.engine.units import InputError
-from venuesim.inputs import Entry
 
 MAGIC = b"venuesim journal\n"
 VERSION = 1

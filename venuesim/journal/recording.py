@@ -11,12 +11,13 @@ from typing import Any
 
 from venuesim.config.reading import Setup, from_plain
 from venuesim.config.schema import Config
+from venuesim.config.typed import to_plain
+from venuesim.core.inputs import Disconnect, Entry, Login, Received
+from venuesim.core.venue import Venue
 from venuesim.engine.units import InputError, format_time
-from venuesim.inputs import Disconnect, Entry, Login, Received
 from venuesim.journal.format import MAGIC, Reader
-from venuesim.protocols.session import Backlog, Delivery
-from venuesim.typed import to_plain
-from venuesim.venue import Venue
+from venuesim.protocols.exchange.session import Backlog, Delivery
+from venuesim.protocols.registry import LISTENERS
 
 # Stands in for every password in a journal's venue.
 PLACEHOLDER = "demo"
@@ -53,7 +54,7 @@ def public_settings(config: Config) -> dict[str, Any]:
         firm.pop("token", None)
         for port in firm.get("port", []):
             port.pop("password", None)
-            if port["protocol"] != "fix":
+            if LISTENERS[port["protocol"]].PASSWORD_SIZE:
                 port["password"] = PLACEHOLDER
     return raw
 

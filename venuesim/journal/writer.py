@@ -9,14 +9,14 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from venuesim.config.files import naming, way_to
 from venuesim.config.reading import from_plain
+from venuesim.core.inputs import AnyInput, Entry
+from venuesim.core.venue import Venue
 from venuesim.engine.units import InputError
-from venuesim.files import naming, way_to
-from venuesim.inputs import AnyInput, Entry
 from venuesim.journal.format import PREAMBLE, Header, Reader, record
 from venuesim.journal.recording import digest, public_settings, rerun
-from venuesim.protocols.session import Delivery
-from venuesim.venue import Venue
+from venuesim.protocols.exchange.session import Delivery
 
 
 class JournalFailure(Exception):

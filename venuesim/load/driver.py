@@ -8,10 +8,10 @@ import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 
+from venuesim.protocols.codec.layout import encode, layout
 from venuesim.protocols.ouch import v50
 from venuesim.protocols.soup.client import SoupClientSession
 from venuesim.protocols.soup.framer import SoupFramer, packet
-from venuesim.protocols.wire import encode, layout
 
 _TIMEOUT = 60
 _CHUNK = 1 << 18

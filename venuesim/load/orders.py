@@ -11,9 +11,9 @@ from venuesim.engine.listings import Listings
 from venuesim.engine.members import Firm, Trader
 from venuesim.engine.orders import DAY_ORDER, Order
 from venuesim.engine.units import CENT
+from venuesim.protocols.codec.layout import layout
 from venuesim.protocols.ouch import v50
 from venuesim.protocols.soup.framer import packet
-from venuesim.protocols.wire import layout
 
 _TICKS = 50
 _RESTING = 4500

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections import defaultdict, deque
 from dataclasses import dataclass
 
-from venuesim.control import STAFF
+from venuesim.core.control import STAFF
+from venuesim.core.venue import Venue
 from venuesim.engine.instruments import BUY, SELL
 from venuesim.engine.units import InputError, format_price
-from venuesim.protocols.lexicon import Fields, look_up
+from venuesim.protocols.codec.text import Fields, look_up, quoted
 from venuesim.scenario import steps
 from venuesim.scenario.events import standardize
-from venuesim.scenario.parser import comment_on, quoted
+from venuesim.scenario.parser import comment_on
 from venuesim.scenario.transcript import as_text, brief, spell
-from venuesim.venue import Venue
-from venuesim.views import Json, displayed_levels, risk_view
+from venuesim.views.state import Json, displayed_levels, risk_view
 
 
 class Mismatch(Exception):

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from venuesim.core.venue import Venue
 from venuesim.engine.units import format_price, format_time, parse_price, parse_time
-from venuesim.event_views import EVENT_FIELDS
-from venuesim.protocols.lexicon import Fields, look_up
-from venuesim.venue import Venue
+from venuesim.protocols.codec.text import Fields, look_up
+from venuesim.views.events import EVENT_FIELDS
 
 _PRICES = ("price", "bid", "ask", "lower", "upper")
 

@@ -7,11 +7,11 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from venuesim import conversation
-from venuesim.line import Wire
-from venuesim.serving import connection
+from venuesim.clients.port_client import ClientConnection
+from venuesim.core.acceptor import Acceptor
+from venuesim.core.connection import Writer
 from venuesim.serving.host import Host, port_number
-from venuesim.switchboard import Switchboard
+from venuesim.serving.sockets import CLIENT_CLOSED, SocketConnection
 
 _LOOPBACK = "127.0.0.1"
 _FIRST_CLIENT_PORT = 50_000
@@ -19,8 +19,8 @@ _TIMEOUT = 10
 
 
 class MemoryLink:
-    def __init__(self, switchboard: Switchboard) -> None:
-        self._switchboard = switchboard
+    def __init__(self, acceptor: Acceptor) -> None:
+        self._acceptor = acceptor
         # Bytes in flight. Nothing is delivered from inside a write, just as on a socket.
         self._pending: deque[Callable[[], None]] = deque()
         self._count = 0
@@ -28,16 +28,16 @@ class MemoryLink:
     async def open(self) -> None:
         pass
 
-    async def connect(self, protocol: str, client: conversation.Connection) -> None:
+    async def connect(self, protocol: str, client: ClientConnection) -> None:
         self._count += 1
-        wire = _ToClient(client, self._pending)
-        listening = port_number(self._switchboard.venue.config, protocol)
-        line = self._switchboard.connect(
-            protocol, wire, (_LOOPBACK, _FIRST_CLIENT_PORT + self._count % 10_000), listening
+        writer = _ToClient(client, self._pending)
+        listening = port_number(self._acceptor.venue.config, protocol)
+        connection = self._acceptor.connect(
+            protocol, writer, (_LOOPBACK, _FIRST_CLIENT_PORT + self._count % 10_000), listening
         )
-        receive = partial(self._switchboard.receive, line)
-        hang_up = partial(self._switchboard.disconnect, line, connection.CLIENT_CLOSED)
-        client.connection_made(_ToVenue(receive, hang_up, wire, self._pending))
+        receive = partial(self._acceptor.receive, connection)
+        hang_up = partial(self._acceptor.disconnect, connection, CLIENT_CLOSED)
+        client.connection_made(_ToVenue(receive, hang_up, writer, self._pending))
 
     async def settle(self) -> None:
         while self._pending:
@@ -47,8 +47,8 @@ class MemoryLink:
         pass
 
 
-class _ToClient(Wire):
-    def __init__(self, client: conversation.Connection, pending: deque[Callable[[], None]]) -> None:
+class _ToClient(Writer):
+    def __init__(self, client: ClientConnection, pending: deque[Callable[[], None]]) -> None:
         self._client = client
         self._pending = pending
 
@@ -72,13 +72,13 @@ class _ToVenue(asyncio.Transport):
         self,
         receive: Callable[[bytes], None],
         hang_up: Callable[[], None],
-        wire: Wire,
+        writer: Writer,
         pending: deque[Callable[[], None]],
     ) -> None:
         super().__init__()
         self._receive = receive
         self._hang_up = hang_up
-        self._wire = wire
+        self._writer = writer
         self._pending = pending
         self._closing = False
 
@@ -90,22 +90,22 @@ class _ToVenue(asyncio.Transport):
 
     def close(self) -> None:
         self._closing = True
-        self._wire.close()
+        self._writer.close()
         self._pending.append(self._hang_up)
 
 
 class TcpLink:
     """Both ends are in this process, so each can be asked how many bytes it has seen."""
 
-    def __init__(self, switchboard: Switchboard) -> None:
-        self._host = Host(switchboard)
-        self._pairs: list[tuple[conversation.Connection, connection.Connection]] = []
+    def __init__(self, acceptor: Acceptor) -> None:
+        self._host = Host(acceptor)
+        self._pairs: list[tuple[ClientConnection, SocketConnection]] = []
 
     async def open(self) -> None:
         self._host.claim_protocols(_LOOPBACK, ephemeral=True)
         await self._host.open()
 
-    async def connect(self, protocol: str, client: conversation.Connection) -> None:
+    async def connect(self, protocol: str, client: ClientConnection) -> None:
         host, known = self._host, set(self._host.connections)
         # The client says nothing until the venue's end is found, or that might already be gone.
         transport, _ = await asyncio.get_running_loop().create_connection(
@@ -126,14 +126,14 @@ class TcpLink:
             client.transport.abort()
         await asyncio.sleep(0)
 
-    def _is_quiet(self, client: conversation.Connection, server: connection.Connection) -> bool:
+    def _is_quiet(self, client: ClientConnection, server: SocketConnection) -> bool:
         gone = server not in self._host.connections
-        if gone or server.wire.closing or client.transport.is_closing():
+        if gone or server.writer.closing or client.transport.is_closing():
             return gone and client.lost
         return (client.sent, client.received) == (
             server.received,
-            server.wire.written,
-        ) and not server.wire.queue
+            server.writer.written,
+        ) and not server.writer.queue
 
     async def _until(self, condition: Callable[[], bool]) -> None:
         async with asyncio.timeout(_TIMEOUT):

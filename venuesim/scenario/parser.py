@@ -8,7 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from venuesim.config.amendments import Amendment
-from venuesim.control import command_from_words
+from venuesim.config.files import read_text
+from venuesim.core.control import command_from_words
 from venuesim.engine.units import (
     InputError,
     parse_duration,
@@ -17,11 +18,10 @@ from venuesim.engine.units import (
     parse_time,
     suggestion,
 )
-from venuesim.event_views import EVENT_FIELDS
-from venuesim.files import read_text
-from venuesim.protocols.lexicon import Fields
+from venuesim.protocols.codec.text import Fields
 from venuesim.scenario import steps
 from venuesim.scenario.steps import Scenario, Step
+from venuesim.views.events import EVENT_FIELDS
 
 _WORD = re.compile(r'(?:[^\s"#]|(?<=\S)#|"(?:[^"\\]|\\.)*")+|#.*|"')
 _ON_A_PORT = re.compile(r"\s*([\w.]+)\s*([<>])(.*)", re.DOTALL)
@@ -68,19 +68,6 @@ def comment_on(line: str) -> str:
     """The comment that ends a line, with the space before it."""
     *_, last = _WORD.finditer(line.translate(_CURLY_QUOTES))
     return line[len(line[: last.start()].rstrip()) :] if last[0][0] == "#" else ""
-
-
-def quoted(value: str) -> str:
-    """A value as one word, which `split_words` reads back and a terminal shows as text."""
-    if re.fullmatch(r"[!$-~]+", value):
-        return value
-    return '"' + re.sub(r'[^ -~]|["\\]', lambda odd: _escape(odd[0]), value) + '"'
-
-
-def _escape(character: str) -> str:
-    if character in '"\\':
-        return "\\" + character
-    return f"\\x{ord(character):02x}" if ord(character) < 256 else character
 
 
 def _unescape(text: str) -> str:

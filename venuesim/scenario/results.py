@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Literal
 from xml.etree import ElementTree
 
-from venuesim.files import create
+from venuesim.config.files import create
 from venuesim.scenario.runner import Outcome
 
 # A file that expects nothing is `played`, and is no passed check.

@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from venuesim.clients.port_client import PortClient
 from venuesim.config.reading import Setup, load
-from venuesim.control import STAFF, Caller
-from venuesim.conversation import Conversation
+from venuesim.core.acceptor import Acceptor, Clock
+from venuesim.core.control import STAFF, Caller
+from venuesim.core.inputs import AnyInput, Entry
+from venuesim.core.pcap import Capture
+from venuesim.core.venue import Venue
 from venuesim.engine.units import InputError, format_time, midnight
-from venuesim.event_views import event_views
-from venuesim.inputs import AnyInput, Entry
 from venuesim.journal.recording import Recording, digest
-from venuesim.pcap import Capture
-from venuesim.protocols.lexicon import look_up
-from venuesim.protocols.session import Delivery
-from venuesim.protocols.soup.client import SoupClientSession
+from venuesim.protocols.codec.text import look_up
+from venuesim.protocols.exchange.session import Delivery
 from venuesim.scenario import steps
 from venuesim.scenario.checker import Arrival, Checker, Mismatch
 from venuesim.scenario.links import MemoryLink, TcpLink
 from venuesim.scenario.transcript import Transcript
-from venuesim.scenario.verbs import USAGE, compose, message_from_tags
-from venuesim.switchboard import Clock, Switchboard
-from venuesim.venue import Venue
+from venuesim.scenario.verbs import USAGE, compose
+from venuesim.views.events import event_views
 
 
 @dataclass
@@ -63,24 +62,25 @@ class Runner:
         updating: bool = False,
         verbose: bool = False,
         capture: Capture | None = None,
+        feeds: Collection[str] = (),
     ) -> None:
         """Raises InputError, here or in `run`, for a file that cannot be played."""
         self._scenario = scenario
-        self._venue = Venue(scenario_setup(scenario), feeds=["itch"])
+        self._venue = Venue(scenario_setup(scenario), feeds=feeds)
         self._midnight = midnight(self._venue.config.clock.date)
         # Real time follows venue time, over sockets too, so that every run gives the same bytes.
         self._clock = Clock(self._midnight + self._venue.engine.now)
         self._transcript = Transcript(verbose)
-        self._switchboard = Switchboard(self._venue, self._clock, self._warn)
-        self._switchboard.recorder = self._record
-        self._switchboard.capture = capture
+        self._acceptor = Acceptor(self._venue, self._clock, self._warn)
+        self._acceptor.recorder = self._record
+        self._acceptor.capture = capture
         if capture is not None:
             capture.wall = self._clock.wall
-        self._link = TcpLink(self._switchboard) if tcp else MemoryLink(self._switchboard)
+        self._link = TcpLink(self._acceptor) if tcp else MemoryLink(self._acceptor)
         self._checker = Checker(scenario, self._venue, updating)
         self._updating = updating
         self._entries: list[Entry] = []
-        self._clients: dict[str, Conversation] = {}
+        self._clients: dict[str, PortClient] = {}
         self._last_event = self._venue.log.last_id
         self._refusal: tuple[steps.Step, str] | None = None
 
@@ -100,7 +100,7 @@ class Runner:
         except Mismatch as mismatch:
             outcome.mismatch = mismatch
         finally:
-            self._switchboard.recorder = None
+            self._acceptor.recorder = None
             await self._link.close()
         if self._updating and outcome.mismatch is None:
             outcome.updated = self._checker.updated_lines()
@@ -116,7 +116,7 @@ class Runner:
                 continue
             with self._at(step):
                 firm, port = look_up("port", name, ports)
-            self._clients[name] = Conversation.for_port(firm, port, catalog, self._clock.wall)
+            self._clients[name] = PortClient.for_port(firm, port, catalog, self._clock.wall)
             if not isinstance(step, steps.Connect):
                 at_start.append(steps.Connect(name, None))
         return at_start
@@ -138,7 +138,7 @@ class Runner:
         now = self._venue.engine.now
         if isinstance(step, steps.At):
             time = now + step.time if step.relative else step.time
-            self._switchboard.control({"type": "set_clock", "time": format_time(time)}, STAFF)
+            self._acceptor.control({"type": "set_clock", "time": format_time(time)}, STAFF)
         elif isinstance(step, steps.Send):
             self._transcript.say(now, f"{step.port:<6} > {step.text.partition('>')[2].strip()}")
             self._send(step)
@@ -151,20 +151,20 @@ class Runner:
             elif isinstance(step, steps.Control):
                 self._control(step)
             elif isinstance(step, steps.Restart):
-                self._switchboard.restart()
+                self._acceptor.restart()
         if self._venue.engine.now != now:
             await self._let_real_time_pass()
 
     async def _let_real_time_pass(self) -> None:
         await self._link.settle()
         self._clock.fixed_wall = self._midnight + self._venue.engine.now
-        self._switchboard.tick()
+        self._acceptor.tick()
         # The clients were there all along, so they beat before the venue looks for silence.
         for client in self._clients.values():
             await self._link.settle()
             client.heartbeat()
         await self._link.settle()
-        self._switchboard.beat()
+        self._acceptor.beat()
 
     def _send(self, step: steps.Send) -> None:
         client = self._clients[step.port]
@@ -179,21 +179,17 @@ class Runner:
                 raise InputError(f"write it as: {USAGE['raw']}") from None
             return
         if step.verb == "tags":
-            if self._venue.ports.protocols[step.port] != "fix":
-                raise InputError("tags is for FIX ports")
-            client.send(message_from_tags(step.words))
+            client.send(client.text_form.from_tags(step.words))
             return
-        look_up("verb", step.verb, dict.fromkeys([*USAGE, *client.lexicon.request_names()]))
-        client.send(client.build(compose(client.composer, step.verb, step.words)))
+        look_up("verb", step.verb, dict.fromkeys([*USAGE, *client.text_form.request_names()]))
+        client.send(client.build(compose(client.verbs, step.verb, step.words)))
 
     async def _connect(self, step: steps.Connect) -> None:
         client = self._clients[step.port]
         if client.connected:
             raise InputError(f"{step.port} is already connected")
         if step.sequence is not None:
-            if not isinstance(client.session, SoupClientSession):
-                raise InputError("sequence is for SoupBinTCP ports; FIX resumes by itself")
-            client.session.sequence = step.sequence
+            client.session.start_from(step.sequence)
         await self._link.connect(self._venue.ports.protocols[step.port], client.new_connection())
         await self._link.settle()
 
@@ -209,7 +205,7 @@ class Runner:
     def _control(self, step: steps.Control) -> None:
         caller = Caller(self._venue.engine.firm(step.firm).id if step.firm else None)
         try:
-            self._switchboard.control(step.command, caller)
+            self._acceptor.control(step.command, caller)
         except InputError as error:
             self._refusal = step, str(error)
             self._transcript.say(self._venue.engine.now, f"refused {error}")
@@ -223,7 +219,7 @@ class Runner:
         checker = self._checker
         if isinstance(step, steps.Reply):
             checker.reply(
-                step, self._clients[step.port].lexicon.standardize(step.name, step.fields)
+                step, self._clients[step.port].text_form.standardize(step.name, step.fields)
             )
         elif isinstance(step, steps.Silence):
             checker.silence(step)
@@ -242,9 +238,9 @@ class Runner:
         for port, client in self._clients.items():
             while client.inbox:
                 message = client.inbox.popleft()
-                name, fields = client.lexicon.show(message)
-                client.composer.notice(name, fields)
-                matters = client.lexicon.matters(message)
+                name, fields = client.text_form.show(message)
+                client.verbs.notice(name, fields)
+                matters = client.text_form.matters(message)
                 checker.arrivals[port].append(Arrival(name, fields, matters, checker.last_action))
                 self._transcript.message(now, port, "<", name, fields, opening)
         entries, self._last_event = log.since(self._last_event), log.last_id

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from venuesim.config.amendments import Amendment
-from venuesim.protocols.lexicon import Fields
+from venuesim.protocols.codec.text import Fields
 
 Levels = list[tuple[int, int]]
 

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 from venuesim.engine.units import format_time
-from venuesim.protocols.lexicon import Fields
-from venuesim.scenario.parser import quoted
-from venuesim.views import Json
+from venuesim.protocols.codec.text import Fields, quoted
+from venuesim.views.state import Json
 
 # Every port's stream opens with these, and they would bury the rest.
 REFERENCE_DATA = (
@@ -44,11 +41,6 @@ def spell_command(command: Json) -> str:
         for name, value in command.items()
     }
     return "ctl " + spell(fields.pop("type"), fields)
-
-
-def spell_tags(type: str, fields: Iterable[tuple[int, str]]) -> str:
-    """A FIX message by number, as the `tags` verb takes it."""
-    return " ".join(["tags", *(f"{tag:d}={quoted(value)}" for tag, value in [(35, type), *fields])])
 
 
 def printable(text: str) -> str:

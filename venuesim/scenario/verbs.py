@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from venuesim.engine.instruments import BUY, SELL
 from venuesim.engine.units import InputError, format_price, parse_price
-from venuesim.protocols.composer import Composer, Request
-from venuesim.protocols.fix.message import FixMessage, parse_number
+from venuesim.protocols.client.verbs import Request, Verbs
+from venuesim.protocols.codec.text import TAGS_USAGE
 from venuesim.scenario.parser import join_prices, parse_fields, parse_size
 
 USAGE = {
@@ -19,16 +19,16 @@ USAGE = {
     "define": "define +SERIES/-SERIES",
     "kill": "kill",
     "raw": "raw HEX",
-    "tags": "tags 35=TYPE TAG=VALUE ..., on a FIX port",
+    "tags": TAGS_USAGE,
 }
 
 
-def compose(composer: Composer, verb: str, words: list[str]) -> Request:
+def compose(verbs: Verbs, verb: str, words: list[str]) -> Request:
     """Any other verb is the name of a message, and its words are that message's fields."""
     if verb not in USAGE:
         return verb, parse_fields(words)
     try:
-        return _compose(composer, verb, join_prices(words))
+        return _compose(verbs, verb, join_prices(words))
     except InputError:
         raise
     except ValueError:
@@ -36,34 +36,22 @@ def compose(composer: Composer, verb: str, words: list[str]) -> Request:
         raise InputError(f"write it as: {USAGE[verb]}") from None
 
 
-def message_from_tags(words: list[str]) -> FixMessage:
-    fields = []
-    for word in words:
-        tag, equals, value = word.partition("=")
-        if not equals or (number := parse_number(tag)) is None:
-            raise InputError(f"expected TAG=VALUE with a number for the tag, not {word!r}")
-        fields.append((number, value))
-    if not fields or fields[0][0] != 35:
-        raise InputError(f"write it as: {USAGE['tags']}")
-    return FixMessage(fields[0][1], fields[1:])
-
-
-def _compose(composer: Composer, verb: str, words: list[str]) -> Request:
+def _compose(verbs: Verbs, verb: str, words: list[str]) -> Request:
     if verb in ("buy", "sell"):
         size, instrument, price, *options = words
         side = BUY if verb == "buy" else SELL
-        return composer.order(
+        return verbs.order(
             side, parse_size(size), instrument, _price(price), parse_fields(options, True)
         )[1]
     if verb == "replace":
         id, size, price, *options = words
-        return composer.replace(id, parse_size(size), _price(price), parse_fields(options, True))[1]
+        return verbs.replace(id, parse_size(size), _price(price), parse_fields(options, True))[1]
     if verb == "cancel":
         id, *options = words
-        return composer.cancel(id, parse_fields(options, True))
+        return verbs.cancel(id, parse_fields(options, True))
     if verb == "quote":
         series, bid_size, bid, ask_size, ask, *options = words
-        return composer.quote(
+        return verbs.quote(
             series,
             parse_size(bid_size),
             _limit(bid),
@@ -72,10 +60,10 @@ def _compose(composer: Composer, verb: str, words: list[str]) -> Request:
             parse_fields(options, True),
         )
     if verb == "kill":
-        (name, fields), options = composer.kill(), words
+        (name, fields), options = verbs.kill(), words
     else:
         subject, *options = words
-        spell = {"purge": composer.purge, "reenter": composer.reenter, "define": composer.define}
+        spell = {"purge": verbs.purge, "reenter": verbs.reenter, "define": verbs.define}
         name, fields = spell[verb](subject.upper())
     return name, fields | parse_fields(options)
 

@@ -1,1 +1,1 @@
-"""The venue on real sockets and a real clock."""
+"""The venue on real sockets and a real clock, with its control API and console."""

@@ -12,16 +12,16 @@ from decimal import Decimal
 import msgspec
 from aiohttp import web
 
-from venuesim.console.page import page_routes
-from venuesim.console.snapshot import Console, Focus
-from venuesim.control import STAFF, Caller, is_forbidden
+from venuesim.config.typed import convert
+from venuesim.core.control import STAFF, Caller, is_forbidden
 from venuesim.engine.events import Event
 from venuesim.engine.units import InputError
-from venuesim.event_views import event_views
+from venuesim.serving.console import page_routes
 from venuesim.serving.exposure import is_loopback
 from venuesim.serving.host import Host
-from venuesim.typed import convert
-from venuesim.views import Json, book_view, firms_view, ports_view, risk_view
+from venuesim.views.console import Console, Focus
+from venuesim.views.events import event_views
+from venuesim.views.state import Json, book_view, firms_view, ports_view, risk_view
 
 MAX_BODY = 1 << 20
 MAX_PAGE = 10_000
@@ -41,7 +41,7 @@ class Unauthorized(InputError):
 class Api:
     def __init__(self, host: Host) -> None:
         self.host = host
-        self.venue = host.switchboard.venue
+        self.venue = host.acceptor.venue
         config = self.venue.config
         self._callers = [(config.control.staff_token.encode(), STAFF)]
         self._callers += [
@@ -51,7 +51,7 @@ class Api:
             name.lower() for name in ("localhost", config.listen.host, *config.control.hosts)
         }
         self._public = not is_loopback(config.listen.host)
-        self._console = Console(self.venue, host.switchboard.clock.wall())
+        self._console = Console(self.venue, host.acceptor.clock.wall())
         self.app = web.Application(middlewares=[self._guard], client_max_size=MAX_BODY)
         self.app.add_routes(
             [
@@ -107,7 +107,7 @@ class Api:
         if self.host.failure is not None:
             return _error(503, "the venue has stopped")
         try:
-            events = self.host.switchboard.control(raw, caller)
+            events = self.host.acceptor.control(raw, caller)
         except InputError:
             raise
         except Exception as error:

@@ -1,7 +1,7 @@
 """What a server prints once it listens: the demo's secrets, but never a user's own."""
 
-from venuesim.build import describe_build
 from venuesim.engine.units import format_time
+from venuesim.serving.build import describe_build
 from venuesim.serving.exposure import demo_secrets
 from venuesim.serving.host import Host
 
@@ -9,7 +9,7 @@ _MOST_LOGINS = 8
 
 
 def banner(host: Host) -> str:
-    venue, public = host.switchboard.venue, demo_secrets()
+    venue, public = host.acceptor.venue, demo_secrets()
     config, clock, where = venue.config, venue.config.clock, venue.config.listen.host
     now = format_time(venue.engine.now).partition(".")[0]
     heading = f"{describe_build()}: {clock.date} {now}, {clock.mode} clock, {clock.schedule}"

@@ -2,8 +2,8 @@
 
 import time
 
+from venuesim.core.acceptor import Clock
 from venuesim.engine.timers import NEVER
-from venuesim.switchboard import Clock
 
 
 class RealClock(Clock):

@@ -8,26 +8,25 @@ import socket
 from pathlib import Path
 from typing import Any, cast
 
+from venuesim.config.files import create
 from venuesim.config.schema import Config
+from venuesim.core.acceptor import Acceptor
 from venuesim.engine.units import InputError
-from venuesim.files import create
-from venuesim.ports import session_name
+from venuesim.protocols.exchange.stream import Stream
 from venuesim.protocols.soup.mold import MoldPublisher, blocks
-from venuesim.protocols.stream import Stream
 from venuesim.serving.host import family
-from venuesim.switchboard import Switchboard
 
 
 class MoldSender(asyncio.DatagramProtocol):
     """Sends one feed, and answers re-requests on the same socket."""
 
-    def __init__(self, switchboard: Switchboard, feed: str, recovered: bool) -> None:
-        config = switchboard.venue.config
-        self._switchboard = switchboard
+    def __init__(self, acceptor: Acceptor, feed: str, recovered: bool) -> None:
+        config = acceptor.venue.config
+        self._acceptor = acceptor
         self._feed = feed
-        self._destination = (_mold_address(config), getattr(config.mold, feed))
+        self._destination = (_mold_address(config), config.mold.number(feed) or 0)
         self._publisher = MoldPublisher(
-            session_name(config), switchboard.venue.ports.feeds[feed].stream
+            acceptor.venue.ports.session_name, acceptor.venue.ports.feeds[feed].stream
         )
         if recovered:
             self._publisher.skip_to_end()
@@ -37,7 +36,7 @@ class MoldSender(asyncio.DatagramProtocol):
         self.port: int = transport.get_extra_info("sockname")[1]
 
     def datagram_received(self, data: bytes, addr: tuple[str | Any, int]) -> None:
-        if capture := self._switchboard.capture:
+        if capture := self._acceptor.capture:
             capture.datagram(addr[1], self.port, data)
         if answer := self._publisher.answer(data):
             self._send(answer, addr)
@@ -52,7 +51,7 @@ class MoldSender(asyncio.DatagramProtocol):
 
     def follow(self) -> None:
         """Send whatever is new, or a heartbeat."""
-        wall, losing = self._switchboard.clock.wall(), self._switchboard.venue.faults.lose_packets
+        wall, losing = self._acceptor.clock.wall(), self._acceptor.venue.faults.lose_packets
         for datagram in self._publisher.poll(wall):
             if losing.get(self._feed):
                 losing[self._feed] -= 1
@@ -63,7 +62,7 @@ class MoldSender(asyncio.DatagramProtocol):
 
     def _send(self, datagram: bytes, address: tuple[str, int]) -> None:
         self._transport.sendto(datagram, address)
-        if capture := self._switchboard.capture:
+        if capture := self._acceptor.capture:
             capture.datagram(self.port, address[1], datagram)
 
 

@@ -1,4 +1,4 @@
-"""A switchboard on TCP ports."""
+"""An acceptor on TCP ports."""
 
 from __future__ import annotations
 
@@ -11,23 +11,12 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TypeVarTuple
 
-from venuesim.config.schema import PROTOCOLS, Config
+from venuesim.config.schema import DEFAULT_PORTS, Config
+from venuesim.core.acceptor import Acceptor
 from venuesim.engine.units import InputError
-from venuesim.serving.connection import Connection
-from venuesim.switchboard import Switchboard
+from venuesim.protocols.registry import LISTENERS
+from venuesim.serving.sockets import SocketConnection
 
-DEFAULT_PORTS = {
-    "control": 8600,
-    "sqf": 8601,
-    "otto": 8602,
-    "ouch50": 8603,
-    "ouch42": 8604,
-    "fix": 8605,
-    "itch": 8606,
-    "top": 8607,
-    "itch_requests": 8608,
-    "top_requests": 8609,
-}
 # Seconds for clients to read the end of their sessions.
 _FAREWELL = 1
 
@@ -35,7 +24,7 @@ Arguments = TypeVarTuple("Arguments")
 
 
 def port_number(config: Config, key: str) -> int:
-    number: int | None = getattr(config.listen, key)
+    number = config.listen.number(key)
     return DEFAULT_PORTS[key] if number is None else number
 
 
@@ -55,9 +44,9 @@ def binding(key: str, host: str, number: int) -> Iterator[None]:
 
 
 class Host:
-    def __init__(self, switchboard: Switchboard) -> None:
-        self.switchboard = switchboard
-        self.connections: set[Connection] = set()
+    def __init__(self, acceptor: Acceptor) -> None:
+        self.acceptor = acceptor
+        self.connections: set[SocketConnection] = set()
         self.addresses: dict[str, int] = {}
         # Set to stop the server. `failure` then says why, unless it was asked to.
         self.stopping = asyncio.Event()
@@ -67,7 +56,7 @@ class Host:
 
     def claim(self, key: str, host: str, ephemeral: bool) -> socket.socket:
         """Listen on one port. Nothing is accepted before `open`."""
-        number = 0 if ephemeral else port_number(self.switchboard.venue.config, key)
+        number = 0 if ephemeral else port_number(self.acceptor.venue.config, key)
         with binding(key, host, number):
             self._sockets[key] = socket.create_server(
                 (host, number), family=family(host), backlog=1024
@@ -77,25 +66,22 @@ class Host:
 
     def claim_protocols(self, host: str, ephemeral: bool) -> None:
         """Each protocol that has a port, or that the venue file gives a number."""
-        venue = self.switchboard.venue
-        for key in PROTOCOLS:
-            if (
-                key in venue.ports.protocols.values()
-                or getattr(venue.config.listen, key) is not None
-            ):
+        venue = self.acceptor.venue
+        for key in LISTENERS:
+            if key in venue.ports.protocols.values() or venue.config.listen.number(key) is not None:
                 self.claim(key, host, ephemeral)
 
     async def open(self) -> None:
         loop = asyncio.get_running_loop()
-        for key in PROTOCOLS:
+        for key in LISTENERS:
             if key in self._sockets:
-                factory = partial(Connection, self, key)
+                factory = partial(SocketConnection, self, key)
                 self._servers.append(
                     await loop.create_server(factory, sock=self._sockets.pop(key), backlog=1024)
                 )
 
     def run(self, action: Callable[[*Arguments], object], *arguments: *Arguments) -> None:
-        """Give the switchboard an input, unless an earlier one failed."""
+        """Give the acceptor an input, unless an earlier one failed."""
         if self.failure is None:
             try:
                 action(*arguments)
@@ -114,7 +100,7 @@ class Host:
             server.close()
         for unused in self._sockets.values():
             unused.close()
-        self.run(self.switchboard.shut_down)
+        self.run(self.acceptor.shut_down)
         deadline = time.monotonic() + _FAREWELL
         while self.connections and time.monotonic() < deadline:
             await asyncio.sleep(0.005)
@@ -123,4 +109,4 @@ class Host:
 
     def _abort_connections(self) -> None:
         for connection in list(self.connections):
-            connection.wire.transport.abort()
+            connection.writer.transport.abort()

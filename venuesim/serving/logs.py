@@ -10,9 +10,9 @@ from typing import Any
 import structlog
 from aiohttp.http import HttpProcessingError
 
-from venuesim.control import STAFF
+from venuesim.core.control import STAFF
 from venuesim.engine.notices import Alert, Notice, Rejected
-from venuesim.event_views import event_view, is_visible
+from venuesim.views.events import event_view, is_visible
 
 # A client can cause these as fast as it can send. Beyond this many a second they are only counted.
 _MAX_COMPLAINTS = 100

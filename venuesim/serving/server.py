@@ -11,20 +11,22 @@ from pathlib import Path
 
 from aiohttp import web
 
+from venuesim.config.files import create
 from venuesim.config.reading import Setup
-from venuesim.config.schema import FEEDS, Config
+from venuesim.config.schema import Config, request_key
+from venuesim.core.acceptor import Acceptor
+from venuesim.core.pcap import Capture
+from venuesim.core.venue import Venue
 from venuesim.engine.units import MILLISECOND, SECOND
-from venuesim.files import create
+from venuesim.journal.disk_store import DiskStore
 from venuesim.journal.writer import Journal
-from venuesim.pcap import Capture
+from venuesim.protocols.itch.declaration import ITCH
+from venuesim.protocols.registry import FEEDS
 from venuesim.serving.api import Api
 from venuesim.serving.clock import RealClock
 from venuesim.serving.feeds import ItchFile, MoldSender
 from venuesim.serving.host import Host, binding, family, port_number
 from venuesim.serving.logs import Log
-from venuesim.serving.shelf import DiskShelf
-from venuesim.switchboard import Switchboard
-from venuesim.venue import Venue
 
 _TICK = 0.01
 _TICKS_TO_A_BEAT = 5
@@ -51,11 +53,11 @@ async def serving(setup: Setup, options: Options, log: Log) -> AsyncIterator[Hos
     """Every port listens inside this block. Nothing is written or sent before they all do."""
     config, journal = setup.config, options.journal
     async with contextlib.AsyncExitStack() as stack:
-        shelf = stack.enter_context(contextlib.closing(DiskShelf()))
-        venue = Venue(setup, shelf, feeds=["itch"] if options.itch_file else [])
+        store = stack.enter_context(contextlib.closing(DiskStore()))
+        venue = Venue(setup, store, feeds=[ITCH.key] if options.itch_file else [])
         recovered = journal.recover(venue, options.progress) if journal else 0
-        switchboard = Switchboard(venue, _clock(config, options.speed), log.complain)
-        host = Host(switchboard)
+        acceptor = Acceptor(venue, _clock(config, options.speed), log.complain)
+        host = Host(acceptor)
         # Files and feeds close after the host, whose last act gives them more to write.
         outputs = stack.enter_context(contextlib.ExitStack())
         senders = await _listen_for_mold(host, options, recovered > 0, outputs)
@@ -67,14 +69,14 @@ async def serving(setup: Setup, options: Options, log: Log) -> AsyncIterator[Hos
         if journal:
             if torn := journal.begin(venue):
                 log.out.warning("journal", problem=f"dropped a torn tail of {torn} bytes")
-            switchboard.recorder = journal.record
+            acceptor.recorder = journal.record
         venue.log.listeners.append(log.notice)
-        switchboard.followers += [sender.follow for sender in senders]
+        acceptor.followers += [sender.follow for sender in senders]
         for sender in senders:
             outputs.callback(host.run, sender.end_session)
         if recovered:
             log.out.info("recovered", inputs=recovered)
-            switchboard.restart()
+            acceptor.restart()
         await host.open()
         runner = web.AppRunner(
             Api(host).app, access_log=None, logger=log.for_http(), shutdown_timeout=1
@@ -99,13 +101,13 @@ def _open_files(
     host: Host, options: Options, outputs: contextlib.ExitStack
 ) -> list[Callable[[], None]]:
     """Gives what flushes each."""
-    switchboard, flushes = host.switchboard, []
+    acceptor, flushes = host.acceptor, []
     if options.pcap:
         file = outputs.enter_context(create(options.pcap))
-        switchboard.capture = Capture(file, switchboard.clock.wall)
-        flushes.append(switchboard.capture.flush)
+        acceptor.capture = Capture(file, acceptor.clock.wall)
+        flushes.append(acceptor.capture.flush)
     if options.itch_file:
-        itch_file = ItchFile(options.itch_file, switchboard.venue.ports.feeds["itch"].stream)
+        itch_file = ItchFile(options.itch_file, acceptor.venue.ports.feeds[ITCH.key].stream)
         # After a failure, the feed may hold what was never recorded.
         outputs.callback(lambda: itch_file.close(flush=host.failure is None))
         flushes.append(itch_file.flush)
@@ -113,15 +115,15 @@ def _open_files(
 
 
 async def _keep_time(host: Host, flushes: list[Callable[[], None]]) -> None:
-    switchboard = host.switchboard
-    last_beat = switchboard.clock.wall()
+    acceptor = host.acceptor
+    last_beat = acceptor.clock.wall()
     while True:
         for _ in range(_TICKS_TO_A_BEAT):
-            host.run(switchboard.tick)
+            host.run(acceptor.tick)
             await asyncio.sleep(_TICK)
-        elapsed = switchboard.clock.wall() - last_beat
+        elapsed = acceptor.clock.wall() - last_beat
         last_beat += elapsed
-        host.run(switchboard.beat, max(elapsed - _STALL, 0))
+        host.run(acceptor.beat, max(elapsed - _STALL, 0))
         for flush in flushes:
             host.run(flush)
 
@@ -129,14 +131,14 @@ async def _keep_time(host: Host, flushes: list[Callable[[], None]]) -> None:
 async def _listen_for_mold(
     host: Host, options: Options, recovered: bool, outputs: contextlib.ExitStack
 ) -> list[MoldSender]:
-    config, loop = host.switchboard.venue.config, asyncio.get_running_loop()
+    config, loop = host.acceptor.venue.config, asyncio.get_running_loop()
     senders = []
     for feed in FEEDS:
-        if getattr(config.mold, feed):
-            key = f"{feed}_requests"
+        if config.mold.number(feed):
+            key = request_key(feed)
             number = 0 if options.ephemeral else port_number(config, key)
             with binding(key, config.listen.host, number):
-                factory = partial(MoldSender, host.switchboard, feed, recovered)
+                factory = partial(MoldSender, host.acceptor, feed, recovered)
                 _, sender = await loop.create_datagram_endpoint(
                     factory, (config.listen.host, number), family=family(config.listen.host)
                 )

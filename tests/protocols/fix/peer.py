@@ -2,10 +2,10 @@
 
 from datetime import UTC, datetime, timedelta
 
+from venuesim.protocols.exchange.session import SessionContext
+from venuesim.protocols.exchange.stream import StreamStore
 from venuesim.protocols.fix.framer import FixFramer
 from venuesim.protocols.fix.session import FixSession
-from venuesim.protocols.session import Post
-from venuesim.protocols.stream import Shelf
 
 SECOND = 10**9
 NOON = 1_704_196_800 * SECOND  # 2024-01-02 12:00:00 UTC
@@ -57,16 +57,16 @@ class Peer:
     """Drives one acceptor as the venue does, and collects what it would give a gateway."""
 
     def __init__(self):
-        self.post = Post(Shelf())
-        self.post.wall = NOON
-        self.session = FixSession(self.post, "BROKF", "NSDQ")
+        self.context = SessionContext(StreamStore())
+        self.context.wall = NOON
+        self.session = FixSession(self.context, "BROKF", "NSDQ")
         self.framer = FixFramer()
         self.delivered = []
         self.closed = ""
 
     def write(self, data):
         session = self.session
-        session.last_heard = self.post.wall
+        session.last_heard = self.context.wall
         for cut in self.framer.split(data):
             if not session.online and not session.outbox.closing:
                 assert self.framer.username(cut) == "BROKF"
@@ -77,7 +77,7 @@ class Peer:
             self.delivered += iter(session.held, None)
 
     def send(self, type, number, body="", **header):
-        self.write(message(type, number, body, **{"time": stamp(self.post.wall), **header}))
+        self.write(message(type, number, body, **{"time": stamp(self.context.wall), **header}))
 
     def log_on(self, number=1, body="98=0|108=30|", **header):
         self.send("A", number, body, **header)
@@ -96,7 +96,7 @@ class Peer:
         parts = [*outbox.earlier, *outbox.packets]
         self.closed = outbox.closing
         outbox.earlier, outbox.packets, outbox.closing, outbox.listed = [], [], "", False
-        self.post.waiting.clear()
+        self.context.waiting.clear()
         if self.closed:
             self.framer = FixFramer()
         return b"".join(p if isinstance(p, bytes) else b"".join(p.chunks) for p in parts)
@@ -112,7 +112,7 @@ class Peer:
         self.expect("35=0|112=probe")
 
     def tick(self, since_noon):
-        self.post.wall = NOON + since_noon
+        self.context.wall = NOON + since_noon
         self.session.tick()
 
     def drop(self):

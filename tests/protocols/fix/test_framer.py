@@ -5,8 +5,8 @@ import random
 import pytest
 
 from tests.protocols.fix.peer import frame, logged_on, message, wire
+from venuesim.protocols.codec.framer import ProtocolError, Refusal
 from venuesim.protocols.fix.framer import FixFramer
-from venuesim.protocols.session import ProtocolError, Refusal
 
 GOOD = message("D", 3, "11=O3|")
 LOST = message("D", 2, "11=O2|")

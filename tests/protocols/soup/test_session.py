@@ -6,7 +6,7 @@ from tests.protocols.otto.packed import accepted, ask, cancel, canceled, heard, 
 from tests.protocols.packing import venue
 from tests.protocols.sqf import packed as sqf
 from tests.support import login, soup, split_soup
-from venuesim.protocols.stream import SEGMENT
+from venuesim.protocols.exchange.stream import SEGMENT
 
 SECOND = 10**9
 # An OTTO port's day begins with three system events and eight series.
@@ -85,7 +85,7 @@ def test_a_second_login_is_refused_and_the_first_carries_on(harness):
     assert ask(first, order()) == [accepted(order(), 1)]
 
 
-def test_replay_across_shelved_segments_is_what_was_sent_live(harness):
+def test_replay_across_stored_segments_is_what_was_sent_live(harness):
     peer = harness.login("BROKO", sequence=1)
     peer.write(b"".join(soup(b"U" + cancel(str(n))) for n in range(2 * SEGMENT + 5)))
     live = peer.frames()
@@ -177,7 +177,7 @@ def test_debug_packets_are_ignored_but_for_our_own_clients_marker(harness):
 
 def test_a_shutdown_ends_the_session(harness):
     peer = harness.login("BROKO")
-    harness.switchboard.shut_down()
+    harness.acceptor.shut_down()
     assert (peer.data, peer.closed) == (b"\x00\x01Z", True)
 
 

@@ -1,0 +1,1 @@
+"""Messages as bytes and as text, which both ends of a port need."""

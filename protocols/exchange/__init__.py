@@ -1,0 +1,1 @@
+"""The exchange's side of a port: what every session, gateway and feed has."""

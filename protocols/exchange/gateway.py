@@ -1,0 +1,147 @@
+"""What every gateway has: a port, and the way from its messages to the engine and back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from mypy_extensions import mypyc_attr
+
+from venuesim.engine.commands import Kill
+from venuesim.engine.engine import Engine
+from venuesim.engine.events import Event, OrderEvent
+from venuesim.engine.members import Firm, Origin, Trader
+from venuesim.engine.notices import (
+    DayReached,
+    Halted,
+    Notice,
+    Rejected,
+    Resumed,
+    StrategyDefined,
+    firm_concerned,
+)
+from venuesim.engine.orders import SelfMatch
+from venuesim.engine.reasons import Why
+from venuesim.protocols.exchange.session import Session
+
+M = TypeVar("M")
+
+
+@dataclass
+class Port:
+    name: str
+    firm: Firm
+    # One for each of its badges, or a single one with no badge. A feed has none.
+    traders: list[Trader]
+    idle_limit: int
+    self_match: SelfMatch | None
+
+    def is_own_firm(self, id: str) -> bool:
+        return id == self.firm.id or any(id == trader.mnemonic for trader in self.traders)
+
+    def require_own_firm(self, id: str, code: object) -> None:
+        if not self.is_own_firm(id):
+            raise Invalid(code, f"{id[:32]!r} is not this port's firm")
+
+
+class Invalid(Exception):
+    """A request that the gateway itself refuses, with the code that its protocol has for that."""
+
+    def __init__(self, code: Any, text: str) -> None:
+        super().__init__(text)
+        self.code = code
+        self.why = Why("invalid request", "{}", text)
+
+
+def require(condition: object, code: object, text: str) -> None:
+    if not condition:
+        raise Invalid(code, text)
+
+
+def read_subscription(text: str, known: str, code: object) -> str:
+    """The letters that a request subscribes to. Raises Invalid with `code` for an unknown one."""
+    letters = text.replace(" ", "")
+    require(set(letters) <= set(known), code, "unknown subscription letter")
+    return letters
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Gateway(Generic[M]):
+    def __init__(self, publisher: Publisher, port: Port, session: Session[M]) -> None:
+        self.engine = publisher.engine
+        self.publisher = publisher
+        self.port = port
+        self.session = session
+
+    def handle(self, message: M) -> None:
+        """Turn a request into commands. Raises ProtocolError for one that has no rejection."""
+        raise NotImplementedError
+
+    def on_login(self) -> None:
+        pass
+
+    def on_disconnect(self) -> None:
+        """Called before anything that the disconnect causes is reported."""
+
+    def on_order(self, event: OrderEvent) -> None:
+        """Report what happened to one of this port's orders."""
+
+    def on_notice(self, notice: Notice) -> None:
+        """Report a notice about this port's firm, or about the whole market."""
+
+    def kill_option_orders(self, origin: Origin | None = None) -> None:
+        """What a kill request on OTTO or FIX covers. The firm's quotes and stock orders stay."""
+        self.engine.execute(Kill(self.port.firm.id, quotes=False, market="options"), origin)
+
+    def note_refusal(self, why: Why) -> None:
+        """Put a refusal that the engine never saw on the record too."""
+        self.engine.floor.notify(Rejected(self.port.traders[0], why))
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Reader:
+    """Something that sees every event: a feed, or the event log."""
+
+    def read(self, events: list[Event]) -> None:
+        raise NotImplementedError
+
+
+class Publisher:
+    """Finishes a command, and gives its events to the gateways and readers that they concern."""
+
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+        self.readers: list[Reader] = []
+        self._by_trader: dict[Trader, Gateway[Any]] = {}
+        self._by_firm: dict[Firm, list[Gateway[Any]]] = {}
+
+    def add(self, gateway: Gateway[Any]) -> None:
+        self._by_firm.setdefault(gateway.port.firm, []).append(gateway)
+        for trader in gateway.port.traders:
+            self._by_trader[trader] = gateway
+
+    def gateway_of(self, trader: Trader) -> Gateway[Any] | None:
+        return self._by_trader.get(trader)
+
+    def publish(self) -> None:
+        events = self.engine.finish()
+        if not events:
+            return
+        for event in events:
+            if isinstance(event, OrderEvent):
+                gateway = self._by_trader.get(event.order.trader)
+                if gateway is not None:
+                    gateway.on_order(event)
+            elif isinstance(event, Notice):
+                self._announce(event)
+        for reader in self.readers:
+            reader.read(events)
+
+    def _announce(self, notice: Notice) -> None:
+        if isinstance(notice, DayReached | Halted | Resumed | StrategyDefined):
+            gateways = [gateway for each in self._by_firm.values() for gateway in each]
+        else:
+            firm = firm_concerned(notice)
+            gateways = self._by_firm.get(firm, []) if firm else []
+        for gateway in gateways:
+            gateway.on_notice(notice)

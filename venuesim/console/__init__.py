@@ -1,1 +1,0 @@
-"""The operations console: a static page, and the snapshot that it polls."""

@@ -1,0 +1,254 @@
+"""Between connections and the venue: framing, logins, the journal, and the way back out.
+
+Like the venue it does no I/O and reads no clock. Unlike the venue, it sees passwords.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Final
+
+from mypy_extensions import mypyc_attr
+
+from venuesim.config.typed import to_plain
+from venuesim.core.connection import MAX_UNSENT, Connection, Writer
+from venuesim.core.control import Caller, parse_command
+from venuesim.core.faults import DROPPED
+from venuesim.core.inputs import (
+    AnyInput,
+    Beat,
+    Control,
+    Disconnect,
+    Login,
+    LoginRefused,
+    Received,
+    Restart,
+    Shutdown,
+    Tick,
+)
+from venuesim.core.pcap import Capture
+from venuesim.core.venue import Venue
+from venuesim.engine.commands import Fault
+from venuesim.engine.events import Event
+from venuesim.engine.units import SECOND, InputError
+from venuesim.protocols.codec.framer import ProtocolError, Refusal
+from venuesim.protocols.exchange.session import Delivery
+from venuesim.protocols.registry import FEEDS, LISTENERS
+
+LOGIN_TIMEOUT: Final = 30 * SECOND
+MAX_AWAITING_LOGIN: Final = 1000
+
+# Given each input that had an effect, with its times and what it sends, before any of that leaves.
+Recorder = Callable[[AnyInput, int, int, list[Delivery]], None]
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Clock:
+    """The time of each input. This one stands still until it is set."""
+
+    def __init__(self, wall: int) -> None:
+        self.fixed_wall = wall
+
+    def wall(self) -> int:
+        return self.fixed_wall
+
+    def now(self, venue_time: int) -> int:
+        """Venue time, given what the venue last made it."""
+        return venue_time
+
+
+class Acceptor:
+    def __init__(self, venue: Venue, clock: Clock, warn: Callable[[str, str], None]) -> None:
+        """`warn` is told of a peer and of what was wrong with it."""
+        self.venue = venue
+        self.clock = clock
+        self.recorder: Recorder | None = None
+        self.capture: Capture | None = None
+        # Called after each input, once it is recorded.
+        self.followers: list[Callable[[], None]] = []
+        self.connections: dict[str, Connection] = {}
+        self._warn = warn
+        self._passwords = {name: port.password for name, (_, port) in venue.config.ports().items()}
+        # Dicts as ordered sets.
+        self._awaiting_login: dict[Connection, None] = {}
+        self._delaying: dict[Connection, None] = {}
+
+    def connect(
+        self, protocol: str, writer: Writer, peer: tuple[str, int], listening: int
+    ) -> Connection:
+        """`listening` is the TCP port that `peer` connected to."""
+        framer = LISTENERS[protocol].FRAMER()
+        tap = self.capture.tap(writer, peer[1], listening) if self.capture else None
+        connection = Connection(
+            protocol, framer, tap or writer, f"{peer[0]}:{peer[1]}", self.clock.wall()
+        )
+        connection.tap = tap
+        self._awaiting_login[connection] = None
+        if len(self._awaiting_login) > MAX_AWAITING_LOGIN:
+            # The oldest goes, so that idle connections cannot lock a real client out.
+            oldest = next(iter(self._awaiting_login))
+            self.disconnect(oldest, f"over {MAX_AWAITING_LOGIN} connections have yet to log in")
+        return connection
+
+    def receive(self, connection: Connection, data: bytes) -> None:
+        if connection.closed:
+            return
+        if connection.tap is not None:
+            connection.tap.inbound(data)
+        framer = connection.framer
+        frames = framer.split(data)
+        while frames and not connection.port and not connection.closed:
+            self._login(connection, frames.pop(0))
+        if frames and not connection.closed:
+            self._apply(Received(connection.port, frames))
+        while framer.skipped:
+            self._warn(connection.port or connection.peer, f"ignored {framer.skipped.pop(0)}")
+        if framer.error:
+            self.disconnect(connection, f"protocol error: {framer.error}")
+
+    def disconnect(self, connection: Connection, reason: str) -> None:
+        if connection.closed:
+            return
+        if connection.port:
+            self._apply(Disconnect(connection.port, reason))
+        else:
+            self._warn(connection.peer, f"closed before a login: {reason}")
+            self._release(connection)
+            connection.writer.close()
+
+    def control(self, raw: object, caller: Caller) -> list[tuple[int, Event]]:
+        """Run a command in its JSON form, and give the events that it caused. Raises InputError."""
+        command = parse_command(raw)
+        caller.check(command, self.venue.engine)
+        if isinstance(command, Fault) and command.kind == "lose_packets":
+            # Checked here, since a journal holds no addresses and must replay without them.
+            feed = self.venue.ports.protocols.get(command.port.upper(), "")
+            if feed in FEEDS and not self.venue.config.mold.number(feed):
+                raise InputError(f"{command.port} is not sent over MoldUDP64; set mold.{feed}")
+        # Timers fire first, so that a refused command leaves nothing to record.
+        self.tick()
+        before = self.venue.log.last_id
+        self._apply(Control(to_plain(command)), self.venue.engine.now)
+        self._write_delayed()
+        return self.venue.log.since(before)
+
+    def tick(self) -> None:
+        self._apply(Tick())
+        self._write_delayed()
+
+    def beat(self, deaf_for: int = 0) -> None:
+        self._apply(Beat(deaf_for))
+        for connection in list(self._awaiting_login):
+            connection.opened += deaf_for
+            if self.clock.wall() - connection.opened >= LOGIN_TIMEOUT:
+                self.disconnect(connection, "no login in time")
+
+    def restart(self) -> None:
+        self._apply(Restart())
+
+    def shut_down(self) -> None:
+        self.venue.faults.connections.clear()
+        self._write_delayed()
+        self._apply(Shutdown())
+        for connection in list(self._awaiting_login):
+            self.disconnect(connection, "the venue shut down")
+
+    def _login(self, connection: Connection, frame: bytes) -> None:
+        try:
+            port = connection.framer.username(frame)
+        except ProtocolError as error:
+            self.disconnect(connection, str(error))
+            return
+        if port is None:
+            return
+        refusal = self._refusal(connection, port)
+        if refusal is None:
+            del self._awaiting_login[connection]
+            connection.port = port
+            self.connections[port] = connection
+            self._apply(Login(port, frame))
+            return
+        # An unknown name may be a password typed in the wrong place, so it is not recorded.
+        self._apply(LoginRefused(port if port in self._passwords else "?", refusal.value))
+        connection.writer.send(connection.framer.refuse(refusal))
+        self._release(connection)
+        connection.writer.close()
+
+    def _refusal(self, connection: Connection, port: str) -> Refusal | None:
+        wanted = self._passwords.get(port)
+        matches = connection.framer.was_given((wanted or "").encode()) or wanted is None
+        if not matches or self.venue.ports.protocols.get(port) != connection.protocol:
+            return Refusal.CREDENTIALS
+        faults = self.venue.faults.connections.get(port)
+        if faults is not None and faults.refuse_logins:
+            faults.refuse_logins -= 1
+            return Refusal.UNAVAILABLE
+        return Refusal.BUSY if port in self.connections else None
+
+    def _apply(self, input: AnyInput, now: int | None = None) -> None:
+        venue, wall = self.venue, self.clock.wall()
+        # The clock may hold the very TimeOfDay that it was set to; a journal takes a plain int.
+        now = int(self.clock.now(venue.engine.now) if now is None else now)
+        fired = venue.engine.timers.fired
+        deliveries = venue.apply(input, now, wall)
+        if self.recorder is not None and (
+            deliveries or fired != venue.engine.timers.fired or not _only_marks_time(input)
+        ):
+            self.recorder(input, now, wall, deliveries)
+        dropped = []
+        for delivery in deliveries:
+            # After a restart, a port can be hung up on that has no connection.
+            connection = self.connections.get(delivery.port)
+            if connection is not None and (reason := self._deliver(connection, delivery, wall)):
+                dropped.append((connection, reason))
+        for follower in self.followers:
+            follower()
+        for connection, reason in dropped:
+            self.disconnect(connection, reason)
+
+    def _deliver(self, connection: Connection, delivery: Delivery, wall: int) -> str | None:
+        """Gives the reason, if a fault has cut the connection."""
+        if delivery.closing:
+            self._release(connection)
+        faults = self.venue.faults.connections.get(connection.port)
+        delay = 0 if faults is None else faults.delay
+        if not (delay or connection.delayed):
+            return None if self._write(connection, delivery) else DROPPED
+        self._delaying[connection] = None
+        connection.delay(delivery, wall + delay)
+        if connection.delayed_bytes > MAX_UNSENT:
+            connection.cut()
+            return f"over {MAX_UNSENT >> 20} MiB was held back by an injected delay"
+        return None
+
+    def _write_delayed(self) -> None:
+        """What is due, and everything on a connection whose fault has been cleared."""
+        wall = self.clock.wall()
+        for connection in list(self._delaying):
+            cleared = connection.port not in self.venue.faults.connections
+            while connection.delayed and (cleared or connection.delayed[0][0] <= wall):
+                if not self._write(connection, connection.take_delayed()):
+                    self.disconnect(connection, DROPPED)
+            if not connection.delayed:
+                self._delaying.pop(connection, None)
+
+    def _write(self, connection: Connection, delivery: Delivery) -> bool:
+        faults = self.venue.faults.connections.get(connection.port)
+        if faults is None:
+            connection.write(delivery)
+        elif not connection.write_faultily(delivery, faults):
+            connection.cut()
+            return False
+        if delivery.closing:
+            connection.writer.close()
+        return True
+
+    def _release(self, connection: Connection) -> None:
+        connection.closed = True
+        self._awaiting_login.pop(connection, None)
+        if self.connections.get(connection.port) is connection:
+            del self.connections[connection.port]
+
+
+def _only_marks_time(input: AnyInput) -> bool:
+    return isinstance(input, Tick) or (isinstance(input, Beat) and not input.deaf_for)

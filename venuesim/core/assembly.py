@@ -1,0 +1,185 @@
+"""From a venue's settings to its engine: listings, members, and the hooks in their order."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from venuesim.config import schema
+from venuesim.config.schema import Config
+from venuesim.config.series import numbered_series
+from venuesim.engine.commands import SetMultiTrigger
+from venuesim.engine.controls import MarketControls
+from venuesim.engine.engine import Engine
+from venuesim.engine.hooks import Hook
+from venuesim.engine.instruments import ALL_PENNY, PENNY, STANDARD, STOCK, Instrument
+from venuesim.engine.listings import Listings
+from venuesim.engine.members import UNREACHABLE, Badge, Firm, Group, Limits, Trader
+from venuesim.flow.background import Background
+from venuesim.flow.stress import Stress
+from venuesim.protocols.declaration import Badges
+from venuesim.risk.anti_internalization import AntiInternalization
+from venuesim.risk.badge_requests import BadgeRequests
+from venuesim.risk.cancel_on_disconnect import CancelOnDisconnect
+from venuesim.risk.clearing import ClearingNotices
+from venuesim.risk.contract_limit import ContractLimit
+from venuesim.risk.daily_value import DailyValue
+from venuesim.risk.delta import DeltaThreshold
+from venuesim.risk.kill_switch import KillSwitch
+from venuesim.risk.limit_order import LimitOrderProtection
+from venuesim.risk.luld import Luld
+from venuesim.risk.market_access import AccessScope, MarketAccess
+from venuesim.risk.market_order import MarketOrderProtection
+from venuesim.risk.multi_trigger import MultiTrigger
+from venuesim.risk.order_price import OrderPriceProtection
+from venuesim.risk.peg import MarketMakerPeg
+from venuesim.risk.percentage import PercentageThreshold
+from venuesim.risk.settings import MultiTriggerSettings
+from venuesim.risk.vega import VegaThreshold
+from venuesim.risk.volume import VolumeThreshold
+from venuesim.risk.windows import FillWindows
+
+if TYPE_CHECKING:
+    from venuesim.config.reading import Setup
+
+_INCREMENTS = {"standard": STANDARD, "penny": PENNY, "all-penny": ALL_PENNY}
+
+
+def build_engine(config: Config) -> Engine:
+    close = config.clock.close if config.clock.schedule == "trading-day" else None
+    firms = [_firm(config, firm) for firm in config.firm]
+    return Engine(_listings(config), firms, int(config.clock.start), close, config.seed)
+
+
+def build_hooks(setup: Setup, engine: Engine, first: Sequence[Hook]) -> list[Hook]:
+    """`first` see each order before any rule does, and each fill before it can cause a purge."""
+    config = setup.config
+    windows = FillWindows()
+    scopes = _access_scopes(config, engine)
+    background = Background(config)
+    return [
+        windows,
+        *first,
+        # Before matching, those that reject come ahead of those that reprice.
+        *([MarketAccess(scopes)] if scopes else []),
+        OrderPriceProtection(),
+        LimitOrderProtection(config.lop),
+        MarketOrderProtection(),
+        AntiInternalization(),
+        # After matching, the first threshold to be crossed names the purge.
+        VolumeThreshold(windows),
+        PercentageThreshold(windows),
+        DeltaThreshold(windows),
+        VegaThreshold(windows),
+        ContractLimit(),
+        MultiTrigger(config.risk.max_window, _multi_triggers(config)),
+        *([DailyValue(scopes)] if scopes else []),
+        *setup.load_hooks(),
+        MarketMakerPeg(),
+        Luld(),
+        BadgeRequests(config.risk.max_window),
+        KillSwitch(),
+        CancelOnDisconnect(
+            {name for name, (_, port) in config.ports().items() if port.cancel_on_disconnect}
+        ),
+        ClearingNotices(),
+        # After LULD, so that orders which waited for a cross are released into the new bands.
+        MarketControls(),
+        background,
+        Stress(background),
+    ]
+
+
+def _listings(config: Config) -> Listings:
+    listings = Listings()
+    for id, stock in enumerate(config.stock, 1):
+        close = int(stock.previous_close)
+        listings.add_stock(
+            Instrument(id, stock.symbol, STOCK, tier=stock.tier, previous_close=close)
+        )
+    for option_class in config.option_class:
+        listings.add_class(option_class.underlying, option_class.allocation == "pro-rata")
+    for index, id, series in numbered_series(config):
+        option_class = config.option_class[index]
+        strike, call = int(series.strike), series.type == "call"
+        listings.add_option(
+            Instrument(
+                id,
+                option_class.underlying,
+                _INCREMENTS[option_class.increments],
+                expiry=series.expiry,
+                strike=strike,
+                call=call,
+                previous_close=int(series.previous_close or 0),
+            )
+        )
+    return listings
+
+
+def _firm(config: Config, entry: schema.Firm) -> Firm:
+    firm = Firm(entry.id, entry.clearing_firm or "", entry.notify_clearing)
+    defaults = Limits(int(config.risk.default_window), config.risk.default_percentage)
+    for each in entry.badge:
+        badge = Badge(each.id, firm, _limits(defaults, each))
+        for symbol, limits in each.underlying.items():
+            badge.class_limits[symbol.upper()] = _limits(badge.default_limits, limits)
+    for port in entry.port:
+        protocol = port.declaration()
+        if protocol.market is not None:
+            for id in port.badges or [""]:
+                Trader(
+                    firm,
+                    port.name,
+                    protocol.market,
+                    badge=firm.badges.get(id),
+                    account=port.account or "",
+                    mnemonic=port.mnemonic or "",
+                    quotes=protocol.badges is Badges.QUOTING,
+                    thresholds=protocol.badges is not Badges.ONE_UNCOUNTED,
+                )
+    for group in entry.group:
+        badges = [firm.badges[id] for id in dict.fromkeys(group.badges)]
+        traders = [
+            trader
+            for trader in firm.traders
+            if trader.badge in badges
+            or trader.port in group.ports
+            or trader.account in group.accounts
+            or trader.mnemonic in group.mnemonics
+        ]
+        firm.groups[group.id] = Group(group.id, badges, traders)
+    return firm
+
+
+def _limits(base: Limits, given: schema.ClassLimits) -> Limits:
+    values = {name: getattr(given, name) for name in schema.ClassLimits.__struct_fields__}
+    limits = replace(base, **{name: int(v) for name, v in values.items() if v is not None})
+    return replace(limits, percentage=min(limits.percentage, UNREACHABLE))
+
+
+def _multi_triggers(config: Config) -> list[SetMultiTrigger]:
+    settings = []
+    for firm in config.firm:
+        subjects: list[tuple[str | None, str | None, MultiTriggerSettings | None]] = []
+        subjects += [(badge.id, None, badge.multi_trigger) for badge in firm.badge]
+        subjects += [(None, group.id, group.multi_trigger) for group in firm.group]
+        for badge, group, trigger in subjects:
+            if trigger is not None:
+                settings.append(
+                    SetMultiTrigger(firm.id, badge, group, trigger.window, trigger.triggers)
+                )
+    return settings
+
+
+def _access_scopes(config: Config, engine: Engine) -> list[AccessScope]:
+    scopes = []
+    for entry in config.firm:
+        firm = engine.firms[entry.id]
+        if entry.access is not None:
+            scopes.append(AccessScope(firm.id, firm, firm.traders, entry.access))
+        for port in entry.port:
+            if port.access is not None:
+                traders = [trader for trader in firm.traders if trader.port == port.name]
+                scopes.append(AccessScope(port.name, firm, traders, port.access))
+    return scopes

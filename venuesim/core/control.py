@@ -1,0 +1,92 @@
+"""Control commands as users give them, and who may give which."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, get_args
+
+import msgspec
+
+from venuesim.config.typed import convert
+from venuesim.engine import commands
+from venuesim.engine.commands import AnyCommand, Command
+from venuesim.engine.engine import Engine
+from venuesim.engine.reasons import Category, Refused
+from venuesim.engine.units import InputError
+from venuesim.protocols.codec.text import look_up
+
+COMMANDS: dict[str, type[Command]] = {
+    str(kind.__struct_config__.tag): kind for kind in get_args(AnyCommand)
+}
+
+_ON_OWN_FIRM = (commands.Kill, commands.SetMultiTrigger)
+_ON_OWN_BADGE = (commands.Purge, commands.Reenter, commands.SetLimits, commands.Replenish)
+
+
+class Forbidden(InputError):
+    """A command that this caller may not give."""
+
+
+@dataclass(frozen=True)
+class Caller:
+    """A firm, or with none, exchange staff."""
+
+    firm: str | None = None
+
+    def sees(self, firm: str) -> bool:
+        return self.firm is None or self.firm == firm
+
+    def check(self, command: Command, engine: Engine) -> None:
+        if self.firm is None:
+            return
+        if isinstance(command, _ON_OWN_FIRM):
+            if command.firm.upper() != self.firm:
+                raise Forbidden(f"{self.firm} may act only on its own firm")
+        elif isinstance(command, _ON_OWN_BADGE):
+            if command.badge.upper() not in engine.firms[self.firm].badges:
+                raise Forbidden(f"{command.badge} is not one of {self.firm}'s badges")
+        else:
+            raise Forbidden(f"{command.__struct_config__.tag} is for exchange staff")
+
+
+STAFF = Caller()
+
+
+def is_forbidden(error: InputError) -> bool:
+    """Whether it was refused for who asked, as opposed to what was asked."""
+    staff_blocks = (Category.KILLED, Category.MULTI_TRIGGER, Category.EXPOSURE)
+    blocked = isinstance(error, Refused) and error.rejection.category in staff_blocks
+    return blocked or isinstance(error, Forbidden)
+
+
+def parse_command(raw: object) -> Command:
+    """From its JSON form. Raises InputError."""
+    if not isinstance(raw, dict) or not isinstance(raw.get("type"), str):
+        raise InputError('a command is an object with a "type", such as "set_clock"')
+    return convert(raw, _command_type(raw["type"]))
+
+
+def command_from_words(words: list[str]) -> dict[str, Any]:
+    """The JSON form of `kill MAKE badges=MM1,MM2`. Leading values may leave out their names."""
+    if not words:
+        raise InputError(f"name a command: {', '.join(COMMANDS)}")
+    kind = _command_type(words[0])
+    fields = {field.name: field for field in msgspec.structs.fields(kind)}
+    raw: dict[str, Any] = {"type": kind.__struct_config__.tag}
+    unnamed = iter(fields)
+    for word in words[1:]:
+        name, equals, value = word.partition("=")
+        if not equals:
+            name, value = next((each for each in unnamed if each not in raw), ""), word
+        name = name.lower().replace("-", "_")
+        if not name or name in raw:
+            raise InputError(f"{word!r} is one value too many")
+        if name in fields and fields[name].type == list[str]:
+            raw[name] = value.split(",")
+        else:
+            raw[name] = None if value.lower() in ("none", "null") else value
+    return raw
+
+
+def _command_type(name: str) -> type[Command]:
+    return look_up("command", name.lower().replace("-", "_"), COMMANDS)

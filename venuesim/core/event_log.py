@@ -1,0 +1,106 @@
+"""The recent events, numbered, for the API, the console and scenarios to read."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from typing import Final
+
+from venuesim.engine import notices
+from venuesim.engine.book import Book
+from venuesim.engine.events import MAKER, Displayed, Event, Executed, Role, TopChanged
+from venuesim.engine.instruments import BUY
+from venuesim.engine.notices import Notice
+from venuesim.protocols.exchange.gateway import Reader
+
+# Few enough that what they keep alive stays in the processor's cache.
+MAX_EVENTS: Final = 10_000
+# Purges, kills and the like are kept apart, so that a flood of orders cannot push them out.
+MAX_NOTICES: Final = 20_000
+MAX_TRADES: Final = 20
+MAX_TAPE: Final = 500
+MAX_REJECTIONS: Final = 500
+
+# The notices that can come as thick as orders do, or once for every series.
+_ROUTINE: Final = (
+    notices.Rejected,
+    notices.QuoteRemoved,
+    notices.AwayQuoted,
+    notices.AwayTraded,
+    notices.BandsSet,
+    notices.Crossed,
+    notices.StrategyDefined,
+    notices.Connected,
+    notices.Disconnected,
+)
+
+
+class EventLog(Reader):
+    def __init__(self) -> None:
+        self.last_id = 0
+        # The last trades, in each book and in the whole venue.
+        self.trades: dict[Book, deque[Executed]] = {}
+        self.tape: deque[Executed] = deque(maxlen=MAX_TAPE)
+        # For the console, which reads too few of the newest events to be sure of meeting these.
+        self.rejections: deque[tuple[int, Event]] = deque(maxlen=MAX_REJECTIONS)
+        # Called with each notice as it is published.
+        self.listeners: list[Callable[[Notice], None]] = []
+        # A ring: event number `id` is at `id % MAX_EVENTS`.
+        self._ring: list[Event] = [Event()] * MAX_EVENTS
+        self._notices: deque[tuple[int, Event]] = deque(maxlen=MAX_NOTICES)
+
+    def read(self, events: list[Event]) -> None:
+        for event in events:
+            # These two are only for the feeds.
+            if isinstance(event, (Displayed, TopChanged)):
+                continue
+            self.last_id += 1
+            self._ring[self.last_id % MAX_EVENTS] = event
+            if isinstance(event, Executed):
+                if _is_the_print(event):
+                    self._print(event)
+            elif isinstance(event, Notice):
+                self._note(event)
+
+    def since(self, after: int, most: int | None = None) -> list[tuple[int, Event]]:
+        """The events with ids above `after` that are still kept, oldest first.
+
+        `most` bounds the work: only that many of the newest events are given. Older notices that
+        were kept apart then make the list up to at most twice as many.
+        """
+        id = min(max(after, self.last_id - min(most or MAX_EVENTS, MAX_EVENTS)), self.last_id)
+        found = [(each, self._ring[each % MAX_EVENTS]) for each in range(self.last_id, id, -1)]
+        for entry in reversed(self._notices):
+            if entry[0] <= after or (most is not None and len(found) >= 2 * most):
+                break
+            if entry[0] <= id:
+                found.append(entry)
+        found.reverse()
+        return found
+
+    def _note(self, notice: Notice) -> None:
+        if isinstance(notice, notices.Rejected):
+            self.rejections.append((self.last_id, notice))
+        elif is_kept_apart(notice):
+            self._notices.append((self.last_id, notice))
+        for listener in self.listeners:
+            listener(notice)
+
+    def _print(self, fill: Executed) -> None:
+        trades = self.trades.get(fill.book)
+        if trades is None:
+            trades = self.trades[fill.book] = deque(maxlen=MAX_TRADES)
+        trades.append(fill)
+        self.tape.append(fill)
+
+
+def is_kept_apart(event: Event) -> bool:
+    if isinstance(event, notices.Alert):
+        # Anyone who can connect can have any number of logins refused.
+        return not event.staff_only
+    return isinstance(event, Notice) and not isinstance(event, _ROUTINE)
+
+
+def _is_the_print(fill: Executed) -> bool:
+    """Each trade has two fills. This picks one."""
+    return fill.role is MAKER or (fill.role is Role.CROSS and fill.side == BUY)

@@ -1,0 +1,174 @@
+"""The venue: a pure function from inputs and their times to bytes for each port, and events.
+
+The server, the scenario runner, crash recovery and the pytest fixture all drive this one object.
+"""
+
+from __future__ import annotations
+
+import traceback
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING, Any
+
+from venuesim.core.assembly import build_engine, build_hooks
+from venuesim.core.control import parse_command
+from venuesim.core.event_log import EventLog
+from venuesim.core.faults import Faults
+from venuesim.core.inputs import (
+    Beat,
+    Control,
+    Disconnect,
+    Input,
+    Login,
+    LoginRefused,
+    Received,
+    Restart,
+    Shutdown,
+)
+from venuesim.core.ports import Ports
+from venuesim.engine.commands import Command, SetClock
+from venuesim.engine.hooks import Hook
+from venuesim.engine.notices import Alert, Connected, Disconnected
+from venuesim.engine.reasons import Why
+from venuesim.engine.units import InputError, format_time
+from venuesim.protocols.codec.framer import ProtocolError
+from venuesim.protocols.exchange.gateway import Gateway, Publisher
+from venuesim.protocols.exchange.session import Delivery, Session, SessionContext
+from venuesim.protocols.exchange.stream import StreamStore
+
+if TYPE_CHECKING:
+    from venuesim.config.reading import Setup
+
+
+class Venue:
+    def __init__(
+        self,
+        setup: Setup,
+        store: StreamStore | None = None,
+        observers: Sequence[Hook] = (),
+        feeds: Collection[str] = (),
+    ) -> None:
+        """`observers` are hooks that run ahead of the rules; `feeds` are built even if unread."""
+        self.setup = setup
+        self.config = setup.config
+        self.engine = build_engine(setup.config)
+        self.log = EventLog()
+        self._context = SessionContext(store or StreamStore())
+        self._publisher = Publisher(self.engine)
+        self._publisher.readers.append(self.log)
+        self.ports = Ports(setup.config, self._publisher, self._context, set(feeds))
+        self.faults = Faults(self.ports)
+        # The ports that are logged in, in the order they did.
+        self.online: dict[str, Gateway[Any]] = {}
+        self.engine.start(build_hooks(setup, self.engine, [*observers, self.faults]))
+        self._publisher.publish()
+
+    def apply(self, input: Input, now: int, wall: int) -> list[Delivery]:
+        """`now` is venue time and `wall` real time. A refused command raises InputError."""
+        self._context.wall = wall
+        self._advance(now)
+        if isinstance(input, Received):
+            self._receive(self.ports.gateways[input.port], input.frames)
+        elif isinstance(input, Control):
+            self._control(parse_command(input.command))
+        else:
+            self._on_connections(input)
+        self._publisher.publish()
+        self._notice_hang_ups()
+        deliveries = [outbox.take() for outbox in self._context.waiting]
+        self._context.waiting = []
+        return deliveries
+
+    def _receive(self, gateway: Gateway[Any], frames: list[bytes]) -> None:
+        """The whole path. Each message runs to its end before the next is looked at."""
+        session = gateway.session
+        session.last_heard = self._context.wall
+        try:
+            for frame in frames:
+                if not session.online:
+                    return
+                message = session.receive(frame)  # sequence and session rules
+                if message is None:
+                    message = session.held()
+                while message is not None:
+                    gateway.handle(message)  # a command: before-hooks, then matching
+                    self._publisher.publish()  # after-hooks, then events to ports and feeds
+                    message = session.held()
+        except Exception as error:
+            self._hang_up_for(error, session)
+
+    def _hang_up_for(self, error: Exception, session: Session[Any]) -> None:
+        if isinstance(error, OSError | MemoryError):
+            # The machine's fault, which a recovery would not repeat. The venue must stop.
+            raise error
+        if isinstance(error, ProtocolError):
+            session.hang_up(f"protocol error: {error}")
+        else:
+            # Our own fault. It costs this client its connection, and the others nothing.
+            self._alert(Why("internal error", "{}", traceback.format_exc()))
+            session.hang_up("internal error")
+
+    def _advance(self, now: int) -> None:
+        engine = self.engine
+        while engine.timers.next_due <= now:
+            engine.fire_next_timer()
+            self._publisher.publish()
+        engine.floor.now = max(engine.floor.now, now)
+
+    def _control(self, command: Command) -> None:
+        if not isinstance(command, SetClock):
+            self.engine.execute(command)
+        elif command.time < self.engine.now:
+            raise InputError(f"the clock never goes back; it is {format_time(self.engine.now)}")
+        else:
+            self._advance(int(command.time))
+
+    def _on_connections(self, input: Input) -> None:
+        """A Tick asks for nothing more: the clock has already moved."""
+        if isinstance(input, Login):
+            self._login(self.ports.gateways[input.port], input.frame)
+        elif isinstance(input, LoginRefused):
+            self._alert(Why("login refused", "{}: {}", input.port, input.reason))
+        elif isinstance(input, Disconnect):
+            if input.port in self.online:
+                self.online[input.port].session.hang_up(input.reason)
+        elif isinstance(input, Beat):
+            for gateway in self.online.values():
+                session = gateway.session
+                session.last_heard = min(session.last_heard + input.deaf_for, self._context.wall)
+                session.tick()
+        elif isinstance(input, Shutdown):
+            for gateway in self.online.values():
+                gateway.session.end()
+                gateway.session.hang_up("the venue shut down")
+        elif isinstance(input, Restart):
+            for gateway in self.online.values():
+                gateway.session.hang_up("lost when the server stopped")
+            for port in self.ports.gateways:
+                self.faults.clear(port)
+
+    def _login(self, gateway: Gateway[Any], frame: bytes) -> None:
+        session, port = gateway.session, gateway.port
+        session.last_heard = self._context.wall
+        try:
+            session.login(frame)
+        except Exception as error:
+            self._hang_up_for(error, session)
+        if session.online:
+            self.online[port.name] = gateway
+            self.engine.floor.notify(Connected(port.firm, port.name))
+            gateway.on_login()
+        else:
+            self._alert(Why("login refused", "{}: {}", port.name, session.outbox.closing))
+
+    def _notice_hang_ups(self) -> None:
+        # The list grows as cancels on disconnect reach other ports.
+        for outbox in self._context.waiting:
+            if outbox.closing and outbox.port in self.online:
+                gateway = self.online.pop(outbox.port)
+                gateway.on_disconnect()
+                port = gateway.port
+                self.engine.floor.notify(Disconnected(port.firm, port.name, outbox.closing))
+                self._publisher.publish()
+
+    def _alert(self, why: Why) -> None:
+        self.engine.floor.notify(Alert(why, staff_only=True))

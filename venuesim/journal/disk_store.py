@@ -1,0 +1,28 @@
+"""Old stream data on disk, so that a day-long run does not fill memory."""
+
+import tempfile
+from array import array
+
+from venuesim.protocols.exchange.stream import StreamStore
+
+
+class DiskStore(StreamStore):
+    """A temporary file, which vanishes with the process. A journal can rebuild it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._file = tempfile.TemporaryFile(prefix="venuesim-")  # noqa: SIM115
+        self._ends = array("q", [0])
+
+    def put(self, blob: bytes) -> int:
+        self._file.seek(self._ends[-1])
+        self._file.write(blob)
+        self._ends.append(self._ends[-1] + len(blob))
+        return len(self._ends) - 2
+
+    def get(self, handle: int) -> bytes:
+        self._file.seek(self._ends[handle])
+        return self._file.read(self._ends[handle + 1] - self._ends[handle])
+
+    def close(self) -> None:
+        self._file.close()

@@ -1,0 +1,1 @@
+"""The venue's state and events as JSON."""

@@ -1,0 +1,230 @@
+"""Events as JSON, each as far as the caller may see. The arithmetic is spelled out only here."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from venuesim.core.control import Caller
+from venuesim.engine import events, notices
+from venuesim.engine.book import Book
+from venuesim.engine.events import Event
+from venuesim.engine.instruments import BUY
+from venuesim.engine.members import Trader
+from venuesim.engine.orders import Order, Quote
+from venuesim.engine.reasons import Cause, Why
+from venuesim.engine.units import format_price, format_time
+from venuesim.flow.background import BACKGROUND
+from venuesim.views.state import Json, block_view, limits_view, price_or_none
+
+_BLOCK_TYPES = {Cause.MULTI_TRIGGER: "multi_trigger", Cause.DISABLED: "disabled"}
+
+_ORDER = "firm port badge instrument order client_id side"
+_QUOTE = "firm port badge instrument bid bid_size ask ask_size"
+_CLASS = "firm badge underlying"
+_BLOCK = "firm cause badges ports underlying since rule why lifted_by remedy"
+
+# Each type of event, with every field that it can have.
+EVENT_FIELDS = {
+    kind: ["id", "time", "type", *names.split()]
+    for kind, names in {
+        "accepted": f"{_ORDER} price size",
+        "replaced": f"{_ORDER} price size",
+        "executed": f"{_ORDER} price size role match",
+        "canceled": f"{_ORDER} size reason rule why",
+        "repriced": f"{_ORDER} price rule why",
+        "refreshed": f"{_ORDER} size",
+        "elected": _ORDER,
+        "quoted": _QUOTE,
+        "rejected": f"{_ORDER} {_QUOTE} price size rule why",
+        "quote_removed": "firm badge instrument rule why",
+        "purged": f"{_CLASS} cause rule why",
+        "reentered": f"{_CLASS} by",
+        "limits_set": f"{_CLASS} window percentage volume delta vega contract_limit",
+        "replenished": f"{_CLASS} counter",
+        "killed": _BLOCK,
+        "multi_trigger": _BLOCK,
+        "disabled": _BLOCK,
+        "block_lifted": "firm cause badges ports rule why",
+        "clearing_notice": "clearing_firm firm rule why",
+        "alert": "firm rule why",
+        "connected": "firm port",
+        "disconnected": "firm port reason",
+        "day": "milestone",
+        "halted": "symbol rule why",
+        "paused": "symbol rule why",
+        "resumed": "symbol",
+        "crossed": "instrument cross price size",
+        "bands": "instrument lower upper rule why",
+        "away_quote": "instrument bid ask",
+        "away_trade": "instrument price size",
+        "strategy_defined": "instrument instrument_id",
+    }.items()
+}
+
+
+def event_views(entries: Iterable[tuple[int, Event]], caller: Caller) -> Iterator[Json]:
+    for id, event in entries:
+        if is_visible(event, caller):
+            yield {"id": id, **event_view(event)}
+
+
+def is_visible(event: Event, caller: Caller) -> bool:
+    """What only feeds need is left out, and so are the background flow's own orders."""
+    if isinstance(event, events.OrderEvent):
+        firm = event.order.trader.firm
+    elif isinstance(event, events.Quoted):
+        firm = event.quote.trader.firm
+    elif not isinstance(event, notices.Notice):
+        return False
+    elif isinstance(event, notices.ClearingNotice):
+        return caller.sees(event.clearing_firm)
+    elif concerned := notices.firm_concerned(event):
+        firm = concerned
+    else:
+        return caller.firm is None or not (isinstance(event, notices.Alert) and event.staff_only)
+    return firm.id != BACKGROUND and caller.sees(firm.id)
+
+
+def event_view(event: Event) -> Json:
+    if isinstance(event, events.OrderEvent):
+        kind, details = type(event).__name__.lower(), _order(event.order) | _order_event(event)
+    elif isinstance(event, events.Quoted):
+        kind, details = "quoted", _quote(event.quote)
+    else:
+        kind, details = _firm_notice(event) or _market_notice(event)
+    why: Why | None = getattr(event, "why", None)
+    reason = {"rule": why.rule, "why": str(why)} if why else {}
+    return {"time": format_time(event.time), "type": kind, **details, **reason}
+
+
+def _trader(trader: Trader) -> Json:
+    badge = {"badge": trader.badge.id} if trader.badge else {}
+    return {"firm": trader.firm.id, "port": trader.port, **badge}
+
+
+def _order(order: Order) -> Json:
+    name = order.client_id
+    if isinstance(name, bytes):
+        name = name.decode("latin-1").rstrip()
+    return {
+        **_trader(order.trader),
+        "instrument": order.symbol,
+        "order": order.id or None,
+        "client_id": None if name is None else str(name),
+        "side": "buy" if order.side == BUY else "sell",
+    }
+
+
+def _order_price(order: Order, price: int) -> str | None:
+    return None if order.terms.market else format_price(price)
+
+
+def _quote(quote: Quote) -> Json:
+    return {
+        **_trader(quote.trader),
+        "instrument": quote.book.instrument.symbol,
+        "bid": format_price(quote.bid),
+        "bid_size": quote.bid_size,
+        "ask": format_price(quote.ask),
+        "ask_size": quote.ask_size,
+    }
+
+
+def _order_event(event: events.OrderEvent) -> Json:
+    if isinstance(event, events.Accepted | events.Replaced):
+        return {"price": _order_price(event.order, event.price), "size": event.open}
+    if isinstance(event, events.Executed):
+        return {
+            "instrument": event.book.instrument.symbol,
+            "side": "buy" if event.side == BUY else "sell",
+            "price": format_price(event.price),
+            "size": event.quantity,
+            "role": event.role.name.lower(),
+            "match": event.match,
+        }
+    if isinstance(event, events.Canceled):
+        return {"size": event.quantity, "reason": event.reason.name.lower()}
+    if isinstance(event, events.Repriced):
+        return {"price": format_price(event.price)}
+    return {"size": event.shown} if isinstance(event, events.Refreshed) else {}
+
+
+def _firm_notice(notice: Event) -> tuple[str, Json] | None:
+    if isinstance(notice, notices.Rejected):
+        request = notice.request
+        if isinstance(request, Order):
+            terms = {"price": _order_price(request, request.limit), "size": request.quantity}
+            return "rejected", _order(request) | terms
+        return "rejected", _quote(request) if request else _trader(notice.trader)
+    if isinstance(notice, notices.QuoteRemoved):
+        owner = {"firm": notice.badge.firm.id, "badge": notice.badge.id}
+        return "quote_removed", owner | {"instrument": notice.book.instrument.symbol}
+    if isinstance(
+        notice, notices.Purged | notices.Reentered | notices.LimitsSet | notices.Replenished
+    ):
+        return _badge_notice(notice)
+    if isinstance(notice, notices.Blocked):
+        return _BLOCK_TYPES.get(notice.block.cause, "killed"), block_view(notice.block)
+    if isinstance(notice, notices.Unblocked):
+        lifted = block_view(notice.block)
+        why = Why("re-entry", "lifted {}", notice.block.why)
+        kept = {key: lifted[key] for key in ("firm", "cause", "badges", "ports")}
+        return "block_lifted", kept | {"rule": why.rule, "why": str(why)}
+    if isinstance(notice, notices.ClearingNotice):
+        return "clearing_notice", {"clearing_firm": notice.clearing_firm, "firm": notice.firm.id}
+    if isinstance(notice, notices.Connected):
+        return "connected", {"firm": notice.firm.id, "port": notice.port}
+    if isinstance(notice, notices.Disconnected):
+        return "disconnected", {
+            "firm": notice.firm.id,
+            "port": notice.port,
+            "reason": notice.reason,
+        }
+    if isinstance(notice, notices.Alert):
+        return "alert", {"firm": notice.firm.id} if notice.firm else {}
+    return None
+
+
+def _badge_notice(
+    notice: notices.Purged | notices.Reentered | notices.LimitsSet | notices.Replenished,
+) -> tuple[str, Json]:
+    view: Json = {
+        "firm": notice.badge.firm.id,
+        "badge": notice.badge.id,
+        "underlying": notice.underlying.symbol,
+    }
+    if isinstance(notice, notices.Purged):
+        return "purged", view | {"cause": notice.cause.name.lower()}
+    if isinstance(notice, notices.Reentered):
+        return "reentered", view | {"by": "staff" if notice.by_staff else "firm"}
+    if isinstance(notice, notices.LimitsSet):
+        return "limits_set", view | limits_view(notice.limits)
+    return "replenished", view | {"counter": notice.counter}
+
+
+def _market_notice(notice: Event) -> tuple[str, Json]:
+    if isinstance(notice, notices.DayReached):
+        return "day", {"milestone": notice.milestone.name.lower()}
+    if isinstance(notice, notices.Halted):
+        return "paused" if notice.pause else "halted", {"symbol": notice.underlying.symbol}
+    if isinstance(notice, notices.Resumed):
+        return "resumed", {"symbol": notice.underlying.symbol}
+    if isinstance(notice, notices.Crossed):
+        cross, price = notice.cross.name.lower(), price_or_none(notice.price)
+        return "crossed", _in_book(notice.book, cross=cross, price=price, size=notice.quantity)
+    if isinstance(notice, notices.AwayQuoted):
+        bid, ask = price_or_none(notice.bid), price_or_none(notice.ask)
+        return "away_quote", _in_book(notice.book, bid=bid, ask=ask)
+    if isinstance(notice, notices.AwayTraded):
+        price = format_price(notice.price)
+        return "away_trade", _in_book(notice.book, price=price, size=notice.size)
+    if isinstance(notice, notices.BandsSet):
+        lower, upper = price_or_none(notice.lower), price_or_none(notice.upper)
+        return "bands", _in_book(notice.book, lower=lower, upper=upper)
+    if isinstance(notice, notices.StrategyDefined):
+        return "strategy_defined", _in_book(notice.book, instrument_id=notice.book.instrument.id)
+    raise TypeError(f"no view of {type(notice).__name__}")
+
+
+def _in_book(book: Book, **details: object) -> Json:
+    return {"instrument": book.instrument.symbol, **details}
