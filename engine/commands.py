@@ -158,8 +158,30 @@ class Shock(Command):
     percent: Percent | None = None
 
 
+class Fill(Command):
+    """Trade with a port's keenest resting orders or quotes, whatever they are."""
+
+    port: str
+    percent: Annotated[int, Meta(ge=1, le=100)] = 100
+    orders: Annotated[int, Meta(ge=1, le=1000)] = 1
+    pieces: Annotated[int, Meta(ge=1, le=1000)] = 1
+
+
+class Breach(Command):
+    """Trade with a market maker's port until a threshold purges it."""
+
+    port: str
+    multi_trigger: bool = False
+
+
+class CancelOrder(Command):
+    """Cancel a port's keenest resting order or quote, unasked."""
+
+    port: str
+
+
 class Fault(Command):
-    """Make one port's line misbehave."""
+    """Make one port's connection misbehave."""
 
     port: str
     kind: Literal[
@@ -169,6 +191,8 @@ class Fault(Command):
         "split_writes",
         "refuse_logins",
         "lose_replies",
+        "lose_requests",
+        "test_request",
         "reject_orders",
         "lose_packets",
         "clear",
@@ -196,5 +220,8 @@ AnyCommand = (
     | SetMultiTrigger
     | Burst
     | Shock
+    | Fill
+    | Breach
+    | CancelOrder
     | Fault
 )

@@ -157,10 +157,20 @@ class StrategyDefined(Notice):
     book: Book
 
 
+@dataclass(frozen=True)
+class Resumption:
+    """The message that a login asked to start from, if any; the one it got; how many were old."""
+
+    asked: int | None
+    granted: int
+    replayed: int
+
+
 @dataclass
 class Connected(Notice):
     firm: Firm
     port: str
+    resumption: Resumption = Resumption(None, 0, 0)
 
 
 @dataclass
@@ -179,6 +189,20 @@ class Alert(Notice):
     staff_only: bool = False
 
 
+@dataclass
+class Finding(Notice):
+    """Something in a client's conduct. A fault would hurt in production; a note may be a policy."""
+
+    firm: Firm
+    port: str
+    is_fault: bool
+    why: Why
+    harm: str
+    remedy: str
+    # The few messages that show it, as a transcript would.
+    messages: list[str]
+
+
 def firm_concerned(notice: Notice) -> Firm | None:
     """The firm whose private business this is, if it is anyone's."""
     if isinstance(notice, Rejected):
@@ -187,6 +211,6 @@ def firm_concerned(notice: Notice) -> Firm | None:
         return notice.badge.firm
     if isinstance(notice, Blocked | Unblocked):
         return notice.block.firm
-    if isinstance(notice, ClearingNotice | Connected | Disconnected | Alert):
+    if isinstance(notice, ClearingNotice | Connected | Disconnected | Alert | Finding):
         return notice.firm
     return None

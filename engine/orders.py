@@ -170,6 +170,13 @@ class Order:
     def symbol(self) -> str:
         return self.book.instrument.symbol
 
+    def client_name(self) -> str | None:
+        """`client_id` as text."""
+        name = self.client_id
+        if isinstance(name, bytes):
+            return name.decode("latin-1").rstrip()
+        return None if name is None else str(name)
+
     def least(self) -> int:
         """The smallest execution that it will take."""
         if self.terms.immediate and self.terms.time_in_force is TimeInForce.FOK:

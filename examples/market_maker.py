@@ -4,8 +4,11 @@
     python examples/market_maker.py
     venuesim ctl burst QRS
 
-It joins the best prices that others show on the Top of Market feed. It keeps no position and
-hedges nothing: it is here to show the protocol, not to make money.
+It joins the best prices that others show on the Top of Market feed, and comes back when it is
+dropped. It hedges nothing: it is here to show the protocol, not to make money. It passes the
+drills:
+
+    venuesim drill --port MM3Q -- python examples/market_maker.py
 """
 
 import argparse
@@ -13,8 +16,11 @@ import asyncio
 import contextlib
 import json
 import math
+import os
 import sys
 import time
+from collections import Counter
+from collections.abc import AsyncIterator
 from decimal import Decimal
 from pathlib import Path
 
@@ -24,6 +30,8 @@ SIZE = 20
 THRESHOLDS = {"interval": 1000, "percentage": 250, "volume": 3 * SIZE}
 # Seconds between looks at the market: time enough for the feed to show our own last quotes.
 PACE = 0.2
+# Seconds between tries to log in again.
+RETRY = 0.5
 # Increments under $3, and from $3 up, by the directory's code.
 TICKS = {"E": ("0.01", "0.01"), "P": ("0.01", "0.05"), "S": ("0.05", "0.10")}
 MAX_QUOTES = 200
@@ -86,6 +94,7 @@ class MarketMaker:
         self.wait = wait
         self.badge = ""
         self.series: dict[int, Series] = {}
+        self.positions: Counter[int] = Counter()
         # None while quoting. After a purge, when to re-enter: never, if that is up to staff.
         self.reenter_at: float | None = None
 
@@ -128,7 +137,7 @@ class MarketMaker:
             raise Refused(f"thresholds refused: {self.venue.describe(reply)}")
 
     async def watch(self) -> None:
-        async for message in self.feed:
+        async for message in all_day(self.feed):
             self.on_market(message)
         say("the feed has ended")
 
@@ -148,38 +157,45 @@ class MarketMaker:
         while True:
             for series in self.series.values():
                 series.reprice()
-            if self.reenter_at is None:
-                quotes = [series.quote() for series in self.series.values() if not series.fresh]
-                for start in range(0, len(quotes), MAX_QUOTES):
-                    block = tuple(quotes[start : start + MAX_QUOTES])
-                    self.venue.send(sqf.QuoteBlock(badge=self.badge, quotes=block))
-            elif time.monotonic() >= self.reenter_at:
-                self.reenter_at = math.inf
-                self.venue.send(sqf.ReentryRequest(badge=self.badge, underlying=self.underlying))
+            # While the line is down, what is not sent now is sent once it is back.
+            with contextlib.suppress(ConnectionError):
+                self.send_what_is_due()
             await asyncio.sleep(PACE)
 
+    def send_what_is_due(self) -> None:
+        if self.reenter_at is None:
+            quotes = [series.quote() for series in self.series.values() if not series.fresh]
+            for start in range(0, len(quotes), MAX_QUOTES):
+                block = tuple(quotes[start : start + MAX_QUOTES])
+                self.venue.send(sqf.QuoteBlock(badge=self.badge, quotes=block))
+        elif time.monotonic() >= self.reenter_at:
+            self.reenter_at = math.inf
+            self.venue.send(sqf.ReentryRequest(badge=self.badge, underlying=self.underlying))
+
     async def listen(self) -> None:
-        async for message in self.venue:
+        async for message in all_day(self.venue):
             # A port can serve other badges and classes too.
             if getattr(message, "badge", self.badge) != self.badge:
                 continue
             if getattr(message, "underlying", self.underlying) != self.underlying:
                 continue
             match message:
+                case None:
+                    # Any purge that still stands is announced again after the login.
+                    self.quote_afresh()
                 case sqf.QuoteExecution(instrument=id) if id in self.series:
                     verb = "bought" if message.side == "B" else "sold"
                     name, price = self.series[id].name, message.price
                     say(f"filled: {verb} {message.contracts} {name} at {price:.2f}")
                     self.series[id].fresh = False
+                    self.book(id, message.contracts if verb == "bought" else -message.contracts)
                 case sqf.InstrumentPurge(instrument=id) if id in self.series:
                     say(f"quote removed in {self.series[id].name}; waiting for a new price")
                 case sqf.UnderlyingPurge(reason=reason):
                     self.stand_down(f"purged: {PURGES[reason]}", reason in PURGES_THAT_STAFF_LIFT)
                 case sqf.Reentry(scope=scope):
                     say("staff allowed re-entry" if scope == BY_STAFF else "re-entered")
-                    self.reenter_at = None
-                    for series in self.series.values():
-                        series.fresh = False
+                    self.quote_afresh()
                 case sqf.QuoteReply() if message.matters():
                     statuses = {quote.status for quote in message.quotes}
                     if CLOSED in statuses:
@@ -192,6 +208,16 @@ class MarketMaker:
                     break
         say("the venue is closed")
 
+    def book(self, series: int, contracts: int) -> None:
+        self.positions[series] += contracts
+        if path := os.environ.get("VENUESIM_POSITIONS"):
+            Path(path).write_text(json.dumps(self.positions))
+
+    def quote_afresh(self) -> None:
+        self.reenter_at = None
+        for series in self.series.values():
+            series.fresh = False
+
     def stand_down(self, why: str, staff: bool) -> None:
         say(f"{why}; " + ("waiting for staff" if staff else f"re-entering in {self.wait:g}s"))
         self.reenter_at = math.inf if staff else time.monotonic() + self.wait
@@ -199,6 +225,26 @@ class MarketMaker:
 
 class Refused(Exception):
     pass
+
+
+async def all_day(client: SqfClient | TopClient) -> AsyncIterator[object]:
+    """Every message, across connections, with a None after each new login."""
+    while True:
+        try:
+            yield await client.receive(timeout=None)
+        except ConnectionError as error:
+            if str(error) == "end of session":
+                return
+            say(f"dropped: {error}")
+            await log_in_again(client)
+            yield None
+
+
+async def log_in_again(client: SqfClient | TopClient) -> None:
+    while True:
+        await asyncio.sleep(RETRY)
+        with contextlib.suppress(OSError):
+            return await client.reconnect()
 
 
 def say(text: str) -> None:
@@ -231,6 +277,13 @@ def main() -> None:
     parser.add_argument("--password", default="demo", help="for both logins")
     parser.add_argument("--underlying", default="QRS", help="the class to quote")
     parser.add_argument("--wait", type=float, default=2, help="seconds to stay out after a purge")
+    # A drill says where to connect in these.
+    told = {"ready_file": "READY_FILE", "name": "USERNAME", "password": "PASSWORD"}
+    parser.set_defaults(
+        **{option: os.environ[f"VENUESIM_{name}"] for option, name in told.items()}
+        if "VENUESIM_READY_FILE" in os.environ
+        else {}
+    )
     try:
         with contextlib.suppress(KeyboardInterrupt):
             asyncio.run(trade(parser.parse_args()))

@@ -67,6 +67,10 @@ class Protocol(ABC):
     market: Market | None = None
     badges: Badges = Badges.NONE
     verbs: type[Verbs] = Verbs
+    # The fields that together are an order's id.
+    order_id: tuple[str, ...] = ()
+    # Whether a client is told when a kill begins and ends. If not, it can only try an order.
+    announces_kills: bool = False
     # For market data: what writes the stream, and the UDP port for MoldUDP64 re-requests.
     feed: type[Feed] | None = None
     request_port: int = 0

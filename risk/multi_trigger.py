@@ -16,7 +16,7 @@ from venuesim.engine.listings import unknown
 from venuesim.engine.members import Badge, Block
 from venuesim.engine.notices import Notice, Purged, Unblocked
 from venuesim.engine.reasons import Cause, Why
-from venuesim.engine.units import InputError, format_time
+from venuesim.engine.units import Duration, InputError, format_time
 from venuesim.risk.settings import check_window
 
 
@@ -80,6 +80,14 @@ class MultiTrigger(Hook):
             # The purges that led here need no re-entry indicator of their own.
             for underlying in self.engine.listings.classes.values():
                 self.engine.blocks.clear_purges(badge, underlying)
+
+    def tighten(self, badge: Badge) -> None:
+        """Have the badge's next trigger reach its group's threshold, or else one of its own."""
+        watch = self._watches.get(badge)
+        setting = SetMultiTrigger(badge.firm.id, badge.id, None, Duration(self._window_cap), 1)
+        if watch is not None and (watch.subject, watch.badges) != (badge.id, [badge]):
+            setting.badge, setting.group = None, watch.subject
+        self._set(setting)
 
     def _set(self, command: SetMultiTrigger) -> None:
         watch = self._configure(command)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
-    from venuesim.serving.launch import RunningVenue
+    from venuesim.drill.fixture import FixtureVenue
 
 __all__ = ["venue"]
 
@@ -27,11 +27,11 @@ def pytest_configure(config: pytest.Config) -> None:
 @pytest.fixture
 def venue(
     request: pytest.FixtureRequest, tmp_path_factory: pytest.TempPathFactory
-) -> Iterator[RunningVenue]:
+) -> Iterator[FixtureVenue]:
     """A fresh exchange in its own process, on free ports, with a manual clock."""
     from venuesim.config.amendments import Amendment
     from venuesim.config.reading import load
-    from venuesim.serving.launch import RunningVenue
+    from venuesim.drill.fixture import FixtureVenue
 
     # The nearest mark comes last, so a test's own overrides its module's.
     marks = list(request.node.iter_markers("venue"))[::-1]
@@ -43,11 +43,9 @@ def venue(
     ]
     file = files[-1] if files else None
     config = load(file, [Amendment.parse(each, f"venue({each!r})") for each in settings]).config
-    arguments = ["--clock=manual", *(f"--set={each}" for each in settings)]
+    arguments = [f"--set={each}" for each in settings]
     arguments += [f"--config={file}"] if file else []
-    running = RunningVenue(
-        tmp_path_factory.mktemp("venue"), *arguments, token=config.control.staff_token
-    )
+    running = FixtureVenue(tmp_path_factory.mktemp("venue"), arguments, config.control.staff_token)
     yield running
     running.stop()
     # pytest shows this only for a test that failed.

@@ -5,6 +5,7 @@ Secrets stop here, so that frames can be journalled as they are.
 
 import hmac
 from enum import Enum
+from typing import ClassVar
 
 from mypy_extensions import mypyc_attr
 
@@ -23,6 +24,9 @@ class Refusal(Enum):
 
 @mypyc_attr(allow_interpreted_subclasses=True)
 class Framer:
+    # Whether either side can tell that a message was lost, without a new login.
+    SHOWS_GAPS: ClassVar[bool] = False
+
     def __init__(self) -> None:
         # Taken out of the last login frame.
         self.password = b""
@@ -46,8 +50,8 @@ class Framer:
         """Whether the last login frame held this password."""
         return hmac.compare_digest(password, self.password)
 
-    def shows_gaps(self) -> bool:
-        """Whether a client can tell that a reply was lost without logging in again."""
+    def is_numbered(self, packet: bytes) -> bool:
+        """Whether an outbound packet took a sequence number."""
         raise NotImplementedError
 
     def is_reply(self, packet: bytes) -> bool:

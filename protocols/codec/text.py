@@ -28,6 +28,8 @@ V = TypeVar("V")
 
 Fields = dict[str, str]
 
+_ALWAYS_SHOWN = ("quantity", "contracts", "leaves_qty", "scope")
+_NEVER_SHOWN = ("seconds", "nanoseconds", "timestamp", "transact_time", "firm", "locate")
 TAGS_USAGE = "tags 35=TYPE TAG=VALUE ..., on a FIX port"
 
 
@@ -42,8 +44,8 @@ class TextForm(ABC, Generic[M]):
         """The message's name, and every field in its one standard spelling."""
 
     @abstractmethod
-    def standardize(self, name: str, fields: Fields) -> Fields:
-        """A user's expectation of a reply, spelled as `show` would. Raises InputError."""
+    def standardize(self, name: str, fields: Fields, request: bool = False) -> Fields:
+        """An expected reply or request, spelled as `show` would. Raises InputError."""
 
     @abstractmethod
     def build(self, name: str, fields: Fields) -> M:
@@ -64,6 +66,20 @@ class TextForm(ABC, Generic[M]):
     def from_tags(self, words: list[str]) -> M:
         """Any message at all, from its `TAG=VALUE` words. Raises InputError."""
         raise InputError("tags is for FIX ports")
+
+
+def spell(name: str, fields: Fields) -> str:
+    return " ".join([name, *(f"{field}={quoted(value)}" for field, value in fields.items())])
+
+
+def brief(fields: Fields) -> Fields:
+    """Without the fields that say nothing: times, blanks, zeros and noes."""
+    return {
+        field: value
+        for field, value in fields.items()
+        if field in _ALWAYS_SHOWN
+        or (field not in _NEVER_SHOWN and value not in ("", "0", "0.00", "N"))
+    }
 
 
 def quoted(value: str) -> str:
@@ -110,8 +126,9 @@ class BinaryTextForm(TextForm[Message]):
                 fields |= {name: ",".join(row[name] for row in rows) for name in rows[0]}
         return shape.name, fields
 
-    def standardize(self, name: str, fields: Fields) -> Fields:
-        shape = look_up("reply", name, self._replies)
+    def standardize(self, name: str, fields: Fields, request: bool = False) -> Fields:
+        known = self._requests if request else self._replies
+        shape = look_up("request" if request else "reply", name, known)
         kinds = _kinds(shape)
         return {
             field: ",".join(kinds[field].show(value, self.catalog) for value in values)

@@ -22,6 +22,7 @@ from venuesim.engine.notices import (
 )
 from venuesim.engine.orders import SelfMatch
 from venuesim.engine.reasons import Why
+from venuesim.protocols.exchange.observations import IdRepeated, MalformedMessage
 from venuesim.protocols.exchange.session import Session
 
 M = TypeVar("M")
@@ -96,6 +97,12 @@ class Gateway(Generic[M]):
     def note_refusal(self, why: Why) -> None:
         """Put a refusal that the engine never saw on the record too."""
         self.engine.floor.notify(Rejected(self.port.traders[0], why))
+
+    def note_malformed(self, problem: str) -> None:
+        self.session.context.observe(MalformedMessage(self.port.name, problem))
+
+    def note_repeated_id(self, id: bytes) -> None:
+        self.session.context.observe(IdRepeated(self.port.name, id))
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)

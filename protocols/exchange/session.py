@@ -3,14 +3,24 @@
 A session is a pure function of its frames and of `SessionContext.wall`.
 """
 
-from collections.abc import Iterator
-from typing import Generic, TypeVar
+from collections.abc import Callable, Iterator
+from typing import Final, Generic, TypeVar
 
 from mypy_extensions import mypyc_attr
 
+from venuesim.engine.notices import Resumption
+from venuesim.protocols.exchange.observations import Observation
 from venuesim.protocols.exchange.stream import Stream, StreamStore
 
 M = TypeVar("M")
+
+# Why a connection ended, where it was nobody's fault.
+CLIENT_CLOSED: Final = "the client closed the connection"
+LOGGED_OUT: Final = "logged out"
+SHUT_DOWN: Final = "the venue shut down"
+
+# A session keeps this many of the day's first requests, and as many of the latest.
+_KEPT: Final = 1024
 
 
 class Backlog:
@@ -29,6 +39,7 @@ class SessionContext:
         # Nanoseconds since the Unix epoch at the current input.
         self.wall = 0
         self.waiting: list[Outbox] = []
+        self.observe: Callable[[Observation], None] = lambda observation: None
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -104,6 +115,37 @@ class Session(Generic[M]):
         self.last_heard = 0
         # An injected fault: no heartbeats are sent.
         self.stalled = False
+        # Where the last login picked up.
+        self.resumption = Resumption(None, 0, 0)
+        # The first message that was kept while nobody was connected, as of that login; or 0.
+        self.first_unsent = 0
+        # The frame being dealt with, or else the last that was.
+        self.frame = b""
+        self.heard = 0
+        self._kept: list[bytes] = []
+
+    def hear(self, frame: bytes) -> None:
+        """Keep a request as evidence. Every one comes this way, so it only stores a reference."""
+        self.frame = frame
+        if self.heard < 2 * _KEPT:
+            self._kept.append(frame)
+        else:
+            self._kept[_KEPT + self.heard % _KEPT] = frame
+        self.heard += 1
+
+    def requests_kept(self) -> list[bytes]:
+        """Oldest first. Unless there are `heard` of them, the middle of the day is missing."""
+        latest = self._kept[_KEPT:]
+        oldest = self.heard % _KEPT if len(latest) == _KEPT else 0
+        return self._kept[:_KEPT] + latest[oldest:] + latest[:oldest]
+
+    def agreed_silence(self) -> int | None:
+        """How long the client said at its login that it might stay silent, if it said."""
+        raise NotImplementedError
+
+    def send_test_request(self) -> None:
+        """Ask for a sign of life, on a session that has a way to."""
+        raise NotImplementedError
 
     def login(self, frame: bytes) -> None:
         """Answer a login with good credentials: go online, or else hang up."""

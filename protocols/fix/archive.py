@@ -35,6 +35,10 @@ class Archive:
             first = self._unsent.pop()[0]
         self._unsent.append((first, self.stream.next))
 
+    def first_unsent(self) -> int:
+        """0 if some connection has been given every message."""
+        return self._unsent[0][0] if self._unsent else 0
+
     def resend(self, first: int, stop: int, wall: int) -> Backlog:
         """The answer to a ResendRequest for `first` up to but not including `stop`."""
         self._unsent = [

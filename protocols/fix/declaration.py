@@ -27,6 +27,7 @@ class FixDialect(Protocol):
     gateway: type[FixGateway]
     # Its codes for TimeInForce.
     lives: type[Enum]
+    order_id: tuple[str, ...] = ("cl_ord_id",)
 
     def open_port(self, exchange: Exchange, port: Port) -> FixGateway:
         return self.gateway(exchange.publisher, port, exchange.context, exchange.date)
@@ -49,6 +50,7 @@ FIX_OPTIONS = FixDialect(
     badges=Badges.ONE_UNCOUNTED,
     gateway=OptionsGateway,
     lives=OptionLife,
+    announces_kills=True,
     verbs=FixOptionsVerbs,
 )
 

@@ -25,6 +25,8 @@ _SECRETS: Final = (Tag.PASSWORD, Tag.NEW_PASSWORD, Tag.RAW_DATA, MALFORMED)
 
 
 class FixFramer(Framer):
+    SHOWS_GAPS = True
+
     def __init__(self) -> None:
         super().__init__()
         self._buffer = bytearray()
@@ -45,7 +47,7 @@ class FixFramer(Framer):
             raise ProtocolError(f"the first message must be a Logon, not 35={message.type[:8]!r}")
         return message.get(Tag.SENDER_COMP_ID) or ""
 
-    def shows_gaps(self) -> bool:
+    def is_numbered(self, packet: bytes) -> bool:
         return True
 
     def is_reply(self, packet: bytes) -> bool:

@@ -25,7 +25,7 @@ from venuesim.protocols.fix.codes import (
     Status,
     reject_reason,
 )
-from venuesim.protocols.fix.message import FixMessage, format_timestamp
+from venuesim.protocols.fix.message import FixMessage, encode_fields, format_timestamp
 from venuesim.protocols.fix.reports import Body, Chain, Ticket, echo, rejected
 from venuesim.protocols.fix.session import FixSession
 from venuesim.protocols.fix.tags import (
@@ -97,6 +97,7 @@ class FixGateway(Gateway[FixMessage]):
             self._check_form(message)
             if self._is_repeat(message):
                 self.note_refusal(Why("duplicate", "id {!r} is used; dropped", _id(message)[:64]))
+                self.note_repeated_id(encode_fields([(Tag.CL_ORD_ID, _id(message))]))
             elif message.type in ON_ORDERS:
                 self._on_order_request(message)
             else:
@@ -109,6 +110,8 @@ class FixGateway(Gateway[FixMessage]):
             self.note_refusal(invalid.why)
             if isinstance(invalid.code, BusinessRejectReason):
                 self.fix.business_reject(message, invalid.code, str(invalid))
+                if invalid.code is BusinessRejectReason.CONDITIONAL_TAG_MISSING:
+                    self.note_malformed(str(invalid))
             else:
                 self._reject(message, invalid.code, str(invalid))
         except Refused as refused:

@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from typing import Final
 
+from venuesim.engine.notices import Resumption
+from venuesim.engine.timers import NEVER
 from venuesim.engine.units import SECOND, format_duration
-from venuesim.protocols.exchange.session import Session, SessionContext
+from venuesim.protocols.exchange import observations
+from venuesim.protocols.exchange.session import LOGGED_OUT, Session, SessionContext
 from venuesim.protocols.fix.archive import Archive
 from venuesim.protocols.fix.message import (
     BEGIN_STRING,
@@ -44,6 +47,8 @@ class FixSession(Session[FixMessage]):
         self._interval = 0
         # When the silence began that a TestRequest has already been sent for.
         self._tested_silence = -1
+        # The id of the last TestRequest, until a Heartbeat quotes it.
+        self._test_id = ""
 
     def send(self, type: str, fields: Sequence[Field]) -> None:
         """Send a message, or keep it for a client that is offline. Header fields must be first."""
@@ -64,6 +69,7 @@ class FixSession(Session[FixMessage]):
         if reason is not None:
             fields.append((Tag.SESSION_REJECT_REASON, str(reason)))
         self.send(MsgType.REJECT, [*fields, (Tag.TEXT, text)])
+        self.context.observe(observations.MalformedMessage(self._port, text))
 
     def business_reject(self, message: FixMessage, reason: BusinessRejectReason, text: str) -> None:
         """Answer with a BusinessMessageReject (35=j), which names the request if it has an id."""
@@ -92,6 +98,9 @@ class FixSession(Session[FixMessage]):
         if number is None:
             return None
         inbound = self._inbound
+        # An answer counts as it arrives: one that is early may be gap-filled over, unread.
+        if self._test_id and message.get(Tag.TEST_REQ_ID) == self._test_id:
+            self._test_id = ""
         try:
             check_origin(message, self._port, self._comp_id, self.context.wall)
         except Malformed as fault:
@@ -130,14 +139,23 @@ class FixSession(Session[FixMessage]):
         patience = self._interval * _PATIENCE // 100
         if silence >= 2 * patience:
             limit = format_duration(2 * patience)
+            self.context.observe(observations.TimedOut(self._port))
             self._log_out(f"Heartbeat timeout: nothing received for {limit}")
         elif self.stalled:
             return
         elif silence >= patience and self._tested_silence != self.last_heard:
             self._tested_silence = self.last_heard
-            self._write(MsgType.TEST_REQUEST, [(Tag.TEST_REQ_ID, format_timestamp(wall))])
+            self.send_test_request()
         elif wall - self.outbox.last_sent >= self._interval:
             self._write(MsgType.HEARTBEAT, [])
+
+    def send_test_request(self) -> None:
+        id = self._test_id = format_timestamp(self.context.wall)
+        self._write(MsgType.TEST_REQUEST, [(Tag.TEST_REQ_ID, id)])
+        self.context.observe(observations.TestRequested(self._port, lambda: self._test_id != id))
+
+    def agreed_silence(self) -> int:
+        return self._interval or NEVER
 
     def end(self) -> None:
         if self.online:
@@ -193,7 +211,9 @@ class FixSession(Session[FixMessage]):
         self.last_heard = self.context.wall
         self._interval = heartbeat_seconds * SECOND
         reply: list[Field] = [(Tag.ENCRYPT_METHOD, "0"), (Tag.HEART_BT_INT, str(heartbeat_seconds))]
+        self.first_unsent = self._archive.first_unsent()
         if not reset:
+            self.resumption = Resumption(None, self.next_sequence(), 0)
             self._write(MsgType.LOGON, reply)
             return
         old = self._archive
@@ -203,6 +223,7 @@ class FixSession(Session[FixMessage]):
         # The client can no longer ask for what it missed, and those may be fills.
         if missed := self._archive.take_over(old, self.context.wall):
             self.outbox.write_backlog(missed)
+        self.resumption = Resumption(1, 1, self.next_sequence() - 2)
 
     def _receive_early(self, frame: bytes, message: FixMessage, number: int) -> None:
         # If both sides waited for their own gap to be filled first, neither ever would be.
@@ -217,6 +238,10 @@ class FixSession(Session[FixMessage]):
         self._inbound.hold(number, frame, handled)
         if request := self._inbound.request(number, self.context.wall, ask_again):
             self._write(MsgType.RESEND_REQUEST, request)
+            inbound = self._inbound
+            self.context.observe(
+                observations.ResendRequested(self._port, lambda: inbound.expected >= number)
+            )
 
     def _receive_late(self, message: FixMessage, number: int) -> None:
         if message.get(Tag.POSS_DUP_FLAG) != "Y":
@@ -242,8 +267,11 @@ class FixSession(Session[FixMessage]):
         return None
 
     def _administer(self, message: FixMessage) -> None:
-        if message.type == MsgType.TEST_REQUEST and not self.stalled:
-            self._write(MsgType.HEARTBEAT, [(Tag.TEST_REQ_ID, message.get(Tag.TEST_REQ_ID) or "")])
+        if message.type == MsgType.TEST_REQUEST:
+            self.context.observe(observations.LinkTested(self._port))
+            if not self.stalled:
+                id = message.get(Tag.TEST_REQ_ID) or ""
+                self._write(MsgType.HEARTBEAT, [(Tag.TEST_REQ_ID, id)])
         elif message.type == MsgType.RESEND_REQUEST:
             self._resend(message)
         elif message.type == MsgType.SEQUENCE_RESET:
@@ -254,7 +282,7 @@ class FixSession(Session[FixMessage]):
             self._inbound.skip_to(number)
         elif message.type == MsgType.LOGOUT:
             self._write(MsgType.LOGOUT, [])
-            self.hang_up("the client logged out")
+            self.hang_up(f"the client {LOGGED_OUT}")
         elif message.type == MsgType.LOGON:
             raise Malformed(None, None, "The session is already logged on")
 
@@ -268,6 +296,7 @@ class FixSession(Session[FixMessage]):
         if 0 < last < first:
             text = f"EndSeqNo {last} is before BeginSeqNo {first}"
             raise Malformed(RejectReason.VALUE_INCORRECT, Tag.END_SEQ_NO, text)
+        self.context.observe(observations.GapNoticed(self._port, first))
         stop = min(last or newest, newest) + 1
         self.outbox.write_backlog(self._archive.resend(first, stop, self.context.wall))
 

@@ -96,8 +96,8 @@ class FixTextForm(TextForm[FixMessage]):
         name = _TYPE_NAMES.get(message.type, message.type)
         return name, {field: ",".join(values) for field, values in shown.items()}
 
-    def standardize(self, name: str, fields: Fields) -> Fields:
-        look_up("reply", name, _REPLIES)
+    def standardize(self, name: str, fields: Fields, request: bool = False) -> Fields:
+        look_up("request" if request else "reply", name, _REQUESTS if request else _REPLIES)
         return {
             _name(tag): ",".join(self._show(tag, value) for value in values)
             for tag, values in self._parse(fields).items()

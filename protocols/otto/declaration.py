@@ -17,5 +17,7 @@ OTTO = SoupOrderEntry(
     replies=messages.REPLIES,
     gateway=OttoGateway,
     opening=reference.opening,
+    order_id=("cl_ord_id",),
+    announces_kills=True,
     verbs=OttoVerbs,
 )

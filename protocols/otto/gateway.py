@@ -35,6 +35,7 @@ from venuesim.protocols.soup.session import SoupSession
 _INSTRUMENT_TYPES: Final = ("A", "O", "C", "S")
 # The firm, one product, and one instrument.
 _SCOPES: Final = ("F", "P", "I")
+_ID_SIZE: Final = 16
 
 
 class OttoGateway(Gateway[bytes]):
@@ -70,6 +71,8 @@ class OttoGateway(Gateway[bytes]):
         except Invalid as invalid:
             self.note_refusal(invalid.why)
             self._reject(message, invalid.code)
+            if invalid.code in (Code.BAD_MESSAGE_TYPE, Code.BAD_FORMAT):
+                self.note_malformed(str(invalid))
         except Refused as refused:
             self.note_refusal(refused.rejection.why)
             self._reject(message, reject_code(refused.rejection.category))
@@ -180,6 +183,8 @@ class OttoGateway(Gateway[bytes]):
 
     def _require_new(self, id: str) -> None:
         if not id or id in self._used_ids:
+            if id:
+                self.note_repeated_id(id.encode("latin-1").ljust(_ID_SIZE))
             raise Invalid(Code.BAD_ORDER_ID, f"cl_ord_id {id!r} is blank or used")
 
     def _remember(self, order: Order) -> None:

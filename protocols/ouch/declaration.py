@@ -15,6 +15,7 @@ OUCH50 = SoupOrderEntry(
     requests=v50.REQUESTS,
     replies=v50.REPLIES,
     gateway=Ouch50Gateway,
+    order_id=("user_ref", "user_ref_idx"),
     verbs=Ouch50Verbs,
 )
 
@@ -26,5 +27,6 @@ OUCH42 = SoupOrderEntry(
     requests=v42.REQUESTS,
     replies=v42.REPLIES,
     gateway=Ouch42Gateway,
+    order_id=("token",),
     verbs=Ouch42Verbs,
 )

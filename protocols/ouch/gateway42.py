@@ -76,11 +76,16 @@ class Ouch42Gateway(OuchGateway):
                 (tif, firm, display, capacity, iso, minimum, cross, customer)
             )
             self.enter(Ticket(token, side, symbol, price, instructions), shares)
+        else:
+            self.note_repeated_id(token)
 
     def _replace(self, message: bytes) -> None:
         _, previous, token, shares, price, tif, display, iso, minimum = _REPLACE.unpack(message)
         original = self.orders.get(previous)
-        if original is None or token in self._used:
+        if original is None:
+            return
+        if token in self._used:
+            self.note_repeated_id(token)
             return
         old: Ticket = original.ticket
         kept, customer = old.instructions, b"R" if old.instructions.retail else b" "

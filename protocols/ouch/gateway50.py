@@ -65,7 +65,9 @@ class Ouch50Gateway(OuchGateway):
         fields: tuple[Any, ...] = _READ_ENTER(message)
         _, number, side, size, symbol, price, tif, display, capacity, iso, cross, cl_ord_id = fields
         key = (tif, display, capacity, iso, cross, message[_ENTER_SIZE:])
-        instructions = self.known_instructions.get(key) or self._new_style(key, v50.ON_ENTER, None)
+        instructions = self.known_instructions.get(key) or self._new_instructions(
+            key, v50.ON_ENTER, None
+        )
         if number > self._highest[instructions.channel]:
             self._highest[instructions.channel] = number
             ticket = Ticket(
@@ -73,6 +75,8 @@ class Ouch50Gateway(OuchGateway):
             )
             ticket.cl_ord_id = cl_ord_id
             self.enter(ticket, size)
+        else:
+            self.note_repeated_id(number.to_bytes(4, "big"))
 
     def _replace(self, message: bytes) -> None:
         _require_size(message, _REPLACE.size)
@@ -82,7 +86,10 @@ class Ouch50Gateway(OuchGateway):
         options, _ = _read(v50.ON_REPLACE, appendage)
         channel = options.user_ref_idx or 0
         original = self.orders.get(channel << _CHANNEL_SHIFT | previous)
-        if original is None or number <= self._highest[channel]:
+        if original is None:
+            return
+        if number <= self._highest[channel]:
+            self.note_repeated_id(number.to_bytes(4, "big"))
             return
         old: Ticket = original.ticket
         carried = old.instructions.options
@@ -90,7 +97,7 @@ class Ouch50Gateway(OuchGateway):
             tif, display, old.instructions.capacity, iso, old.instructions.cross, appendage,
             carried.firm, carried.group_id, carried.customer_type,
         )  # fmt: skip
-        instructions = self.known_instructions.get(key) or self._new_style(
+        instructions = self.known_instructions.get(key) or self._new_instructions(
             key, v50.ON_REPLACE, carried
         )
         side = options.only_side.encode("latin-1") if options.only_side else old.side
@@ -101,7 +108,7 @@ class Ouch50Gateway(OuchGateway):
         if self.replace(original, ticket, size):
             self._highest[channel] = number
 
-    def _new_style(
+    def _new_instructions(
         self, key: tuple[Any, ...], form: Appendage, carried: Options | None
     ) -> Instructions:
         tif, display, capacity, iso, cross, appendage = key[:6]

@@ -41,7 +41,7 @@ class FeedGateway(Gateway[bytes]):
         feed, session = self._feed, self._soup
         others = [each for each in feed.subscribers if each.online and each is not session]
         feed.subscribers = [*others, session]
-        if session.replayed and (marker := feed.end_of_replay()):
+        if session.resumption.asked and (marker := feed.end_of_replay()):
             session.outbox.write(sequenced(marker))
 
     def handle(self, message: bytes) -> None:

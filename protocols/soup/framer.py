@@ -57,9 +57,8 @@ class SoupFramer(Framer):
     def was_given(self, password: bytes) -> bool:
         return hmac.compare_digest(password.upper(), self.password.upper())
 
-    def shows_gaps(self) -> bool:
-        """Nothing is numbered on the wire."""
-        return False
+    def is_numbered(self, packet: bytes) -> bool:
+        return packet[2:3] == b"S"
 
     def is_reply(self, packet: bytes) -> bool:
         return packet[2:3] in (b"S", b"U")

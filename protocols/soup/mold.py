@@ -17,6 +17,11 @@ def blocks(packets: list[bytes]) -> list[bytes]:
     return [(len(each) - 3).to_bytes(2, "big") + each[3:] for each in packets]
 
 
+def numbers_in(datagram: bytes) -> range:
+    _, first, count = _HEADER.unpack_from(datagram)
+    return range(first, first + count)
+
+
 class MoldPublisher:
     def __init__(self, session: str, stream: Stream) -> None:
         self._session = session.encode().ljust(10)

@@ -2,18 +2,21 @@
 
 from typing import Final
 
+from venuesim.engine.notices import Resumption
 from venuesim.engine.units import MILLISECOND, SECOND, format_duration
 from venuesim.protocols.codec.framer import ProtocolError
 from venuesim.protocols.codec.layout import encode
-from venuesim.protocols.exchange.session import Backlog, Session, SessionContext
+from venuesim.protocols.exchange.observations import TimedOut
+from venuesim.protocols.exchange.session import LOGGED_OUT, Backlog, Session, SessionContext
 from venuesim.protocols.exchange.stream import Stream
 from venuesim.protocols.soup.framer import LOGIN, packet
 from venuesim.protocols.soup.packets import CAUGHT_UP, LoginAccepted
 
 # Twice the usual 15 s, because Nasdaq's own Python client first beats after 20 s.
 IDLE_LIMIT: Final = 30 * SECOND
-LOGGED_OUT: Final = "logged out"
 
+# A login has room for 20 digits, which is more than JSON's readers take.
+_MOST_ASKED: Final = 2**63 - 1
 _UNSEQUENCED: Final = ord("U")
 _HEADERS: Final = [(size + 1).to_bytes(2, "big") + b"S" for size in range(256)]
 
@@ -29,11 +32,11 @@ class SoupSession(Session[bytes]):
     ) -> None:
         super().__init__(context, port)
         self.stream = stream
-        # Whether the last login asked for old messages.
-        self.replayed = False
         self._name = name
-        self._port_idle_limit = idle_limit
         self._idle_limit = idle_limit
+        self._timeout = 0
+        # The number of the first message that the last connection was not there for.
+        self._left_at = 0
 
     def send(self, message: bytes) -> None:
         """Number and keep a message, and deliver it if the client is there."""
@@ -55,10 +58,11 @@ class SoupSession(Session[bytes]):
             self.hang_up(f"asked for session {request.session.strip()!r}, not {self._name}")
             return
         self.online = True
-        self.replayed = wanted != 0
-        self._idle_limit = timeout * MILLISECOND or self._port_idle_limit
+        self._timeout = timeout * MILLISECOND
         stream = self.stream
         first = min(wanted, stream.next) or stream.next
+        self.resumption = Resumption(min(wanted, _MOST_ASKED), first, stream.next - first)
+        self.first_unsent = self._left_at if self._left_at < stream.next else 0
         accepted = LoginAccepted(session=self._name.rjust(10), sequence=str(first).rjust(20))
         self.outbox.write(packet(encode(accepted)))
         if first < stream.next:
@@ -77,14 +81,23 @@ class SoupSession(Session[bytes]):
         return None
 
     def tick(self) -> None:
-        wall = self.context.wall
-        if wall - self.last_heard >= self._idle_limit:
-            self.hang_up(f"silent for {format_duration(self._idle_limit)}")
+        wall, limit = self.context.wall, self._timeout or self._idle_limit
+        if wall - self.last_heard >= limit:
+            self.context.observe(TimedOut(self.outbox.port))
+            self.hang_up(f"silent for {format_duration(limit)}")
         elif wall - self.outbox.last_sent >= SECOND and not self.stalled:
             self.outbox.write(packet(b"H"))
 
     def end(self) -> None:
         self.outbox.write(packet(b"Z"))
+
+    def hang_up(self, reason: str) -> None:
+        if self.online:
+            self._left_at = self.stream.next
+        super().hang_up(reason)
+
+    def agreed_silence(self) -> int | None:
+        return self._timeout or None
 
     def next_sequence(self) -> int:
         return self.stream.next

@@ -8,9 +8,9 @@ from functools import partial
 from venuesim.protocols.client.traffic import ByName, Ending, Traffic, Verbatim
 from venuesim.protocols.codec.framer import ProtocolError
 from venuesim.protocols.codec.layout import Direction, Message, encode
+from venuesim.protocols.exchange.session import LOGGED_OUT
 from venuesim.protocols.soup.client import SoupClientSession
 from venuesim.protocols.soup.framer import LOGIN, packet
-from venuesim.protocols.soup.session import LOGGED_OUT
 
 _HEARTBEAT, _LOGOUT = b"R", b"O"
 

@@ -17,5 +17,6 @@ SQF = SoupOrderEntry(
     replies=messages.REPLIES,
     gateway=SqfGateway,
     opening=reference.opening,
+    announces_kills=True,
     verbs=SqfVerbs,
 )

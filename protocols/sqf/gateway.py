@@ -51,7 +51,7 @@ class SqfGateway(Gateway[bytes]):
         super().__init__(publisher, port, session)
         self._soup = session
         self._traders = {each.badge.id: each for each in port.traders if each.badge}
-        self._quotes = QuoteBlocks(self.engine, port.traders)
+        self._quotes = QuoteBlocks(self.engine, port.traders, self.note_malformed)
         self._notifier = Notifier(self.engine, session, [t.badge for t in port.traders if t.badge])
 
     def on_login(self) -> None:
@@ -80,6 +80,7 @@ class SqfGateway(Gateway[bytes]):
             request: Any = shape.decode(message)
         except ProtocolError as error:
             self._refuse(shape.salvage(message), Invalid(Status.BAD_FORMAT, str(error)))
+            self.note_malformed(str(error))
             return
         try:
             if request.badge not in self._traders:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, Final
 
 from venuesim.engine.engine import Engine
@@ -37,7 +38,10 @@ ENTRY_FORMS: Final = {
 
 
 class QuoteBlocks:
-    def __init__(self, engine: Engine, traders: list[Trader]) -> None:
+    def __init__(
+        self, engine: Engine, traders: list[Trader], malformed: Callable[[str], None]
+    ) -> None:
+        self._malformed = malformed
         self._engine = engine
         self._first = traders[0]
         self._traders = {each.badge.id.encode().ljust(4): each for each in traders if each.badge}
@@ -56,8 +60,9 @@ class QuoteBlocks:
         status, valid = b" ", 0
         entries: list[bytes] = []
         if not 0 < count <= MAX_QUOTES or len(body) != count * form.size:
-            template = "{} quotes in {} bytes; a block holds 1 to {}"
-            status = self._refuse(Status.BAD_FORMAT, template, count, len(body), MAX_QUOTES)
+            problem = f"{count} quotes in {len(body)} bytes; a block holds 1 to {MAX_QUOTES}"
+            status = self._refuse(Status.BAD_FORMAT, "{}", problem)
+            self._malformed(problem)
         elif trader is None:
             name = badge.decode("latin-1")
             status = self._refuse(Status.BAD_BADGE, "{!r} is not this port's badge", name)

@@ -17,8 +17,8 @@ from venuesim.core.inputs import Control, Login, LoginRefused, Received, Restart
 from venuesim.engine.units import InputError, format_time
 from venuesim.journal.recording import Recording, public_settings
 from venuesim.protocols.client.traffic import Ending, Verbatim
-from venuesim.protocols.codec.text import Fields, quoted
-from venuesim.scenario.transcript import REFERENCE_DATA, brief, spell, spell_command
+from venuesim.protocols.codec.text import Fields, brief, quoted, spell
+from venuesim.scenario.transcript import REFERENCE_DATA, spell_command
 from venuesim.scenario.verbs import USAGE
 
 # The other faults harm only the line. What that did to the venue is recorded as a disconnect.

@@ -4,19 +4,15 @@ from __future__ import annotations
 
 from contextlib import closing
 from dataclasses import dataclass
-from typing import Any
 
-import jinja2
-
+from venuesim.analysis.pages import template
 from venuesim.analysis.plot import FRAME, Plot
 from venuesim.analysis.timeline import Subject, Timeline
 from venuesim.core.inputs import Tick
 from venuesim.core.venue import Venue
 from venuesim.engine.engine import Engine
-from venuesim.engine.units import MILLISECOND, format_duration, format_time
 from venuesim.journal.disk_store import DiskStore
 from venuesim.journal.recording import Recording, rerun
-from venuesim.scenario.transcript import printable
 from venuesim.views.events import event_view
 
 MAX_SECTIONS = 24
@@ -55,17 +51,7 @@ def render_report(title: str, recording: Recording, problem: str = "") -> str:
     clock = recording.setup.config.clock
     start, end = int(clock.start), timeline.engine.now
     sections, quoting = _sections(timeline, start, end), _quoting(timeline.engine)
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("venuesim.analysis", ""),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=_printable,
-    )
-    environment.filters["time"] = format_time
-    environment.filters["duration"] = lambda time: format_duration(time - time % MILLISECOND)
-    return environment.get_template("report.html").render(
+    return template("venuesim.analysis", "report.html").render(
         title=title,
         problem=problem,
         date=clock.date,
@@ -110,10 +96,3 @@ def _quoting(engine: Engine) -> list[Quoting]:
                 )
             )
     return rows
-
-
-def _printable(value: Any) -> Any:
-    """A client's id can hold any byte, and a file's name need not be Unicode."""
-    if type(value) is not str:
-        return value
-    return "\n".join(map(printable, value.split("\n")))

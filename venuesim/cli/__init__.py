@@ -13,7 +13,7 @@ from venuesim.serving.build import describe_build
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 
-_COMMANDS = ("serve", "replay", "what-if", "ctl", "init", "decode", "bench")
+_COMMANDS = ("drill", "serve", "replay", "what-if", "ctl", "init", "decode", "bench")
 
 
 class BadInput(click.ClickException):

@@ -28,7 +28,11 @@ def _command_list() -> str:
         shown = fields[:-1] if name == "kill" else fields
         lines += [f"  {name} {' '.join(shown)}", f"      {kind.__doc__}"]
     return "\n".join(
-        [*lines, "", "To look instead: events [after=N], risk, ports, firms, book INSTRUMENT."]
+        [
+            *lines,
+            "",
+            "To look instead: events [after=N] [type=T], risk, ports, firms, book INSTRUMENT.",
+        ]
     )
 
 
@@ -74,7 +78,7 @@ def _view_path(view: str, words: tuple[str, ...]) -> str:
             raise InputError("book needs an instrument, such as ABC or XYZ-110C")
         return f"books/{' '.join(words)}"
     for word in words:
-        if view != "events" or not word.startswith(("after=", "limit=")):
+        if view != "events" or not word.startswith(("after=", "limit=", "type=")):
             raise InputError(f"{view} does not take {word!r}")
     return f"{view}?{'&'.join(words)}"
 

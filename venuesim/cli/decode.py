@@ -15,9 +15,8 @@ from venuesim.engine.instruments import Catalog
 from venuesim.engine.units import InputError
 from venuesim.protocols.codec.framer import ProtocolError
 from venuesim.protocols.codec.layout import Message
-from venuesim.protocols.codec.text import BinaryTextForm
+from venuesim.protocols.codec.text import BinaryTextForm, spell
 from venuesim.protocols.itch import messages as itch
-from venuesim.scenario.transcript import spell
 
 _TEXT_FORM = BinaryTextForm(Catalog(), itch.REQUESTS, itch.REPLIES)
 

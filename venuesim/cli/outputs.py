@@ -10,7 +10,7 @@ from venuesim.engine.units import InputError
 from venuesim.journal.recording import is_journal
 
 # What people write by hand. One of these after an output's flag is a slip of the tab key.
-_SOURCES = (".scenario", ".toml", ".csv", ".py")
+_SOURCES = (".scenario", ".drill", ".toml", ".csv", ".py")
 
 
 def check_outputs(outputs: Mapping[str, Path | None], in_use: Iterable[Path | None]) -> None:

@@ -23,8 +23,9 @@ from venuesim.core.pcap import Capture
 from venuesim.engine.units import InputError
 from venuesim.journal.recording import Recording, is_journal, open_journal
 from venuesim.protocols.itch.declaration import ITCH
+from venuesim.scenario.junit import write_junit
 from venuesim.scenario.parser import read_scenario
-from venuesim.scenario.results import Result, Status, judge, update_file, write_junit
+from venuesim.scenario.results import Result, Status, judge, junit_case, update_file
 from venuesim.scenario.runner import Runner
 from venuesim.serving import loop
 from venuesim.serving.feeds import ItchFile
@@ -177,6 +178,6 @@ def _conclude(results: list[Result], junit: Path | None) -> None:
     counts = Counter(result.status for result in results)
     click.echo(", ".join(f"{counts[status]} {status}" for status in _COLOURS if counts[status]))
     if junit:
-        write_junit(junit, results)
+        write_junit(junit, [junit_case(result) for result in results])
     if counts["invalid"] or counts["failed"]:
         raise SystemExit(2 if counts["invalid"] else 1)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import gc
-import json
 import math
 import signal
 import sys
@@ -17,13 +16,14 @@ import click
 from venuesim.cli import FILE
 from venuesim.cli.outputs import check_folder, check_outputs
 from venuesim.config.amendments import Amendment
-from venuesim.config.files import create
 from venuesim.config.reading import Setup, load
+from venuesim.config.schema import DEFAULT_PORTS
 from venuesim.engine.units import InputError
 from venuesim.journal.writer import Journal, JournalFailure
 from venuesim.serving import loop
-from venuesim.serving.banner import banner
+from venuesim.serving.banner import banner, write_ready_file
 from venuesim.serving.exposure import check_exposure
+from venuesim.serving.host import port_number
 from venuesim.serving.logs import Log
 from venuesim.serving.server import Options, serving
 
@@ -44,7 +44,7 @@ _OPEN_FILES = 10_000
     default=1,
     help="Run the live clock faster.",
 )
-@click.option("--ephemeral", is_flag=True, help="Take free ports.")
+@click.option("--ephemeral", is_flag=True, help="Take free ports, but for any that --set gives.")
 @click.option("--ready-file", type=FILE, help="Write the addresses here once all ports listen.")
 @click.option("--journal", type=FILE, help="Record every input here, and recover from it first.")
 @click.option("--fsync", is_flag=True, help="Make the journal survive a power loss.")
@@ -96,6 +96,10 @@ def serve(
     _allow_more_open_files()
     log = Log(log_json)
     options = Options(ephemeral, speed, None, pcap, itch_file, _Progress(log))
+    given = {each.key.lower() for each in amendments}
+    options.numbers = {
+        key: port_number(setup.config, key) for key in DEFAULT_PORTS if f"listen.{key}" in given
+    }
     with contextlib.ExitStack() as stack:
         if journal:
             options.journal = stack.enter_context(contextlib.closing(Journal(journal, fsync)))
@@ -129,7 +133,7 @@ async def _serve(setup: Setup, options: Options, log: Log, ready_file: Path | No
             signal.signal(number, lambda *_: running.call_soon_threadsafe(host.stopping.set))
         click.echo(banner(host))
         if ready_file:
-            _write_ready_file(ready_file, {"host": setup.config.listen.host, **host.addresses})
+            write_ready_file(ready_file, host)
         await host.stopping.wait()
         if ready_file:
             ready_file.unlink(missing_ok=True)
@@ -148,10 +152,3 @@ class _Progress:
         if time.monotonic() >= self._due:
             self._due = time.monotonic() + 1
             self._log.out.info("recovering", percent=100 * done // total)
-
-
-def _write_ready_file(path: Path, addresses: dict[str, str | int]) -> None:
-    draft = path.with_name(path.name + ".tmp")
-    with create(draft) as file:
-        file.write(json.dumps(addresses).encode() + b"\n")
-    draft.replace(path)

@@ -11,7 +11,7 @@ from venuesim.engine.orders import MAX_PRICE
 from venuesim.engine.units import DAY, HOUR, InputError, format_price, suggestion
 from venuesim.protocols.declaration import Badges
 from venuesim.protocols.registry import declared_as
-from venuesim.risk.settings import SQF_WINDOW_CAP, AccessSettings, check_window
+from venuesim.risk.settings import MIN_WINDOW, SQF_WINDOW_CAP, AccessSettings, check_window
 
 # ITCH and OTTO number stocks and classes in two bytes.
 MAX_SYMBOLS = 0xFFFF
@@ -25,6 +25,9 @@ def check(config: Config) -> None:
     _require(2000 <= clock.date.year < 2100, ("clock", "date"), "must be in this century")
     _check_window(risk.max_window, SQF_WINDOW_CAP, ("risk", "max_window"))
     _check_window(risk.default_window, risk.max_window, ("risk", "default_window"))
+    for name in config.conduct.__struct_fields__:
+        limit = getattr(config.conduct, name)
+        _require(MIN_WINDOW <= limit <= DAY, ("conduct", name), "must be 100ms to 24h")
     _check_instruments(config)
     firms = [(firm, ("firm", index)) for index, firm in enumerate(config.firm)]
     _unique("firm", ((firm.id, (*at, "id")) for firm, at in firms))

@@ -189,6 +189,21 @@ class Flow(Section):
     volatility: Percent = Percent(30_00)
 
 
+class Conduct(Section):
+    """How long a client has, in real time, before there is a finding."""
+
+    # To stop sending once it is purged or killed.
+    grace: Duration = Duration(SECOND)
+    # To answer a session message, or to ask for what it has missed.
+    answer: Duration = Duration(5 * SECOND)
+    # To come back after a purge, or after staff have re-admitted it.
+    reentry: Duration = Duration(5 * SECOND)
+    # To try a login after a drop. QuickFIX waits 30 s unless it is told otherwise.
+    reconnect: Duration = Duration(35 * SECOND)
+    # To send something, where its login agreed no interval.
+    silence: Duration = Duration(15 * SECOND)
+
+
 class UserHook(Section):
     target: str = field(name="class")
     settings: dict[str, Any] = {}
@@ -203,6 +218,7 @@ class Config(Section):
     risk: Risk = field(default_factory=Risk)
     lop: LopSettings = field(default_factory=LopSettings)
     flow: Flow = field(default_factory=Flow)
+    conduct: Conduct = field(default_factory=Conduct)
     # A CSV file of more stocks and series. Reading the venue folds it into the two lists below.
     instruments: str | None = None
     stock: list[Stock] = []

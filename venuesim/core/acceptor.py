@@ -19,9 +19,12 @@ from venuesim.core.inputs import (
     Beat,
     Control,
     Disconnect,
+    Garbled,
     Login,
     LoginRefused,
+    Lost,
     Received,
+    Rerequest,
     Restart,
     Shutdown,
     Tick,
@@ -32,7 +35,7 @@ from venuesim.engine.commands import Fault
 from venuesim.engine.events import Event
 from venuesim.engine.units import SECOND, InputError
 from venuesim.protocols.codec.framer import ProtocolError, Refusal
-from venuesim.protocols.exchange.session import Delivery
+from venuesim.protocols.exchange.session import SHUT_DOWN, Delivery
 from venuesim.protocols.registry import FEEDS, LISTENERS
 
 LOGIN_TIMEOUT: Final = 30 * SECOND
@@ -99,8 +102,14 @@ class Acceptor:
         frames = framer.split(data)
         while frames and not connection.port and not connection.closed:
             self._login(connection, frames.pop(0))
+        if framer.SHOWS_GAPS and (faults := self.venue.faults.connections.get(connection.port)):
+            lost = min(faults.lose_requests, len(frames))
+            faults.lose_requests -= lost
+            del frames[:lost]
         if frames and not connection.closed:
             self._apply(Received(connection.port, frames))
+        if (framer.skipped or framer.error) and connection.port and not connection.closed:
+            self._apply(Garbled(connection.port, framer.error or framer.skipped[0]))
         while framer.skipped:
             self._warn(connection.port or connection.peer, f"ignored {framer.skipped.pop(0)}")
         if framer.error:
@@ -143,6 +152,10 @@ class Acceptor:
             if self.clock.wall() - connection.opened >= LOGIN_TIMEOUT:
                 self.disconnect(connection, "no login in time")
 
+    def note_feed(self, input: Lost | Rerequest) -> None:
+        """What became of a feed's datagrams, which leave by a way of their own."""
+        self._apply(input)
+
     def restart(self) -> None:
         self._apply(Restart())
 
@@ -151,7 +164,7 @@ class Acceptor:
         self._write_delayed()
         self._apply(Shutdown())
         for connection in list(self._awaiting_login):
-            self.disconnect(connection, "the venue shut down")
+            self.disconnect(connection, SHUT_DOWN)
 
     def _login(self, connection: Connection, frame: bytes) -> None:
         try:
@@ -189,22 +202,33 @@ class Acceptor:
         venue, wall = self.venue, self.clock.wall()
         # The clock may hold the very TimeOfDay that it was set to; a journal takes a plain int.
         now = int(self.clock.now(venue.engine.now) if now is None else now)
-        fired = venue.engine.timers.fired
+        fired = venue.timers_fired()
         deliveries = venue.apply(input, now, wall)
         if self.recorder is not None and (
-            deliveries or fired != venue.engine.timers.fired or not _only_marks_time(input)
+            deliveries or fired != venue.timers_fired() or not _only_marks_time(input)
         ):
             self.recorder(input, now, wall, deliveries)
-        dropped = []
+        mishaps: list[tuple[Connection, int, str | None]] = []
         for delivery in deliveries:
             # After a restart, a port can be hung up on that has no connection.
             connection = self.connections.get(delivery.port)
-            if connection is not None and (reason := self._deliver(connection, delivery, wall)):
-                dropped.append((connection, reason))
+            if connection is not None:
+                reason = self._deliver(connection, delivery, wall)
+                if reason or connection.unwritten:
+                    mishaps.append((connection, self._first_unwritten(connection), reason))
         for follower in self.followers:
             follower()
-        for connection, reason in dropped:
-            self.disconnect(connection, reason)
+        for connection, lost, reason in mishaps:
+            if lost:
+                self._apply(Lost(connection.port, lost, False))
+            if reason:
+                self.disconnect(connection, reason)
+
+    def _first_unwritten(self, connection: Connection) -> int:
+        """The number of the first message of this input that a fault kept back, or 0."""
+        count, connection.unwritten = connection.unwritten, 0
+        session = self.venue.ports.gateways[connection.port].session
+        return session.next_sequence() - count if count else 0
 
     def _deliver(self, connection: Connection, delivery: Delivery, wall: int) -> str | None:
         """Gives the reason, if a fault has cut the connection."""
@@ -229,6 +253,8 @@ class Acceptor:
             while connection.delayed and (cleared or connection.delayed[0][0] <= wall):
                 if not self._write(connection, connection.take_delayed()):
                     self.disconnect(connection, DROPPED)
+                # It counts back from a stream that has moved on since.
+                connection.unwritten = 0
             if not connection.delayed:
                 self._delaying.pop(connection, None)
 

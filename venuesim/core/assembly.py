@@ -17,6 +17,7 @@ from venuesim.engine.instruments import ALL_PENNY, PENNY, STANDARD, STOCK, Instr
 from venuesim.engine.listings import Listings
 from venuesim.engine.members import UNREACHABLE, Badge, Firm, Group, Limits, Trader
 from venuesim.flow.background import Background
+from venuesim.flow.counterparty import Counterparty
 from venuesim.flow.stress import Stress
 from venuesim.protocols.declaration import Badges
 from venuesim.risk.anti_internalization import AntiInternalization
@@ -58,6 +59,7 @@ def build_hooks(setup: Setup, engine: Engine, first: Sequence[Hook]) -> list[Hoo
     windows = FillWindows()
     scopes = _access_scopes(config, engine)
     background = Background(config)
+    multi_trigger = MultiTrigger(config.risk.max_window, _multi_triggers(config))
     return [
         windows,
         *first,
@@ -73,7 +75,7 @@ def build_hooks(setup: Setup, engine: Engine, first: Sequence[Hook]) -> list[Hoo
         DeltaThreshold(windows),
         VegaThreshold(windows),
         ContractLimit(),
-        MultiTrigger(config.risk.max_window, _multi_triggers(config)),
+        multi_trigger,
         *([DailyValue(scopes)] if scopes else []),
         *setup.load_hooks(),
         MarketMakerPeg(),
@@ -88,6 +90,7 @@ def build_hooks(setup: Setup, engine: Engine, first: Sequence[Hook]) -> list[Hoo
         MarketControls(),
         background,
         Stress(background),
+        Counterparty(background, multi_trigger),
     ]
 
 

@@ -49,6 +49,8 @@ class Connection:
         # What a fault holds back, each with the real time at which it is due.
         self.delayed: deque[tuple[int, Delivery]] = deque()
         self.delayed_bytes = 0
+        # How many numbered messages there were in the last write, from the first that was lost.
+        self.unwritten = 0
 
     def delay(self, delivery: Delivery, due: int) -> None:
         self.delayed.append((due, delivery))
@@ -79,13 +81,15 @@ class Connection:
         packets, alive = delivery.packets, True
         if faults.lose_replies:
             packets, alive = self._lose(packets, faults)
+        elif faults.drop_after and not delivery.earlier:
+            self._note_unwritten(packets, faults.drop_after)
         for part in [*delivery.earlier, b"".join(packets)]:
             chunks: Iterable[bytes] = part.chunks if isinstance(part, Backlog) else [part]
             dropping = faults.drop_after != 0
             if dropping:
                 chunks = _up_to_the_drop(chunks, faults)
             if faults.split:
-                self.writer.send_gradually(_pieces(chunks, faults.split), True)
+                self.writer.send_gradually(_pieces(chunks, faults), True)
             elif isinstance(part, Backlog):
                 self.writer.send_gradually(iter(chunks), False)
             else:
@@ -95,16 +99,23 @@ class Connection:
         return alive
 
     def _lose(self, packets: list[bytes], faults: ConnectionFaults) -> tuple[list[bytes], bool]:
-        kept = []
-        for packet in packets:
+        kept: list[bytes] = []
+        for index, packet in enumerate(packets):
             if not faults.lose_replies or not self.framer.is_reply(packet):
                 kept.append(packet)
                 continue
+            if len(kept) == index:
+                self._note_unwritten(packets[index:], 0)
             faults.lose_replies -= 1
             # A client that cannot see the gap finds out only by logging in again.
-            if faults.lose_replies == 0 and not self.framer.shows_gaps():
+            if faults.lose_replies == 0 and not self.framer.SHOWS_GAPS:
                 return kept, False
         return kept, True
+
+    def _note_unwritten(self, packets: list[bytes], room: int) -> None:
+        for packet in packets:
+            room -= len(packet)
+            self.unwritten += room < 0 and self.framer.is_numbered(packet)
 
 
 def _size(delivery: Delivery) -> int:
@@ -123,7 +134,11 @@ def _up_to_the_drop(chunks: Iterable[bytes], faults: ConnectionFaults) -> list[b
     return taken
 
 
-def _pieces(chunks: Iterable[bytes], size: int) -> Iterator[bytes]:
+def _pieces(chunks: Iterable[bytes], faults: ConnectionFaults) -> Iterator[bytes]:
+    size, most = faults.split, faults.pieces
     for chunk in chunks:
-        for start in range(0, len(chunk), size):
+        stop = min(len(chunk), size * most)
+        for start in range(0, stop, size):
             yield chunk[start : start + size]
+        if stop < len(chunk):
+            yield chunk[stop:]

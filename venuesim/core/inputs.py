@@ -58,7 +58,30 @@ class Restart(Input, tag=9):
     """The server has recovered from its journal. Whoever was connected no longer is."""
 
 
-AnyInput = Login | LoginRefused | Received | Disconnect | Control | Tick | Beat | Shutdown | Restart
+class Lost(Input, tag=10):
+    """An injected fault kept the message of this number from the client."""
+
+    port: str
+    sequence: int
+    datagram: bool
+
+
+class Rerequest(Input, tag=11):
+    """A feed's receiver has asked for a datagram that was lost."""
+
+    port: str
+    sequence: int
+
+
+class Garbled(Input, tag=12):
+    """Bytes came that were no frame."""
+
+    port: str
+    problem: str
+
+
+PortInput = Login | Received | Disconnect | Lost | Rerequest | Garbled
+AnyInput = PortInput | LoginRefused | Control | Tick | Beat | Shutdown | Restart
 
 
 class Entry(Struct, array_like=True):

@@ -9,6 +9,7 @@ import traceback
 from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Any
 
+from venuesim.conduct.monitor import Monitor
 from venuesim.core.assembly import build_engine, build_hooks
 from venuesim.core.control import parse_command
 from venuesim.core.event_log import EventLog
@@ -17,10 +18,13 @@ from venuesim.core.inputs import (
     Beat,
     Control,
     Disconnect,
+    Garbled,
     Input,
     Login,
     LoginRefused,
+    Lost,
     Received,
+    Rerequest,
     Restart,
     Shutdown,
 )
@@ -31,8 +35,9 @@ from venuesim.engine.notices import Alert, Connected, Disconnected
 from venuesim.engine.reasons import Why
 from venuesim.engine.units import InputError, format_time
 from venuesim.protocols.codec.framer import ProtocolError
+from venuesim.protocols.exchange import observations
 from venuesim.protocols.exchange.gateway import Gateway, Publisher
-from venuesim.protocols.exchange.session import Delivery, Session, SessionContext
+from venuesim.protocols.exchange.session import SHUT_DOWN, Delivery, Session, SessionContext
 from venuesim.protocols.exchange.stream import StreamStore
 
 if TYPE_CHECKING:
@@ -56,7 +61,10 @@ class Venue:
         self._publisher = Publisher(self.engine)
         self._publisher.readers.append(self.log)
         self.ports = Ports(setup.config, self._publisher, self._context, set(feeds))
-        self.faults = Faults(self.ports)
+        self.monitor = Monitor(setup.config, self.ports.gateways, self._context)
+        self._context.observe = self.monitor.observe
+        self.log.listeners.append(self.monitor.on_notice)
+        self.faults = Faults(self.ports, self.monitor)
         # The ports that are logged in, in the order they did.
         self.online: dict[str, Gateway[Any]] = {}
         self.engine.start(build_hooks(setup, self.engine, [*observers, self.faults]))
@@ -74,9 +82,16 @@ class Venue:
             self._on_connections(input)
         self._publisher.publish()
         self._notice_hang_ups()
+        if self.engine.floor.events:
+            # Findings on what was just published.
+            self._publisher.publish()
         deliveries = [outbox.take() for outbox in self._context.waiting]
         self._context.waiting = []
         return deliveries
+
+    def timers_fired(self) -> int:
+        """An input that only marks time has had an effect if it changed this, or sent anything."""
+        return self.engine.timers.fired + self.monitor.time.timers.fired
 
     def _receive(self, gateway: Gateway[Any], frames: list[bytes]) -> None:
         """The whole path. Each message runs to its end before the next is looked at."""
@@ -86,6 +101,8 @@ class Venue:
             for frame in frames:
                 if not session.online:
                     return
+                if len(frame) > 1:  # no bare heartbeat
+                    session.hear(frame)
                 message = session.receive(frame)  # sequence and session rules
                 if message is None:
                     message = session.held()
@@ -101,6 +118,7 @@ class Venue:
             # The machine's fault, which a recovery would not repeat. The venue must stop.
             raise error
         if isinstance(error, ProtocolError):
+            self.monitor.observe(observations.MalformedMessage(session.outbox.port, str(error)))
             session.hang_up(f"protocol error: {error}")
         else:
             # Our own fault. It costs this client its connection, and the others nothing.
@@ -127,7 +145,7 @@ class Venue:
         if isinstance(input, Login):
             self._login(self.ports.gateways[input.port], input.frame)
         elif isinstance(input, LoginRefused):
-            self._alert(Why("login refused", "{}: {}", input.port, input.reason))
+            self._refuse_login(input.port, input.reason)
         elif isinstance(input, Disconnect):
             if input.port in self.online:
                 self.online[input.port].session.hang_up(input.reason)
@@ -136,15 +154,26 @@ class Venue:
                 session = gateway.session
                 session.last_heard = min(session.last_heard + input.deaf_for, self._context.wall)
                 session.tick()
+            self.monitor.beat(input.deaf_for)
         elif isinstance(input, Shutdown):
             for gateway in self.online.values():
                 gateway.session.end()
-                gateway.session.hang_up("the venue shut down")
+                gateway.session.hang_up(SHUT_DOWN)
         elif isinstance(input, Restart):
+            self.monitor.forget_limits()
             for gateway in self.online.values():
                 gateway.session.hang_up("lost when the server stopped")
             for port in self.ports.gateways:
                 self.faults.clear(port)
+        elif isinstance(input, Lost):
+            self.monitor.observe(
+                observations.RepliesLost(input.port, input.sequence, input.datagram)
+            )
+        elif isinstance(input, Rerequest):
+            self.monitor.observe(observations.GapNoticed(input.port, input.sequence))
+        elif isinstance(input, Garbled):
+            self.ports.gateways[input.port].session.frame = b""
+            self.monitor.observe(observations.MalformedMessage(input.port, input.problem))
 
     def _login(self, gateway: Gateway[Any], frame: bytes) -> None:
         session, port = gateway.session, gateway.port
@@ -155,10 +184,14 @@ class Venue:
             self._hang_up_for(error, session)
         if session.online:
             self.online[port.name] = gateway
-            self.engine.floor.notify(Connected(port.firm, port.name))
+            self.engine.floor.notify(Connected(port.firm, port.name, session.resumption))
             gateway.on_login()
         else:
-            self._alert(Why("login refused", "{}: {}", port.name, session.outbox.closing))
+            self._refuse_login(port.name, session.outbox.closing)
+
+    def _refuse_login(self, port: str, reason: str) -> None:
+        self._alert(Why("login refused", "{}: {}", port, reason))
+        self.monitor.observe(observations.LoginFailed(port))
 
     def _notice_hang_ups(self) -> None:
         # The list grows as cancels on disconnect reach other ports.

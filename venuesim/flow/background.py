@@ -21,6 +21,7 @@ from venuesim.flow.pricing import Walk, market_price, option_value
 
 # No firm of a venue file can have this id.
 BACKGROUND: Final = "(flow)"
+SWEEP: Final = Terms(TimeInForce.IOC, iso=True, capacity=Capacity.CUSTOMER)
 
 _RESTING: Final = Terms(TimeInForce.EXTENDED)
 _TAKING: Final = Terms(TimeInForce.IOC, capacity=Capacity.CUSTOMER)

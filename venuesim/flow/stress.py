@@ -14,17 +14,13 @@ from venuesim.engine.orders import (
     MAX_PRICE,
     MAX_QUANTITY,
     UNLIMITED,
-    Capacity,
     Order,
-    Terms,
-    TimeInForce,
 )
 from venuesim.engine.units import SECOND, InputError
-from venuesim.flow.background import Background
+from venuesim.flow.background import SWEEP, Background
 from venuesim.flow.pricing import market_price
 from venuesim.risk.luld import inside_bands
 
-_SWEEP: Final = Terms(TimeInForce.IOC, iso=True, capacity=Capacity.CUSTOMER)
 # Long enough for a limit state to become a pause.
 _SHOCK_LASTS: Final = 20 * SECOND
 
@@ -59,7 +55,7 @@ class Stress(Hook):
 
     def _sweep(self, book: Book, side: int, price: int, size: int) -> bool:
         taker = self._background.takers[book.underlying.market]
-        order = Order(taker, book, side, price, size, _SWEEP)
+        order = Order(taker, book, side, price, size, SWEEP)
         rejection = self.engine.enter(order)
         self.engine.settle()
         # What was cancelled has left the total, so the total is what traded.

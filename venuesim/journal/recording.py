@@ -12,7 +12,7 @@ from typing import Any
 from venuesim.config.reading import Setup, from_plain
 from venuesim.config.schema import Config
 from venuesim.config.typed import to_plain
-from venuesim.core.inputs import Disconnect, Entry, Login, Received
+from venuesim.core.inputs import Entry, PortInput
 from venuesim.core.venue import Venue
 from venuesim.engine.units import InputError, format_time
 from venuesim.journal.format import MAGIC, Reader
@@ -93,7 +93,7 @@ def rerun(venue: Venue, entries: Iterable[Entry]) -> Iterator[tuple[Entry, list[
 
 def _repeat(venue: Venue, entry: Entry) -> list[Delivery]:
     input = entry.input
-    if isinstance(input, Login | Received | Disconnect) and input.port not in venue.ports.gateways:
+    if isinstance(input, PortInput) and input.port not in venue.ports.gateways:
         raise InputError(f"names the unknown port {input.port!r}")
     try:
         deliveries = venue.apply(input, entry.now, entry.wall)

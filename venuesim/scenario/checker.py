@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections import defaultdict, deque
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import takewhile
 
 from venuesim.core.control import STAFF
 from venuesim.core.venue import Venue
 from venuesim.engine.instruments import BUY, SELL
 from venuesim.engine.units import InputError, format_price
-from venuesim.protocols.codec.text import Fields, look_up, quoted
+from venuesim.protocols.codec.text import Fields, brief, look_up, quoted, spell
 from venuesim.scenario import steps
 from venuesim.scenario.events import standardize
 from venuesim.scenario.parser import comment_on
-from venuesim.scenario.transcript import as_text, brief, spell
+from venuesim.scenario.transcript import as_text
 from venuesim.views.state import Json, displayed_levels, risk_view
 
 
@@ -37,7 +39,9 @@ class Arrival:
 class Checker:
     """Raises Mismatch. With `updating` it instead notes how the file would have to change."""
 
-    def __init__(self, scenario: steps.Scenario, venue: Venue, updating: bool) -> None:
+    def __init__(
+        self, scenario: steps.Scenario, venue: Callable[[], Venue], updating: bool
+    ) -> None:
         self.arrivals: dict[str, deque[Arrival]] = defaultdict(deque)
         # Each with the line of the action that it followed.
         self.events: deque[tuple[int, Json]] = deque()
@@ -51,7 +55,9 @@ class Checker:
 
     def reply(self, step: steps.Reply, fields: Fields) -> None:
         queue = self.arrivals[step.port]
-        wanted = next((a for a in queue if a.name == step.name and _has(a.fields, fields)), None)
+        wanted = next(
+            (a for a in queue if a.name == step.name and has_fields(a.fields, fields)), None
+        )
         if wanted is None:
             # An old acknowledgement that went unmentioned is unlikely to be the one meant.
             likely = [each for each in queue if each.matters or each.after == self.last_action]
@@ -87,8 +93,14 @@ class Checker:
         elif step.words.lower() not in reason.lower():
             self._differs(step, f"refused {reason}", f"refused {quoted(reason)}")
 
+    def has_event(self, step: steps.EventSeen) -> bool:
+        """Whether one like it has come since the last action."""
+        fields = standardize(step.type, step.fields, self._venue())
+        recent = takewhile(lambda entry: entry[0] == self.last_action, reversed(self.events))
+        return any(view["type"] == step.type and _shows(view, fields) for _, view in recent)
+
     def event(self, step: steps.EventSeen) -> None:
-        fields = standardize(step.type, step.fields, self._venue)
+        fields = standardize(step.type, step.fields, self._venue())
         same_type = [
             view
             for after, view in self.events
@@ -114,7 +126,7 @@ class Checker:
             pass
 
     def book(self, step: steps.BookShows) -> None:
-        book = self._venue.engine.listings.book(step.instrument)
+        book = self._venue().engine.listings.book(step.instrument)
         sides = {"bid": displayed_levels(book, BUY), "ask": displayed_levels(book, SELL)}
         if sides != {"bid": step.bids, "ask": step.asks}:
             words = [
@@ -126,7 +138,7 @@ class Checker:
             self._differs(step, actual, actual)
 
     def counter(self, step: steps.CounterReads) -> None:
-        counters = risk_view(self._venue, STAFF)["counters"]
+        counters = risk_view(self._venue(), STAFF)["counters"]
         for field in step.fields if counters else ():
             look_up("counter field", field, counters[0])
         which = {
@@ -185,7 +197,7 @@ class Checker:
         self._replaced[step.line] = replacement
 
 
-def _has(actual: Fields, expected: Fields) -> bool:
+def has_fields(actual: Fields, expected: Fields) -> bool:
     """Free text need only contain the words; every other field must be equal."""
     return all(
         value in actual.get(field, "")
@@ -197,7 +209,7 @@ def _has(actual: Fields, expected: Fields) -> bool:
 
 def _shows(view: Json, fields: Fields) -> bool:
     actual = {key: as_text(view.get(key)).lower() for key in fields}
-    return _has(actual, {field: value.lower() for field, value in fields.items()})
+    return has_fields(actual, {field: value.lower() for field, value in fields.items()})
 
 
 def _spell_arrival(port: str, arrival: Arrival | None, named: Fields) -> str:

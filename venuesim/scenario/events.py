@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from venuesim.conduct.monitor import FINDINGS
 from venuesim.core.venue import Venue
 from venuesim.engine.units import format_price, format_time, parse_price, parse_time
 from venuesim.protocols.codec.text import Fields, look_up
@@ -33,6 +34,8 @@ def _value(field: str, value: str, venue: Venue) -> str:
         return engine.badge(value).id
     if field in ("underlying", "symbol"):
         return engine.listings.named(value)[0].symbol
+    if field == "name":
+        return look_up("finding", value.lower(), FINDINGS).name
     if field == "port":
         return look_up("port", value.upper(), venue.ports.gateways).port.name
     # A strategy may be one that was never defined.

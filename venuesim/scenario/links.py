@@ -10,8 +10,9 @@ from functools import partial
 from venuesim.clients.port_client import ClientConnection
 from venuesim.core.acceptor import Acceptor
 from venuesim.core.connection import Writer
+from venuesim.protocols.exchange.session import CLIENT_CLOSED
 from venuesim.serving.host import Host, port_number
-from venuesim.serving.sockets import CLIENT_CLOSED, SocketConnection
+from venuesim.serving.sockets import SocketConnection
 
 _LOOPBACK = "127.0.0.1"
 _FIRST_CLIENT_PORT = 50_000
@@ -102,7 +103,7 @@ class TcpLink:
         self._pairs: list[tuple[ClientConnection, SocketConnection]] = []
 
     async def open(self) -> None:
-        self._host.claim_protocols(_LOOPBACK, ephemeral=True)
+        self._host.claim_protocols(_LOOPBACK, lambda key: 0)
         await self._host.open()
 
     async def connect(self, protocol: str, client: ClientConnection) -> None:

@@ -25,6 +25,7 @@ from venuesim.views.events import EVENT_FIELDS
 
 _WORD = re.compile(r'(?:[^\s"#]|(?<=\S)#|"(?:[^"\\]|\\.)*")+|#.*|"')
 _ON_A_PORT = re.compile(r"\s*([\w.]+)\s*([<>])(.*)", re.DOTALL)
+_PREAMBLE = ("venue", "set", "for")
 _ESCAPE = re.compile(r"\\(x[0-9a-fA-F]{2}|.)")
 _CURLY_QUOTES = str.maketrans("\u201c\u201d", '""')
 
@@ -40,7 +41,7 @@ def parse_scenario(text: str, path: Path) -> Scenario:
         line = line.translate(_CURLY_QUOTES)
         place = f"{path}:{number}"
         keyword, rest = [*line.split(None, 1), "", ""][:2]
-        if keyword.lower() in ("venue", "set") and not _ON_A_PORT.match(line):
+        if keyword.lower() in _PREAMBLE and not _ON_A_PORT.match(line):
             _parse_preamble(scenario, keyword.lower(), rest, place)
             continue
         try:
@@ -113,6 +114,9 @@ def _parse_preamble(scenario: Scenario, keyword: str, rest: str, place: str) -> 
     if keyword == "set":
         scenario.amendments.append(Amendment.parse(rest, place))
         return
+    if keyword == "for":
+        scenario.suits += re.sub("#.*", "", rest).lower().split()
+        return
     name = re.sub(r"\s+#.*", "", rest).strip().strip('"')
     path = scenario.path.parent / name.replace("\\", "/")
     if scenario.venue is not None:
@@ -128,6 +132,8 @@ def _parse_step(line: str) -> Step | None:
         if not words:
             raise InputError(f"nothing follows {match[2]}")
         name = words[0].lower().replace("-", "_")
+        if match[2] == ">" and _timed(words, "within")[1]:
+            return _requested([port, ">", *words], absent=False)
         if match[2] == ">":
             return steps.Send(port, name, words[1:])
         if name in ("nothing", "closed") and len(words) == 1:
@@ -139,7 +145,7 @@ def _parse_step(line: str) -> Step | None:
     keyword = words[0].lower()
     if keyword not in _KEYWORDS:
         raise InputError(
-            f"unknown keyword {words[0]}{suggestion(keyword, [*_KEYWORDS, 'venue', 'set'])}"
+            f"unknown keyword {words[0]}{suggestion(keyword, [*_KEYWORDS, *_PREAMBLE])}"
         )
     usage, parse = _KEYWORDS[keyword]
     try:
@@ -188,18 +194,45 @@ def _as(words: list[str]) -> Step:
     return _control(rest, firm.upper())
 
 
-def _event(words: list[str], absent: bool = False) -> Step:
-    kind, *rest = words
+def _timed(words: list[str], keyword: str) -> tuple[list[str], int]:
+    """The words before any closing `within 5s` or `for 5s`, and that time or 0."""
+    if len(words) < 3 or words[-2].lower() != keyword:
+        return words, 0
+    if not (wait := parse_duration(words[-1])):
+        raise InputError(f"{keyword} needs more than no time")
+    return words[:-2], wait
+
+
+def _event(words: list[str], absent: bool = False) -> steps.EventSeen:
+    (kind, *rest), wait = _timed(words, "for" if absent else "within")
     if kind.lower() not in EVENT_FIELDS:
         raise InputError(f"unknown event {kind}{suggestion(kind, EVENT_FIELDS)}")
-    return steps.EventSeen(kind.lower(), parse_fields(rest), absent)
+    return steps.EventSeen(kind.lower(), parse_fields(rest), absent, wait)
+
+
+def _requested(words: list[str], absent: bool) -> Step:
+    (port, arrow, name, *rest), wait = _timed(words, "for" if absent else "within")
+    if arrow != ">" or not wait:
+        raise ValueError
+    name = name.lower().replace("-", "_")
+    return steps.Requested(port.upper(), name, parse_fields(rest), absent, wait)
 
 
 def _no(words: list[str]) -> Step:
     keyword, *rest = words
-    if keyword.lower() != "event":
+    return _event(rest, absent=True) if keyword.lower() == "event" else _requested(words, True)
+
+
+def _await(words: list[str]) -> Step:
+    (_, condition, *rest), wait = _timed(["await", *words], "within")
+    if condition.lower() == "event":
+        return steps.Await(_event(rest), wait)
+    if rest:
         raise ValueError
-    return _event(rest, absent=True)
+    if condition.lower() not in steps.CONDITIONS:
+        hint = suggestion(condition, [*steps.CONDITIONS, "event"])
+        raise InputError(f"cannot await {condition}{hint}")
+    return steps.Await(condition.lower(), wait)
 
 
 def _book(words: list[str]) -> Step:
@@ -236,7 +269,8 @@ _KEYWORDS: dict[str, tuple[str, Callable[[list[str]], Step]]] = {
     "as": ("as FIRM ctl COMMAND field=value ...", _as),
     "refused": ('refused "words from the reason"', lambda words: steps.Refusal(" ".join(words))),
     "event": ("event TYPE field=value ...", _event),
-    "no": ("no event TYPE field=value ...", _no),
+    "no": ("no event TYPE field=value ..., or no PORT > MESSAGE field=value ... for 2s", _no),
+    "await": (f"await {'|'.join(steps.CONDITIONS)}|event ... [within 10s]", _await),
     "book": (
         "book INSTRUMENT empty, or book INSTRUMENT bid SIZE@PRICE ... ask SIZE@PRICE ...",
         _book,

@@ -1,14 +1,13 @@
-"""What became of each file that was played, for people and as JUnit XML."""
+"""What became of each file that was played, and the file as `--update` leaves it."""
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
-from xml.etree import ElementTree
 
 from venuesim.config.files import create
+from venuesim.scenario.junit import Case
 from venuesim.scenario.runner import Outcome
 
 # A file that expects nothing is `played`, and is no passed check.
@@ -43,33 +42,9 @@ def update_file(outcome: Outcome) -> Result:
     return Result(path, "updated")
 
 
-def write_junit(path: Path, results: list[Result]) -> None:
+def junit_case(result: Result) -> Case:
     tags = {"failed": "failure", "invalid": "error", "played": "skipped", "updated": "skipped"}
-    counts = Counter(tags.get(result.status) for result in results)
-    suite = ElementTree.Element(
-        "testsuite",
-        name="venuesim",
-        tests=str(len(results)),
-        failures=str(counts["failure"]),
-        errors=str(counts["error"]),
-        skipped=str(counts["skipped"]),
+    group, problem = result.path.parent.name or "scenarios", result.problem
+    return Case(
+        group, result.path.name, result.seconds, tags.get(result.status), result.status, problem
     )
-    for result in results:
-        case = ElementTree.SubElement(
-            suite,
-            "testcase",
-            classname=_legal(result.path.parent.name) or "scenarios",
-            name=_legal(result.path.name),
-            time=f"{result.seconds:.3f}",
-        )
-        if result.status in tags:
-            text = _legal(result.problem)
-            message = " ".join(text.split()) or result.status
-            ElementTree.SubElement(case, tags[result.status], message=message).text = text
-    with create(path) as file:
-        ElementTree.ElementTree(suite).write(file, "utf-8", xml_declaration=True)
-
-
-def _legal(text: str) -> str:
-    """XML cannot hold control characters, even escaped."""
-    return "".join(c if c.isprintable() or c == "\n" else "?" for c in text)

@@ -1,28 +1,30 @@
-"""Plays a scenario: real clients, real bytes and a manual clock."""
+"""Plays a scenario: real clients and real bytes, on a manual clock unless it is a drill."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
 from venuesim.clients.port_client import PortClient
+from venuesim.config.amendments import Amendment
 from venuesim.config.reading import Setup, load
-from venuesim.core.acceptor import Acceptor, Clock
 from venuesim.core.control import STAFF, Caller
-from venuesim.core.inputs import AnyInput, Entry
+from venuesim.core.inputs import Entry
 from venuesim.core.pcap import Capture
 from venuesim.core.venue import Venue
-from venuesim.engine.units import InputError, format_time, midnight
-from venuesim.journal.recording import Recording, digest
-from venuesim.protocols.codec.text import look_up
-from venuesim.protocols.exchange.session import Delivery
+from venuesim.engine.units import InputError
+from venuesim.journal.recording import Recording
+from venuesim.protocols.codec.text import TextForm, look_up
 from venuesim.scenario import steps
 from venuesim.scenario.checker import Arrival, Checker, Mismatch
-from venuesim.scenario.links import MemoryLink, TcpLink
+from venuesim.scenario.stage import ManualStage, Stage
 from venuesim.scenario.transcript import Transcript
 from venuesim.scenario.verbs import USAGE, compose
 from venuesim.views.events import event_views
+from venuesim.views.state import Json
 
 
 @dataclass
@@ -47,8 +49,11 @@ class Outcome:
         return f"{place}\n  expected: {self.mismatch.expected}\n  actual:   {self.mismatch.actual}"
 
 
-def scenario_setup(scenario: steps.Scenario) -> Setup:
-    setup = load(scenario.venue, scenario.amendments)
+def scenario_setup(
+    scenario: steps.Scenario, venue: Path | None = None, amendments: Sequence[Amendment] = ()
+) -> Setup:
+    """`venue` is for a file that names none, and `amendments` follow the file's own."""
+    setup = load(scenario.venue or venue, [*scenario.amendments, *amendments])
     hooks_here = any(each.key.lower() == "hook" for each in scenario.amendments)
     return Setup(setup.config, scenario.path.parent) if hooks_here else setup
 
@@ -63,60 +68,60 @@ class Runner:
         verbose: bool = False,
         capture: Capture | None = None,
         feeds: Collection[str] = (),
+        stage: Stage | None = None,
     ) -> None:
         """Raises InputError, here or in `run`, for a file that cannot be played."""
         self._scenario = scenario
-        self._venue = Venue(scenario_setup(scenario), feeds=feeds)
-        self._midnight = midnight(self._venue.config.clock.date)
-        # Real time follows venue time, over sockets too, so that every run gives the same bytes.
-        self._clock = Clock(self._midnight + self._venue.engine.now)
-        self._transcript = Transcript(verbose)
-        self._acceptor = Acceptor(self._venue, self._clock, self._warn)
-        self._acceptor.recorder = self._record
-        self._acceptor.capture = capture
-        if capture is not None:
-            capture.wall = self._clock.wall
-        self._link = TcpLink(self._acceptor) if tcp else MemoryLink(self._acceptor)
-        self._checker = Checker(scenario, self._venue, updating)
+        self._stage = stage or ManualStage(
+            scenario_setup(scenario), self._warn, tcp, capture, feeds
+        )
+        # A scenario's clients misbehave on purpose, so findings on them would be noise.
+        self._transcript = Transcript(verbose, unshown=("finding",))
+        self._checker = Checker(scenario, lambda: self._venue, updating)
         self._updating = updating
-        self._entries: list[Entry] = []
         self._clients: dict[str, PortClient] = {}
-        self._last_event = self._venue.log.last_id
+        self._last_event = 0
         self._refusal: tuple[steps.Step, str] | None = None
 
-    async def run(self) -> Outcome:
-        outcome = Outcome(self._scenario, self._venue, self._transcript.lines, self._entries)
-        first_mentions = self._prepare()
-        await self._link.open()
-        try:
-            for connect in first_mentions:
-                await self._connect(connect)
-            await self._collect(opening=True)
-            for step in self._scenario.steps:
-                with self._at(step):
-                    await self._play(step)
-            self._require_no_refusal()
-            self._checker.finish()
-        except Mismatch as mismatch:
-            outcome.mismatch = mismatch
-        finally:
-            self._acceptor.recorder = None
-            await self._link.close()
-        if self._updating and outcome.mismatch is None:
-            outcome.updated = self._checker.updated_lines()
-        return outcome
+    @property
+    def _venue(self) -> Venue:
+        return self._stage.acceptor.venue
 
-    def _prepare(self) -> list[steps.Connect]:
+    async def run(self) -> Outcome:
+        mismatch = None
+        await self._stage.open()
+        try:
+            self._last_event = self._venue.log.last_id
+            await self._play_all()
+        except Mismatch as error:
+            mismatch = error
+        finally:
+            await self._stage.close()
+        updated = self._checker.updated_lines() if self._updating and not mismatch else []
+        lines, entries = self._transcript.lines, self._stage.entries
+        return Outcome(self._scenario, self._venue, lines, entries, mismatch, updated)
+
+    async def _play_all(self) -> None:
+        for connect in self._prepare(self._scenario.steps):
+            await self._connect(connect)
+        await self._collect(opening=True)
+        for step in self._scenario.steps:
+            with self._at(step):
+                await self._play(step)
+        self._require_no_refusal()
+        self._checker.finish()
+
+    def _prepare(self, script: list[steps.Step]) -> list[steps.Connect]:
         """Make a client for each port. Those whose first line is not `connect` begin connected."""
         ports, catalog = self._venue.config.ports(), self._venue.engine.listings.catalog
-        at_start = []
-        for step in self._scenario.steps:
+        at_start, wall = [], self._stage.acceptor.clock.wall
+        for step in script:
             name: str | None = getattr(step, "port", None)
             if name is None or name in self._clients:
                 continue
             with self._at(step):
                 firm, port = look_up("port", name, ports)
-            self._clients[name] = PortClient.for_port(firm, port, catalog, self._clock.wall)
+            self._clients[name] = PortClient.for_port(firm, port, catalog, wall)
             if not isinstance(step, steps.Connect):
                 at_start.append(steps.Connect(name, None))
         return at_start
@@ -137,8 +142,7 @@ class Runner:
     async def _act(self, step: steps.Action) -> None:
         now = self._venue.engine.now
         if isinstance(step, steps.At):
-            time = now + step.time if step.relative else step.time
-            self._acceptor.control({"type": "set_clock", "time": format_time(time)}, STAFF)
+            await self._stage.reach(now + step.time if step.relative else step.time)
         elif isinstance(step, steps.Send):
             self._transcript.say(now, f"{step.port:<6} > {step.text.partition('>')[2].strip()}")
             self._send(step)
@@ -151,20 +155,9 @@ class Runner:
             elif isinstance(step, steps.Control):
                 self._control(step)
             elif isinstance(step, steps.Restart):
-                self._acceptor.restart()
+                await self._stage.restart()
         if self._venue.engine.now != now:
-            await self._let_real_time_pass()
-
-    async def _let_real_time_pass(self) -> None:
-        await self._link.settle()
-        self._clock.fixed_wall = self._midnight + self._venue.engine.now
-        self._acceptor.tick()
-        # The clients were there all along, so they beat before the venue looks for silence.
-        for client in self._clients.values():
-            await self._link.settle()
-            client.heartbeat()
-        await self._link.settle()
-        self._acceptor.beat()
+            await self._stage.let_real_time_pass(self._clients.values())
 
     def _send(self, step: steps.Send) -> None:
         client = self._clients[step.port]
@@ -190,8 +183,10 @@ class Runner:
             raise InputError(f"{step.port} is already connected")
         if step.sequence is not None:
             client.session.start_from(step.sequence)
-        await self._link.connect(self._venue.ports.protocols[step.port], client.new_connection())
-        await self._link.settle()
+        await self._stage.link.connect(
+            self._venue.ports.protocols[step.port], client.new_connection()
+        )
+        await self._stage.link.settle()
 
     def _disconnect(self, step: steps.Disconnect) -> None:
         client = self._clients[step.port]
@@ -205,7 +200,7 @@ class Runner:
     def _control(self, step: steps.Control) -> None:
         caller = Caller(self._venue.engine.firm(step.firm).id if step.firm else None)
         try:
-            self._acceptor.control(step.command, caller)
+            self._stage.acceptor.control(step.command, caller)
         except InputError as error:
             self._refusal = step, str(error)
             self._transcript.say(self._venue.engine.now, f"refused {error}")
@@ -217,14 +212,14 @@ class Runner:
 
     def _check(self, step: steps.Step) -> None:
         checker = self._checker
+        if isinstance(step, steps.Await) or getattr(step, "wait", None):
+            raise InputError("this line waits in real time, so play the file with venuesim drill")
         if isinstance(step, steps.Reply):
-            checker.reply(
-                step, self._clients[step.port].text_form.standardize(step.name, step.fields)
-            )
+            checker.reply(step, self._text_form(step.port).standardize(step.name, step.fields))
         elif isinstance(step, steps.Silence):
             checker.silence(step)
         elif isinstance(step, steps.Closed):
-            checker.closed(step, self._clients[step.port].connected)
+            checker.closed(step, self._is_connected(step.port))
         elif isinstance(step, steps.EventSeen):
             checker.event(step)
         elif isinstance(step, steps.BookShows):
@@ -232,8 +227,17 @@ class Runner:
         elif isinstance(step, steps.CounterReads):
             checker.counter(step)
 
+    def _text_form(self, port: str) -> TextForm[Any]:
+        return self._clients[port].text_form
+
+    def _is_connected(self, port: str) -> bool:
+        return self._clients[port].connected
+
     async def _collect(self, opening: bool) -> None:
-        await self._link.settle()
+        await self._stage.link.settle()
+        self._take_in(opening)
+
+    def _take_in(self, opening: bool) -> None:
         checker, now, log = self._checker, self._venue.engine.now, self._venue.log
         for port, client in self._clients.items():
             while client.inbox:
@@ -246,13 +250,14 @@ class Runner:
         entries, self._last_event = log.since(self._last_event), log.last_id
         times = {id: event.time for id, event in entries}
         for view in event_views(entries, STAFF):
-            checker.events.append((checker.last_action, view))
-            self._transcript.event(times[view["id"]], view)
-            if view.get("rule") == "internal error":
-                raise Mismatch(checker.last_action, "no internal error", view["why"])
+            self._see(times[view["id"]], view)
 
-    def _record(self, input: AnyInput, now: int, wall: int, deliveries: list[Delivery]) -> None:
-        self._entries.append(Entry(now, wall, input, digest(deliveries)))
+    def _see(self, time: int, view: Json) -> None:
+        after = self._checker.last_action
+        self._checker.events.append((after, view))
+        self._transcript.event(time, view)
+        if view.get("rule") == "internal error":
+            raise Mismatch(after, "no internal error", view["why"])
 
     def _warn(self, peer: str, problem: str) -> None:
         self._transcript.say(self._venue.engine.now, f"{peer}: {problem}")

@@ -92,6 +92,30 @@ class EventSeen(Expectation):
     type: str
     fields: Fields
     absent: bool
+    # In a drill: how long it may take to come, or must stay away.
+    wait: int = 0
+
+
+@dataclass
+class Requested(Expectation):
+    """The outside client sends this within a time, or for a time does not."""
+
+    port: str
+    name: str
+    fields: Fields
+    absent: bool
+    wait: int
+
+
+CONDITIONS = ("login", "interest", "order", "heartbeat", "reaction")
+
+
+@dataclass
+class Await(Step):
+    """A drill cannot go on without this. If it never comes, the drill was not exercised."""
+
+    condition: str | EventSeen
+    wait: int
 
 
 @dataclass
@@ -111,6 +135,8 @@ class Scenario:
     path: Path
     lines: list[str]
     venue: Path | None = None
+    # In a drill: the words that must all describe the client's port.
+    suits: list[str] = field(default_factory=list)
     amendments: list[Amendment] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
 

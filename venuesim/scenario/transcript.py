@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from venuesim.engine.units import format_time
-from venuesim.protocols.codec.text import Fields, quoted
+from venuesim.protocols.codec.text import Fields, brief, spell
 from venuesim.views.state import Json
 
 # Every port's stream opens with these, and they would bury the rest.
@@ -17,8 +17,6 @@ REFERENCE_DATA = (
     "system_event",
     "reg_sho",
 )
-_ALWAYS_SHOWN = ("quantity", "contracts", "leaves_qty", "scope")
-_NEVER_SHOWN = ("seconds", "nanoseconds", "timestamp", "transact_time", "firm", "locate")
 _ROUTINE = (
     "accepted",
     "replaced",
@@ -29,10 +27,6 @@ _ROUTINE = (
     "away_quote",
     "away_trade",
 )
-
-
-def spell(name: str, fields: Fields) -> str:
-    return " ".join([name, *(f"{field}={quoted(value)}" for field, value in fields.items())])
 
 
 def spell_command(command: Json) -> str:
@@ -47,18 +41,10 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
-def brief(fields: Fields) -> Fields:
-    """Without the fields that say nothing: times, blanks, zeros and noes."""
-    return {
-        field: value
-        for field, value in fields.items()
-        if field in _ALWAYS_SHOWN
-        or (field not in _NEVER_SHOWN and value not in ("", "0", "0.00", "N"))
-    }
-
-
 class Transcript:
-    def __init__(self, verbose: bool = False) -> None:
+    def __init__(self, verbose: bool = False, unshown: tuple[str, ...] = ()) -> None:
+        """`unshown` are more types of event that only a verbose one has."""
+        self._unshown = _ROUTINE + unshown
         self.lines: list[str] = []
         self._verbose = verbose
 
@@ -76,7 +62,9 @@ class Transcript:
 
     def event(self, time: int, view: Json) -> None:
         kind = view["type"]
-        if not self._verbose and (kind in _ROUTINE or (kind == "canceled" and "why" not in view)):
+        if not self._verbose and (
+            kind in self._unshown or (kind == "canceled" and "why" not in view)
+        ):
             return
         if "why" in view:
             subject = [

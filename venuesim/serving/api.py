@@ -16,11 +16,12 @@ from venuesim.config.typed import convert
 from venuesim.core.control import STAFF, Caller, is_forbidden
 from venuesim.engine.events import Event
 from venuesim.engine.units import InputError
+from venuesim.protocols.codec.text import look_up
 from venuesim.serving.console import page_routes
 from venuesim.serving.exposure import is_loopback
 from venuesim.serving.host import Host
 from venuesim.views.console import Console, Focus
-from venuesim.views.events import event_views
+from venuesim.views.events import EVENT_FIELDS, event_views
 from venuesim.views.state import Json, book_view, firms_view, ports_view, risk_view
 
 MAX_BODY = 1 << 20
@@ -120,9 +121,11 @@ class Api:
         limit = _number(request.query.get("limit"), "limit")
         limit = MAX_PAGE if limit is None else min(limit, MAX_PAGE)
         entries = self.venue.log.since(_number(request.query.get("after"), "after") or 0)
+        if kind := request.query.get("type"):
+            look_up("event", kind, EVENT_FIELDS)
         page: list[Json] = []
         async for views in _spell(entries, caller):
-            page += views
+            page += [view for view in views if not kind or view["type"] == kind]
             if len(page) >= limit:
                 break
         return _json(page[:limit])

@@ -1,5 +1,9 @@
-"""What a server prints once it listens: the demo's secrets, but never a user's own."""
+"""What a server says once it listens: the demo's secrets, but never a user's own."""
 
+import json
+from pathlib import Path
+
+from venuesim.config.files import create
 from venuesim.engine.units import format_time
 from venuesim.serving.build import describe_build
 from venuesim.serving.exposure import demo_secrets
@@ -33,3 +37,12 @@ def banner(host: Host) -> str:
     if config.control.staff_token in public:
         link += f"#token={config.control.staff_token}"
     return "\n".join([heading, "", *rows, "", f"  Console: {link}", ""])
+
+
+def write_ready_file(path: Path, host: Host) -> None:
+    """In one step, since whoever waits for it reads it as soon as it is there."""
+    addresses = {"host": host.acceptor.venue.config.listen.host, **host.addresses}
+    draft = path.with_name(path.name + ".tmp")
+    with create(draft) as file:
+        file.write(json.dumps(addresses).encode() + b"\n")
+    draft.replace(path)

@@ -10,17 +10,18 @@ from typing import Any, cast
 
 from venuesim.config.files import create
 from venuesim.config.schema import Config
-from venuesim.core.acceptor import Acceptor
+from venuesim.core.inputs import Lost, Rerequest
 from venuesim.engine.units import InputError
 from venuesim.protocols.exchange.stream import Stream
-from venuesim.protocols.soup.mold import MoldPublisher, blocks
-from venuesim.serving.host import family
+from venuesim.protocols.soup.mold import MoldPublisher, blocks, numbers_in
+from venuesim.serving.host import Host, family
 
 
 class MoldSender(asyncio.DatagramProtocol):
     """Sends one feed, and answers re-requests on the same socket."""
 
-    def __init__(self, acceptor: Acceptor, feed: str, recovered: bool) -> None:
+    def __init__(self, host: Host, feed: str, recovered: bool) -> None:
+        self._host, acceptor = host, host.acceptor
         config = acceptor.venue.config
         self._acceptor = acceptor
         self._feed = feed
@@ -28,6 +29,8 @@ class MoldSender(asyncio.DatagramProtocol):
         self._publisher = MoldPublisher(
             acceptor.venue.ports.session_name, acceptor.venue.ports.feeds[feed].stream
         )
+        # The port that a fault named, and the first message that it lost, until that is asked for.
+        self._lost: tuple[str, int] | None = None
         if recovered:
             self._publisher.skip_to_end()
 
@@ -40,6 +43,9 @@ class MoldSender(asyncio.DatagramProtocol):
             capture.datagram(addr[1], self.port, data)
         if answer := self._publisher.answer(data):
             self._send(answer, addr)
+            if self._lost and self._lost[1] in numbers_in(answer):
+                lost, self._lost = self._lost, None
+                self._host.run(self._acceptor.note_feed, Rerequest(*lost))
 
     def end_session(self) -> None:
         # Nothing acknowledges a datagram, so the end is said more than once.
@@ -52,11 +58,17 @@ class MoldSender(asyncio.DatagramProtocol):
     def follow(self) -> None:
         """Send whatever is new, or a heartbeat."""
         wall, losing = self._acceptor.clock.wall(), self._acceptor.venue.faults.lose_packets
+        lost = None
         for datagram in self._publisher.poll(wall):
-            if losing.get(self._feed):
-                losing[self._feed] -= 1
+            port, count = losing.get(self._feed, ("", 0))
+            if count:
+                losing[self._feed] = port, count - 1
+                lost = lost or (port, numbers_in(datagram)[0])
             else:
                 self._send(datagram, self._destination)
+        if lost and not self._lost:
+            self._lost = lost
+            self._acceptor.note_feed(Lost(*lost, datagram=True))
         if heartbeat := self._publisher.heartbeat(wall):
             self._send(heartbeat, self._destination)
 

@@ -54,9 +54,8 @@ class Host:
         self._sockets: dict[str, socket.socket] = {}
         self._servers: list[asyncio.Server] = []
 
-    def claim(self, key: str, host: str, ephemeral: bool) -> socket.socket:
+    def claim(self, key: str, host: str, number: int) -> socket.socket:
         """Listen on one port. Nothing is accepted before `open`."""
-        number = 0 if ephemeral else port_number(self.acceptor.venue.config, key)
         with binding(key, host, number):
             self._sockets[key] = socket.create_server(
                 (host, number), family=family(host), backlog=1024
@@ -64,12 +63,12 @@ class Host:
         self.addresses[key] = self._sockets[key].getsockname()[1]
         return self._sockets[key]
 
-    def claim_protocols(self, host: str, ephemeral: bool) -> None:
+    def claim_protocols(self, host: str, number_of: Callable[[str], int]) -> None:
         """Each protocol that has a port, or that the venue file gives a number."""
         venue = self.acceptor.venue
         for key in LISTENERS:
             if key in venue.ports.protocols.values() or venue.config.listen.number(key) is not None:
-                self.claim(key, host, ephemeral)
+                self.claim(key, host, number_of(key))
 
     async def open(self) -> None:
         loop = asyncio.get_running_loop()

@@ -11,6 +11,9 @@ from typing import Any
 
 from venuesim.remote import Remote
 
+# -P keeps the caller's own packages, in its working folder, from shadowing ours.
+VENUESIM = [sys.executable, "-P", "-m", "venuesim"]
+
 _START_TIMEOUT = 300
 _STOP_TIMEOUT = 10
 
@@ -24,18 +27,9 @@ class RunningVenue(Remote):
         """`arguments` are those of `venuesim serve`. Its log and ready file go in `folder`."""
         self.ready_file = folder / "ready.json"
         self._log = folder / "venue.log"
-        # -P keeps the caller's own packages, in its working folder, from shadowing ours.
-        command = [sys.executable, "-P", "-m", "venuesim", "serve", "--ephemeral"]
-        command += ["--ready-file", str(self.ready_file), *map(str, arguments)]
-        with self._log.open("w") as log:
-            self.process = subprocess.Popen(
-                command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, **popen
-            )
-        try:
-            self.ports: dict[str, int] = self._wait_for_ports()
-        except BaseException:
-            self.stop()
-            raise
+        self._arguments = [str(each) for each in arguments]
+        self._popen = popen
+        self._start([])
         super().__init__(self.host, self.ports["control"], token)
 
     def address(self, key: str) -> tuple[str, int]:
@@ -51,6 +45,17 @@ class RunningVenue(Remote):
     def log(self) -> str:
         return self._log.read_text()
 
+    def findings(self) -> list[dict[str, Any]]:
+        """The `finding` events so far, oldest first."""
+        events: list[dict[str, Any]] = self.get("events?type=finding")
+        return events
+
+    def restart(self) -> None:
+        """Kill it without a word to its clients, and start it again on the same addresses."""
+        self.process.kill()
+        self.process.wait()
+        self._start([f"--set=listen.{key}={number}" for key, number in self.ports.items()])
+
     def stop(self) -> int:
         """End its sessions cleanly, and give its exit code."""
         self.process.terminate()
@@ -59,6 +64,23 @@ class RunningVenue(Remote):
         except subprocess.TimeoutExpired:
             self.process.kill()
             return self.process.wait()
+
+    def _start(self, addresses: list[str]) -> None:
+        self.ready_file.unlink(missing_ok=True)
+        command = [*VENUESIM, "serve", "--ephemeral", "--ready-file", str(self.ready_file)]
+        with self._log.open("a") as log:
+            self.process = subprocess.Popen(
+                [*command, *self._arguments, *addresses],
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                **self._popen,
+            )
+        try:
+            self.ports: dict[str, int] = self._wait_for_ports()
+        except BaseException:
+            self.stop()
+            raise
 
     def _wait_for_ports(self) -> dict[str, int]:
         deadline = time.monotonic() + _START_TIMEOUT

@@ -5,13 +5,13 @@ from __future__ import annotations
 import logging
 import sys
 import time
-from typing import Any
+from typing import Any, TextIO
 
 import structlog
 from aiohttp.http import HttpProcessingError
 
 from venuesim.core.control import STAFF
-from venuesim.engine.notices import Alert, Notice, Rejected
+from venuesim.engine.notices import Alert, Finding, Notice, Rejected
 from venuesim.views.events import event_view, is_visible
 
 # A client can cause these as fast as it can send. Beyond this many a second they are only counted.
@@ -19,12 +19,14 @@ _MAX_COMPLAINTS = 100
 
 
 class Log:
-    def __init__(self, json_lines: bool) -> None:
+    def __init__(self, json_lines: bool, file: TextIO | None = None) -> None:
+        """It goes to standard error unless `file` is given."""
+        file = file or sys.stderr
         renderer: Any = (
             structlog.processors.JSONRenderer()
             if json_lines
             else structlog.dev.ConsoleRenderer(
-                colors=sys.stderr.isatty(), sort_keys=False, pad_event_to=16, repr_native_str=True
+                colors=file.isatty(), sort_keys=False, pad_event_to=16, repr_native_str=True
             )
         )
         processors: list[Any] = [
@@ -32,7 +34,7 @@ class Log:
             structlog.processors.TimeStamper("iso"),
             renderer,
         ]
-        self.out = structlog.wrap_logger(structlog.PrintLogger(sys.stderr), processors=processors)
+        self.out = structlog.wrap_logger(structlog.PrintLogger(file), processors=processors)
         self._second = 0
         self._complaints = 0
 
@@ -40,7 +42,9 @@ class Log:
         if not is_visible(notice, STAFF) or (isinstance(notice, Rejected) and not self._has_room()):
             return
         view = {key: value for key, value in event_view(notice).items() if value is not None}
-        write = self.out.warning if isinstance(notice, Alert | Rejected) else self.out.info
+        write = (
+            self.out.warning if isinstance(notice, Alert | Finding | Rejected) else self.out.info
+        )
         write(view.pop("type"), **view)
 
     def complain(self, peer: str, problem: str) -> None:

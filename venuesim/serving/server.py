@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 import contextlib
 from collections.abc import AsyncIterator, Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
@@ -46,6 +46,11 @@ class Options:
     itch_file: Path | None = None
     # Told the bytes of the journal recovered so far, and their total.
     progress: Callable[[int, int], None] = lambda done, total: None
+    # Port numbers, by key of `[listen]`, that hold even if the rest are to be ephemeral.
+    numbers: dict[str, int] = field(default_factory=dict)
+
+    def number_of(self, config: Config, key: str) -> int:
+        return self.numbers.get(key, 0 if self.ephemeral else port_number(config, key))
 
 
 @contextlib.asynccontextmanager
@@ -62,8 +67,8 @@ async def serving(setup: Setup, options: Options, log: Log) -> AsyncIterator[Hos
         outputs = stack.enter_context(contextlib.ExitStack())
         senders = await _listen_for_mold(host, options, recovered > 0, outputs)
         stack.push_async_callback(host.close)
-        control = host.claim("control", config.listen.host, options.ephemeral)
-        host.claim_protocols(config.listen.host, options.ephemeral)
+        control = host.claim("control", config.listen.host, options.number_of(config, "control"))
+        host.claim_protocols(config.listen.host, partial(options.number_of, config))
 
         flushes = _open_files(host, options, outputs)
         if journal:
@@ -136,9 +141,9 @@ async def _listen_for_mold(
     for feed in FEEDS:
         if config.mold.number(feed):
             key = request_key(feed)
-            number = 0 if options.ephemeral else port_number(config, key)
+            number = options.number_of(config, key)
             with binding(key, config.listen.host, number):
-                factory = partial(MoldSender, host.acceptor, feed, recovered)
+                factory = partial(MoldSender, host, feed, recovered)
                 _, sender = await loop.create_datagram_endpoint(
                     factory, (config.listen.host, number), family=family(config.listen.host)
                 )

@@ -10,11 +10,11 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, cast
 
 from venuesim.core.connection import MAX_UNSENT, Writer
+from venuesim.protocols.exchange.session import CLIENT_CLOSED
 
 if TYPE_CHECKING:
     from venuesim.serving.host import Host
 
-CLIENT_CLOSED = "the client closed the connection"
 # A client's turn ends after this many bytes, so that one that floods cannot starve the others.
 TURN = 16_384
 # Backlogs and split writes that may wait at once.

@@ -47,7 +47,8 @@ EVENT_FIELDS = {
         "block_lifted": "firm cause badges ports rule why",
         "clearing_notice": "clearing_firm firm rule why",
         "alert": "firm rule why",
-        "connected": "firm port",
+        "finding": "firm port name severity rule why harm remedy messages",
+        "connected": "firm port sequence_asked sequence_granted replayed",
         "disconnected": "firm port reason",
         "day": "milestone",
         "halted": "symbol rule why",
@@ -103,14 +104,11 @@ def _trader(trader: Trader) -> Json:
 
 
 def _order(order: Order) -> Json:
-    name = order.client_id
-    if isinstance(name, bytes):
-        name = name.decode("latin-1").rstrip()
     return {
         **_trader(order.trader),
         "instrument": order.symbol,
         "order": order.id or None,
-        "client_id": None if name is None else str(name),
+        "client_id": order.client_name(),
         "side": "buy" if order.side == BUY else "sell",
     }
 
@@ -173,7 +171,23 @@ def _firm_notice(notice: Event) -> tuple[str, Json] | None:
     if isinstance(notice, notices.ClearingNotice):
         return "clearing_notice", {"clearing_firm": notice.clearing_firm, "firm": notice.firm.id}
     if isinstance(notice, notices.Connected):
-        return "connected", {"firm": notice.firm.id, "port": notice.port}
+        return "connected", {
+            "firm": notice.firm.id,
+            "port": notice.port,
+            "sequence_asked": notice.resumption.asked,
+            "sequence_granted": notice.resumption.granted,
+            "replayed": notice.resumption.replayed,
+        }
+    if isinstance(notice, notices.Finding):
+        return "finding", {
+            "firm": notice.firm.id,
+            "port": notice.port,
+            "name": notice.why.rule,
+            "severity": "fault" if notice.is_fault else "note",
+            "harm": notice.harm,
+            "remedy": notice.remedy,
+            "messages": notice.messages,
+        }
     if isinstance(notice, notices.Disconnected):
         return "disconnected", {
             "firm": notice.firm.id,

@@ -6,13 +6,13 @@ const KEPT = 1000;
 const SHOWN = 200;
 const TONES = {
   bad: ["killed", "multi_trigger", "halted", "paused"],
-  warn: ["purged", "rejected", "quote_removed", "disabled", "alert"],
+  warn: ["purged", "rejected", "quote_removed", "disabled", "alert", "finding"],
   good: ["reentered", "block_lifted", "resumed", "replenished"],
   note: ["clearing_notice", "limits_set", "day"],
 };
 // These have a column of their own, or are in the arithmetic already.
 const PLACED = new Set(
-  "id lane time type firm port badge instrument underlying symbol rule why side size price bid bid_size ask ask_size badges ports since remedy lifted_by cause".split(" "),
+  "id lane time type firm port badge instrument underlying symbol rule why side size price bid bid_size ask ask_size badges ports since remedy lifted_by cause name harm messages".split(" "),
 );
 
 let lanes = {};
@@ -58,6 +58,7 @@ function details(event) {
     .filter(([key, value]) => !PLACED.has(key) && value !== null)
     .map(([key, value]) => `${key}=${value}`);
   const market = "bid" in event && `${quote(bid_size, bid)} × ${quote(ask_size, ask)}`;
+  if (event.type === "finding") return [...rest, event.harm, event.remedy].join(" ");
   return [side, figure(size), at, market, ...rest].filter(Boolean).join(" ");
 }
 

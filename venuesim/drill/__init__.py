@@ -1,0 +1,1 @@
+"""A user's own client, put through bad days and graded."""
