@@ -9,9 +9,10 @@ RUN = .venv-run/bin
 SOURCE := $(shell find engine risk protocols scenarios venuesim -type f -not -name '*.pyc')
 
 # Keeps the checkout from shadowing the installed package, here and in the processes that tests start.
-PYTEST = PYTHONSAFEPATH=1 $(1)/pytest --override-ini pythonpath= --numprocesses auto --maxprocesses 4 $(ARGS)
+# Those are hundreds, so they keep their bytecode even where the environment says not to.
+PYTEST = PYTHONSAFEPATH=1 PYTHONDONTWRITEBYTECODE= $(1)/pytest --override-ini pythonpath= --numprocesses auto --maxprocesses 4 $(ARGS)
 
-.PHONY: run test test-compiled lint bench soak fuzz judges clean
+.PHONY: run test test-compiled lint bench soak drills fuzz judges clean
 
 run: .venv-run/installed
 	$(RUN)/venuesim serve --flow $(ARGS)
@@ -40,6 +41,9 @@ bench: .venv/installed .venv-run/installed
 
 soak: .venv/installed
 	$(DEV)/python -m tests.simulation $(ARGS)
+
+drills: .venv/installed
+	PYTHONDONTWRITEBYTECODE= $(DEV)/python -m tests.drill.clients $(ARGS)
 
 fuzz: .venv/installed
 	$(DEV)/python $(INSTALL) atheris

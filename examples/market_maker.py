@@ -101,6 +101,7 @@ class MarketMaker:
     async def run(self) -> None:
         await self.learn_the_market()
         await self.set_thresholds()
+        self.save_positions()
         say(f"quoting {len(self.series)} series of {self.underlying} as {self.badge}")
         jobs = [asyncio.create_task(job) for job in (self.watch(), self.listen(), self.quote())]
         try:
@@ -188,7 +189,8 @@ class MarketMaker:
                     name, price = self.series[id].name, message.price
                     say(f"filled: {verb} {message.contracts} {name} at {price:.2f}")
                     self.series[id].fresh = False
-                    self.book(id, message.contracts if verb == "bought" else -message.contracts)
+                    self.positions[id] += message.contracts * (1 if verb == "bought" else -1)
+                    self.save_positions()
                 case sqf.InstrumentPurge(instrument=id) if id in self.series:
                     say(f"quote removed in {self.series[id].name}; waiting for a new price")
                 case sqf.UnderlyingPurge(reason=reason):
@@ -208,8 +210,8 @@ class MarketMaker:
                     break
         say("the venue is closed")
 
-    def book(self, series: int, contracts: int) -> None:
-        self.positions[series] += contracts
+    def save_positions(self) -> None:
+        """By series id. A drill compares this with the truth."""
         if path := os.environ.get("VENUESIM_POSITIONS"):
             Path(path).write_text(json.dumps(self.positions))
 

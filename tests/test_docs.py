@@ -6,6 +6,7 @@ docs/testing.md and docs/hooks.md have their Python run by the plugin's and the 
 import json
 import re
 import shlex
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -84,3 +85,27 @@ def test_links_lead_somewhere(page):
         if not target.exists() or (anchor and anchor not in anchors(target)):
             broken.append(link)
     assert broken == []
+
+
+needs_node = pytest.mark.skipif(not shutil.which("node"), reason="needs node")
+
+
+@needs_node
+def test_the_drill_in_the_manual_passes(tmp_path):
+    [text] = blocks("drill")
+    # The example waits a second before it re-enters, which a slow machine could stretch.
+    (tmp_path / "own.drill").write_text(text.replace("within 2s", "within 60s"))
+    quoter = ["node", ROOT / "examples" / "quoter.js", "{host}", "{port}"]
+    result = run_cli("drill", "own.drill", "--port=MM1Q", "--", *quoter, cwd=tmp_path)
+    assert result.returncode == 0, result.stdout + result.stderr
+
+
+@needs_node
+@pytest.mark.parametrize("page", [each for each in PAGES if blocks("walkthrough", [each])])
+def test_a_walkthroughs_commands_work(page, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    for line in "".join(blocks("walkthrough", [page])).splitlines():
+        program, *words = shlex.split(line, comments=True)
+        assert program == "venuesim"
+        result = run_cli(*words, cwd=tmp_path)
+        assert result.returncode == 0, (line, result.stdout, result.stderr)

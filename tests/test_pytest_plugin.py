@@ -7,7 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from tests.drill.clients import TRADER
 from tests.support import TIMEOUT
+from venuesim.client import Ouch50Client, ouch50
 
 MANUAL = (Path(__file__).parents[1] / "docs" / "testing.md").read_text()
 
@@ -69,3 +71,27 @@ def test_the_plugin_imports_nothing_heavy():
         subprocess.check_output([sys.executable, "-c", code], text=True)
         == "['venuesim.pytest_plugin']\n"
     )
+
+
+async def test_the_fixture_restarts_on_the_same_addresses_and_gives_findings(venue):
+    ports = dict(venue.ports)
+    async with await Ouch50Client.connect(*venue.address("ouch50"), "BROK5", "demo") as client:
+        client.buy(100, "ABC", "49.90")
+        await client.receive(ouch50.Accepted)
+        venue.restart()
+        venue.command("fill", port="BROK5")
+        await client.reconnect()
+        assert (await client.receive(ouch50.Executed)).quantity == 100
+    assert (venue.ports, venue.findings()) == (ports, [])
+    async with await Ouch50Client.connect(*venue.address("ouch50"), "BROK5", "demo", sequence=9):
+        assert [each["name"] for each in venue.findings()] == ["sequence-past-end"]
+
+
+@pytest.mark.venue('firm.BROK.port.BROK5.password = "other"')
+def test_the_fixture_runs_drills_on_its_own_venue(venue):
+    [result] = venue.drill("halt", port="BROK5", command=TRADER)
+    assert (result["status"], result["positions"]) == ("passed", "right")
+    with pytest.raises(AssertionError, match="process-died"):
+        venue.drill("halt", port="BROK5", command=[*TRADER, "process-died"])
+    with pytest.raises(ValueError, match="unknown port"):
+        venue.drill("halt", port="NONE", command=TRADER)

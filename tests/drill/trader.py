@@ -128,6 +128,7 @@ class Trader:
         elif FLAW in RESUMES:
             session.start_from(RESUMES[FLAW](session.sequence))
             self.position *= FLAW != "replayed-from-start"
+            self.left = SIZE if session.sequence == 1 else self.left
         while True:
             await asyncio.sleep(0 if FLAW == "login-storm" else RETRY)
             with contextlib.suppress(OSError):

@@ -113,10 +113,11 @@ def test_secrets_stay_out_and_the_outcomes_of_logins_go_in(tmp_path):
         word for word in (b"hunter22", b"5ecret", b"wrong1234", b"typo99") if word in content
     ]
     with journalled(tmp_path / "j") as harness:
-        assert [event["type"] for event in harness.events()][-4:] == [
+        assert [event["type"] for event in harness.events()][-5:] == [
             "alert",
             "alert",
             "connected",
+            "finding",
             "disconnected",
         ]
 

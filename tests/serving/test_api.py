@@ -20,6 +20,7 @@ ROUTES = ["events", "events/stream", "books/ABC", "risk", "ports", "firms", "con
 
 # In an order in which each can follow the one before: a command, and an event that it causes.
 SESSION = [
+    ({"type": "breach", "port": "MM1O"}, {"type": "purged", "badge": "MM1"}),
     ({"type": "set_clock", "time": "12:00:05.250"}, None),
     (
         {"type": "away_quote", "instrument": "XYZ   270115C00110000", "bid": "1.00", "ask": 1.1},
@@ -84,6 +85,8 @@ SESSION = [
         {"type": "executed", "firm": "BROK", "price": "5.20", "size": 5},
     ),
     ({"type": "shock", "symbol": "DEF", "direction": "up", "percent": 1.5}, None),
+    ({"type": "fill", "port": "BROKO", "percent": 1}, {"type": "executed", "port": "BROKO"}),
+    ({"type": "cancel_order", "port": "BROKO"}, {"type": "canceled", "rule": "supervision"}),
     ({"type": "fault", "port": "BROKO", "kind": "reject_orders", "count": 2}, {"firm": "BROK"}),
 ]
 CONTRACT_LIMIT = ("--set", "badge.MM3.contract_limit=100")
@@ -134,11 +137,14 @@ def types(events):
 
 
 async def rest_an_offer(server):
-    """Something for a burst to hit."""
+    """Something for a burst and a breach to hit."""
     address = server.address("otto")
     async with await OttoClient.connect(*address, "BROKO", "demo", firm="BROK") as broker:
         broker.sell(1000, "XYZ-100C", "5.20")
         await broker.receive(otto.Accepted)
+    async with await OttoClient.connect(*address, "MM1O", "demo", firm="MAKE") as maker:
+        maker.sell(10, "QRS-100C", "5.20")
+        await maker.receive(otto.Accepted)
 
 
 async def test_every_command_in_its_json_form(serve):

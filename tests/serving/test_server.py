@@ -82,7 +82,12 @@ def test_logs_are_json_lines_on_request_with_no_secrets_and_no_forged_lines(serv
             until_closed(connection)
     server.stop()
     records = [json.loads(line) for line in server.log().splitlines() if line.startswith("{")]
-    assert [record["event"] for record in records] == ["alert", "connected", "disconnected"]
+    assert [record["event"] for record in records] == [
+        "alert",
+        "connected",
+        "finding",
+        "disconnected",
+    ]
     assert "protocol error" in records[-1]["reason"]
     assert "hunter22" not in server.log().lower()
     assert "wrong1234" not in server.log().lower()

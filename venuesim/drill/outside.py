@@ -91,6 +91,8 @@ class Outside:
     def _value(self, value: Any, venue: Venue) -> Any:
         if isinstance(value, list):
             return [self._value(each, venue) for each in value]
+        if str(value).startswith("@"):
+            return "@" + self._value(value[1:], venue)
         name, _, part = str(value).upper().partition(".")
         if name != OUTSIDE:
             return value

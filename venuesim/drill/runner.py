@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from venuesim.conduct.heartbeats import MissingHeartbeats
 from venuesim.conduct.outside import ProcessDied, WrongPosition
 from venuesim.conduct.rule import Rule, Watched
 from venuesim.core.inputs import AnyInput
@@ -160,11 +161,14 @@ class DrillRunner(Runner):
             steps.EventSeen(kind, {"port": port.name}, False)
             for kind in ("accepted", "replaced", "quoted")
         ]
+        silent = steps.EventSeen(
+            "finding", {"port": port.name, "name": MissingHeartbeats.name}, False
+        )
         tests: dict[str, Callable[[], bool]] = {
             "login": lambda: port.session.online,
             "interest": lambda: port.session.online and bool(tradable(port.traders)),
             "order": lambda: any(map(checker.has_event, orders)),
-            "heartbeat": lambda: port.session.last_heard != heard,
+            "heartbeat": lambda: port.session.last_heard != heard or checker.has_event(silent),
         }
         return tests[condition]
 
