@@ -12,7 +12,7 @@ SOURCE := $(shell find engine risk protocols scenarios venuesim -type f -not -na
 # Those are hundreds, so they keep their bytecode even where the environment says not to.
 PYTEST = PYTHONSAFEPATH=1 PYTHONDONTWRITEBYTECODE= $(1)/pytest --override-ini pythonpath= --numprocesses auto --maxprocesses 4 $(ARGS)
 
-.PHONY: run test test-compiled lint bench soak drills fuzz judges clean
+.PHONY: run test test-compiled lint bench soak crashes drills fuzz judges clean
 
 run: .venv-run/installed
 	$(RUN)/venuesim serve --flow $(ARGS)
@@ -41,6 +41,9 @@ bench: .venv/installed .venv-run/installed
 
 soak: .venv/installed
 	$(DEV)/python -m tests.simulation $(ARGS)
+
+crashes: .venv/installed
+	PYTHONDONTWRITEBYTECODE= $(DEV)/python -m tests.crashes $(ARGS)
 
 drills: .venv/installed
 	PYTHONDONTWRITEBYTECODE= $(DEV)/python -m tests.drill.clients $(ARGS)

@@ -23,6 +23,7 @@ HOT = """
     protocols/ouch/gateway*.py protocols/ouch/instructions.py protocols/ouch/codes.py
     protocols/sqf/quotes.py protocols/itch/feed.py protocols/top/feed.py
     core/acceptor.py core/connection.py core/event_log.py core/faults.py core/venue.py
+    journal/witness.py
 """
 NOT_COMPILED = {"__init__.py", "commands.py", "settings.py", "units.py"}
 

@@ -69,7 +69,7 @@ def recovery_rate(journal: Path, messages: int) -> float:
     with open_journal(journal) as recording:
         venue = Venue(recording.setup)
         started = time.perf_counter()
-        for _ in rerun(venue, recording.entries):
+        for _ in rerun(venue, recording):
             pass
         return messages / (time.perf_counter() - started)
 

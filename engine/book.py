@@ -192,6 +192,7 @@ class Book:
         self.bid = 0
         self.ask = 0
         self.last_sale = 0
+        self.closing_price = 0
         # Nothing may trade outside these.
         self.lower_band = 0
         self.upper_band = UNLIMITED

@@ -22,6 +22,10 @@ class SetClock(Command):
     time: TimeOfDay
 
 
+class NextDay(Command):
+    """End the day and every session, and begin the next weekday."""
+
+
 class AwayQuote(Command):
     """Set the other exchanges' best bid and offer."""
 
@@ -204,6 +208,7 @@ class Fault(Command):
 
 AnyCommand = (
     SetClock
+    | NextDay
     | AwayQuote
     | AwayTrade
     | SetBands

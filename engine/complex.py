@@ -36,6 +36,8 @@ class ComplexOrders(Hook):
         """The strategy with these legs. StrategyDefined follows if it is new."""
         _check_legs(legs)
         listings = self.engine.listings
+        for leg in legs:
+            listings.option(leg.instrument)
         if known := listings.catalog.strategy(legs):
             return listings.options[known.id]
         root = legs[0].instrument.root

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import date
 from functools import partial
 from typing import TYPE_CHECKING, Final
 
@@ -37,6 +38,9 @@ class Day:
         self._floor = engine.floor
         self.scheduled = close is not None
         self.close = CLOSE if close is None else close
+        # Series that expire before this date have their last day today.
+        self.next_date = date.min
+        self._reached: list[Milestone] = []
 
     def begin(self) -> None:
         times = {Milestone.START: START, Milestone.OPEN: OPEN}
@@ -47,6 +51,13 @@ class Day:
                 self._engine.set_timer(time, partial(self._reach, milestone))
             else:
                 self._enter_phase(milestone, already_past=True)
+
+    def end(self) -> None:
+        """Close and end the day now, whatever the time."""
+        for milestone in (Milestone.CLOSE, Milestone.END):
+            if milestone not in self._reached:
+                self._reach(milestone)
+                self._engine.settle()
 
     def time(self) -> int:
         """The time of day as rules see it."""
@@ -102,6 +113,7 @@ class Day:
         return underlying.phase in (Phase.PRE_MARKET, Phase.OPEN)
 
     def _enter_phase(self, milestone: Milestone, already_past: bool) -> None:
+        self._reached.append(milestone)
         self._floor.notify(DayReached(milestone, already_past))
         for_stocks, for_options = _PHASES[milestone]
         for underlying in self._engine.listings.all():
@@ -115,6 +127,9 @@ class Day:
                 self._cross(underlying, Cross.OPENING)
             elif milestone is Milestone.CLOSE and underlying.is_stock:
                 self._cross(underlying, Cross.CLOSING)
+            if milestone is Milestone.CLOSE:
+                for book in underlying.books:
+                    book.closing_price = book.last_sale
             if milestone is Milestone.CLOSE or milestone is Milestone.END:
                 self._expire(underlying)
 
@@ -142,9 +157,12 @@ class Day:
     def _expire(self, underlying: Underlying) -> None:
         ended = underlying.phase is Phase.CLOSED
         for book in underlying.books + underlying.strategies:
+            expiries = [each.instrument.expiry for each in book.legs or [book]]
+            last_day = any(each is not None and each < self.next_date for each in expiries)
             for order in book.orders():
                 lasts = order.terms.time_in_force
-                if lasts is not TimeInForce.GTC and (ended or lasts is TimeInForce.DAY):
+                carries_on = lasts is TimeInForce.GTC and not last_day
+                if order.open and not carries_on and (ended or lasts is TimeInForce.DAY):
                     self._floor.cancel(order, CancelReason.EXPIRED)
         self._touch(underlying)
 

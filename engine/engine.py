@@ -138,6 +138,12 @@ class Engine:
         """Replace the badge's quote in that series. Rejected follows, or Quoted and any trades."""
         return replace_quote(self.floor, self.blocks, self.pipeline, quote)
 
+    def restore(self, order: Order) -> None:
+        """Put back an order from an earlier day, which keeps its id. No event follows."""
+        self.floor.number_from(order)
+        self._begin_life(order)
+        self.place(order)
+
     def place(self, order: Order) -> None:
         """Send an accepted order where its terms and the time of day say."""
         terms, book = order.terms, order.book

@@ -70,6 +70,10 @@ class Floor:
     def number(self, order: Order) -> None:
         order.id = order.reference = self._reference = self._reference + 1
 
+    def number_from(self, order: Order) -> None:
+        """Give it its place in time, and keep every later id clear of the one that it has."""
+        order.reference = self._reference = max(self._reference + 1, order.id)
+
     def accept(self, order: Order) -> None:
         """`number` and `emit` in one, since every order comes this way."""
         order.id = order.reference = self._reference = self._reference + 1

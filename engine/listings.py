@@ -39,6 +39,11 @@ class Listings:
         self.catalog.add(instrument)
         return book
 
+    def add_expired(self, series: Instrument) -> None:
+        """It keeps its name and its id, so that a request for it gets a proper rejection."""
+        self.last_option_id = max(self.last_option_id, series.id)
+        self.catalog.add(series)
+
     def all(self) -> list[Underlying]:
         return [*(book.underlying for book in self.stocks.values()), *self.classes.values()]
 
@@ -46,6 +51,12 @@ class Listings:
         instrument = self.catalog.find(name)
         if instrument.market is Market.EQUITIES:
             return self.stocks[instrument.symbol]
+        return self.option(instrument)
+
+    def option(self, instrument: Instrument) -> Book:
+        if instrument.id not in self.options:
+            why = Why("expired", "{} expired on {}", instrument.symbol, instrument.expiry)
+            raise Refused(Category.INSTRUMENT, why)
         return self.options[instrument.id]
 
     def stock(self, symbol: str) -> Book:
@@ -74,5 +85,5 @@ class Listings:
 
 
 def unknown(what: str, name: str, known: list[str]) -> Refused:
-    why = Why(f"unknown {what}", "{}{}", name, suggestion(name, known))
+    why = Why(f"unknown {what}", "{}{}", name[:64], suggestion(name, known))
     return Refused(Category.INSTRUMENT, why)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -105,6 +106,11 @@ class DayReached(Notice):
 
 
 @dataclass
+class NewDay(Notice):
+    date: datetime.date
+
+
+@dataclass
 class Halted(Notice):
     underlying: Underlying
     why: Why
@@ -201,6 +207,13 @@ class Finding(Notice):
     remedy: str
     # The few messages that show it, as a transcript would.
     messages: list[str]
+
+
+@dataclass
+class Missed(Notice):
+    """Stands in for events that a reader came too late for."""
+
+    count: int
 
 
 def firm_concerned(notice: Notice) -> Firm | None:

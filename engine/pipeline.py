@@ -14,7 +14,7 @@ from venuesim.engine.members import Badge
 from venuesim.engine.notices import Alert
 from venuesim.engine.orders import Order, Quote
 from venuesim.engine.reasons import Category, Rejection, Why
-from venuesim.engine.units import InputError
+from venuesim.engine.units import InputError, Interrupted
 from venuesim.engine.validity import check_order
 
 
@@ -22,7 +22,7 @@ class Pipeline:
     def __init__(self, floor: Floor, listings: Listings) -> None:
         self._floor = floor
         self._listings = listings
-        self._hooks: list[Hook] = []
+        self.hooks: list[Hook] = []
         self._listeners: list[Hook] = []
         self._settling = False
         # The names of hooks whose `counters` has failed. Views are polled, so each is told once.
@@ -32,9 +32,9 @@ class Pipeline:
         try:
             hook.start()
             covered = [each for each in self._listings.all() if hook.covers(each)]
-        except Exception as error:
+        except BaseException as error:
             raise InputError(f"hook {_failure(_name(hook), error)}") from error
-        self._hooks.append(hook)
+        self.hooks.append(hook)
         if _defines(hook, "on_notice"):
             self._listeners.append(hook)
         for stage in ("before_order", "before_quote", "after_fills"):
@@ -57,7 +57,7 @@ class Pipeline:
                     return _checked(rejection)
                 if order.price != price or type(order.price) is not int:
                     price = _checked_price(order)
-            except Exception as error:
+            except BaseException as error:
                 order.price = price
                 return Rejection(Category.SYSTEM, self._report(_name(hook), error))
         if order.replaces is not None and order.replaces.open == 0:
@@ -73,7 +73,7 @@ class Pipeline:
                 rejection = hook.before_quote(quote)
                 if rejection is not None:
                     return _checked(rejection)
-            except Exception as error:
+            except BaseException as error:
                 return Rejection(Category.SYSTEM, self._report(_name(hook), error))
         return None
 
@@ -87,16 +87,18 @@ class Pipeline:
             return
         self._settling = True
         floor = self._floor
-        while True:
-            if floor.fills:
-                self._after_fills()
-            elif floor.notices:
-                self._on_notice()
-            elif floor.changed:
-                self._after_change(floor.changed.pop())
-            else:
-                break
-        self._settling = False
+        try:
+            while True:
+                if floor.fills:
+                    self._after_fills()
+                elif floor.notices:
+                    self._on_notice()
+                elif floor.changed:
+                    self._after_change(floor.changed.pop())
+                else:
+                    break
+        finally:
+            self._settling = False
 
     def counters(self) -> list[Counter]:
         return self._gather(lambda hook: hook.counters())
@@ -106,10 +108,10 @@ class Pipeline:
 
     def _gather(self, ask: Callable[[Hook], list[Counter]]) -> list[Counter]:
         counters: list[Counter] = []
-        for hook in self._hooks:
+        for hook in self.hooks:
             try:
                 counters += [_checked_counter(each) for each in ask(hook)]
-            except Exception as error:
+            except BaseException as error:
                 if _name(hook) not in self._miscounting:
                     self._miscounting.add(_name(hook))
                     self._report(_name(hook), error)
@@ -119,7 +121,7 @@ class Pipeline:
         """Run a timer's action, which may be a user's."""
         try:
             action()
-        except Exception as error:
+        except BaseException as error:
             function = action.func if isinstance(action, partial) else action
             self._report(getattr(function, "__qualname__", "timer"), error)
 
@@ -135,7 +137,7 @@ class Pipeline:
         for hook in underlying.after_fills:
             try:
                 hook.after_fills(fills)
-            except Exception as error:
+            except BaseException as error:
                 self._report(_name(hook), error)
 
     def _on_notice(self) -> None:
@@ -146,7 +148,7 @@ class Pipeline:
         for hook in self._listeners:
             try:
                 hook.on_notice(notice)
-            except Exception as error:
+            except BaseException as error:
                 self._report(_name(hook), error)
 
     def _after_change(self, book: Book) -> None:
@@ -158,14 +160,14 @@ class Pipeline:
         for hook in book.watchers:
             try:
                 hook.after_change(book)
-            except Exception as error:
+            except BaseException as error:
                 self._report(_name(hook), error)
             if floor.fills or book.changed:
                 # The rest must wait until those fills and new prices have been dealt with.
                 floor.touch(book)
                 return
 
-    def _report(self, name: str, error: Exception) -> Why:
+    def _report(self, name: str, error: BaseException) -> Why:
         why = Why("hook failed", "{}", _failure(name, error))
         self._floor.emit(Alert(why, staff_only=True))
         return why
@@ -179,8 +181,15 @@ def _name(hook: Hook) -> str:
     return type(hook).__name__
 
 
-def _failure(name: str, error: Exception) -> str:
-    return f"{name} raised {type(error).__name__}: {error}"
+def _failure(name: str, error: BaseException) -> str:
+    """Even `sys.exit()` is only that hook's failure, or it would turn the others off."""
+    if isinstance(error, Interrupted):
+        raise error
+    try:
+        text = str(error)
+    except BaseException:
+        text = "(it cannot be printed)"
+    return f"{name} raised {type(error).__name__}: {text}"
 
 
 def _checked(answer: object) -> Rejection:

@@ -50,9 +50,10 @@ class Why:
             return f"{self.rule}: {self.template}"
         try:
             return f"{self.rule}: {_Figures().vformat(self.template, self.figures, {})}"
-        except (LookupError, ValueError, TypeError, AttributeError):
-            # A user's hook wrote a bad template. Its figures are still worth reading.
-            return f"{self.rule}: {self.template} {self.figures}"
+        except (Exception, SystemExit):
+            # A user's hook wrote a bad template. Its plain figures are still worth reading.
+            plain = tuple(each if type(each) in (int, str) else ... for each in self.figures)
+            return f"{self.rule}: {self.template} {plain}"
 
 
 class Category(Enum):

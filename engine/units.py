@@ -5,7 +5,7 @@ A price counts $0.0001 and a time counts nanoseconds, so no float takes part in 
 
 import re
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from datetime import time as wall_time
 from decimal import Decimal
 from difflib import get_close_matches
@@ -31,10 +31,18 @@ class InputError(ValueError):
     """Something a user wrote cannot be used. The message says why; callers add where."""
 
 
+class Interrupted(KeyboardInterrupt):
+    """The user's own Ctrl-C, which is the one thing that passes through a hook."""
+
+
+def next_weekday(day: date) -> date:
+    return day + timedelta(days=7 - day.weekday() if day.weekday() >= 4 else 1)
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest choice, or else a few of them."""
     by_folded = {choice.casefold(): choice for choice in choices}
-    if near := get_close_matches(word.casefold(), by_folded, n=1):
+    if near := get_close_matches(word[:64].casefold(), by_folded, n=1):
         return f"; did you mean {by_folded[near[0]]}?"
     return f"; expected one of {', '.join(by_folded.values())}" if 0 < len(by_folded) <= 16 else ""
 

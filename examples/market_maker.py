@@ -23,6 +23,7 @@ from collections import Counter
 from collections.abc import AsyncIterator
 from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 from venuesim.client import SqfClient, TopClient, sqf, top
 
@@ -114,9 +115,9 @@ class MarketMaker:
 
     async def learn_the_market(self) -> None:
         """The feed replays its day: the directory first, and a marker last."""
-        await self.feed.receive(top.SystemEvent)
+        await next_message(self.feed, top.SystemEvent)
         listings = []
-        while isinstance(message := await self.feed.receive(), top.Directory):
+        while isinstance(message := await next_message(self.feed), top.Directory):
             if message.underlying == self.underlying:
                 listings.append(message)
         if not listings:
@@ -125,15 +126,18 @@ class MarketMaker:
         spot = (min(strikes) + max(strikes)) / 2
         self.series = {listing.instrument: Series(listing, spot) for listing in listings}
         while not isinstance(message, top.EndOfReplay):
-            self.on_market(message := await self.feed.receive())
+            self.on_market(message := await next_message(self.feed))
 
     async def set_thresholds(self) -> None:
-        self.badge = (await self.venue.receive(sqf.Permission)).badge
-        self.venue.send(
-            sqf.SetParameters(badge=self.badge, underlying=self.underlying, **THRESHOLDS)
-        )
-        # This also passes over the replay of any earlier run's fills.
-        reply = await self.venue.receive(sqf.ParametersReply)
+        self.badge = (await next_message(self.venue, sqf.Permission)).badge
+        request = sqf.SetParameters(badge=self.badge, underlying=self.underlying, **THRESHOLDS)
+        reply = None
+        # A reply is unsequenced, so one that is lost with the line must be asked for again.
+        while reply is None:
+            with contextlib.suppress(ConnectionError):
+                self.venue.send(request)
+            # This also passes over the replay of any earlier run's fills.
+            reply = await next_message(self.venue, sqf.ParametersReply | None)
         if reply.status != VALID:
             raise Refused(f"thresholds refused: {self.venue.describe(reply)}")
 
@@ -240,6 +244,13 @@ async def all_day(client: SqfClient | TopClient) -> AsyncIterator[object]:
             say(f"dropped: {error}")
             await log_in_again(client)
             yield None
+
+
+async def next_message(client: SqfClient | TopClient, kind: Any = None) -> Any:
+    async for message in all_day(client):
+        if isinstance(message, kind) if kind else message is not None:
+            return message
+    raise Refused("the venue is closed")
 
 
 async def log_in_again(client: SqfClient | TopClient) -> None:

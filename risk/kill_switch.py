@@ -4,12 +4,16 @@ A firm removes its quotes, its orders or both, by account, port, badge, mnemonic
 by symbol. What was killed stays blocked until exchange staff allow re-entry.
 """
 
+from typing import Final
+
 from venuesim.engine.commands import AllowReentry, Kill, Selection
 from venuesim.engine.hooks import Hook
 from venuesim.engine.listings import unknown
 from venuesim.engine.members import Block, Firm, Trader
 from venuesim.engine.reasons import STAFF_ONLY, Cause, Why
 from venuesim.engine.units import InputError
+
+_MOST_NAMED: Final = 20
 
 
 class KillSwitch(Hook):
@@ -72,7 +76,11 @@ def _selectors(selection: Selection) -> list[tuple[str, list[str]]]:
         "mnemonic": selection.mnemonics,
         "group": selection.groups,
     }
-    return [(kind, [name.upper() for name in names]) for kind, names in selectors.items() if names]
+    return [
+        (kind, list(dict.fromkeys(name.upper() for name in names)))
+        for kind, names in selectors.items()
+        if names
+    ]
 
 
 def _identifiers(firm: Firm, kind: str) -> dict[str, list[Trader]]:
@@ -89,5 +97,8 @@ def _identifiers(firm: Firm, kind: str) -> dict[str, list[Trader]]:
 def _in_words(selection: Selection, firm: Firm) -> str:
     kinds = [kind for kind in ("quotes", "orders") if getattr(selection, kind)]
     named = [f"{kind} {name}" for kind, names in _selectors(selection) for name in names]
+    if len(named) > _MOST_NAMED:
+        # Every cancel repeats these words.
+        named[_MOST_NAMED:] = [f"{len(named) - _MOST_NAMED} more"]
     market = f" in {selection.market}" if selection.market else ""
     return f"{' and '.join(kinds)} of {', '.join(named) or f'firm {firm.id}'}{market}"

@@ -83,11 +83,8 @@ class MultiTrigger(Hook):
 
     def tighten(self, badge: Badge) -> None:
         """Have the badge's next trigger reach its group's threshold, or else one of its own."""
-        watch = self._watches.get(badge)
-        setting = SetMultiTrigger(badge.firm.id, badge.id, None, Duration(self._window_cap), 1)
-        if watch is not None and (watch.subject, watch.badges) != (badge.id, [badge]):
-            setting.badge, setting.group = None, watch.subject
-        self._set(setting)
+        watch = self._watches.get(badge) or Watch(badge.id, [badge])
+        self._set(_setting(watch, self._window_cap, 1))
 
     def _set(self, command: SetMultiTrigger) -> None:
         watch = self._configure(command)
@@ -136,12 +133,26 @@ class MultiTrigger(Hook):
             return known
         return Watch(subject, badges)
 
+    def settings(self) -> list[SetMultiTrigger]:
+        """The thresholds as they now stand."""
+        return [_setting(watch, watch.window, watch.limit) for watch in self._all_watches()]
+
+    def _all_watches(self) -> list[Watch]:
+        return list(dict.fromkeys(self._watches.values()))
+
     def counters(self) -> list[Counter]:
         counters = []
-        for watch in dict.fromkeys(self._watches.values()):
+        for watch in self._all_watches():
             watch.expire(self.engine.now)
             firm, count = watch.badges[0].firm.id, len(watch.triggers)
             counters.append(
                 Counter(self.rule, firm, watch.subject, count, watch.limit, None, watch.window)
             )
         return counters
+
+
+def _setting(watch: Watch, window: int, triggers: int) -> SetMultiTrigger:
+    first = watch.badges[0]
+    own = (watch.subject, watch.badges) == (first.id, [first])
+    badge, group = (first.id, None) if own else (None, watch.subject)
+    return SetMultiTrigger(first.firm.id, badge, group, Duration(window), triggers)

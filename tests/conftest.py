@@ -23,8 +23,7 @@ def serve(tmp_path):
 
     yield start
     for server in servers:
-        server.process.kill()
-        server.process.wait()
+        server.kill()
 
 
 @pytest.hookimpl(wrapper=True)

@@ -33,7 +33,7 @@ with instrumenting:
     from venuesim.core.venue import Venue
     from venuesim.engine.units import InputError
     from venuesim.journal.format import PREAMBLE, Header, Reader, record
-    from venuesim.journal.recording import rerun
+    from venuesim.journal.recording import Recording, rerun
     from venuesim.protocols.fix.message import SOH, decode, enclose, format_timestamp
     from venuesim.protocols.fix.tags import HEADER
     from venuesim.views.events import event_views
@@ -125,7 +125,8 @@ def journal(data):
     sealed = PREAMBLE + record(Header("0", {}, "")) + b"".join(map(seal, data.split(BREAK)))
     for content in (data, sealed):
         with contextlib.suppress(InputError):
-            for _ in rerun(Venue(DEMO), Reader(io.BytesIO(content), "fuzz").entries()):
+            recording = Recording(DEMO, Reader(io.BytesIO(content), "fuzz").entries())
+            for _ in rerun(Venue(DEMO), recording):
                 pass
 
 

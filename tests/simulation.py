@@ -12,16 +12,18 @@ from random import Random
 import click
 
 from tests.support import demo
+from venuesim.analysis.traffic import check_journal
 from venuesim.clients.port_client import PortClient
 from venuesim.core.acceptor import Acceptor, Clock
 from venuesim.core.connection import Writer
 from venuesim.core.control import STAFF
-from venuesim.core.venue import Venue
 from venuesim.engine import events, notices
 from venuesim.engine.instruments import BUY, SELL
-from venuesim.engine.reasons import Cause
+from venuesim.engine.orders import TimeInForce
+from venuesim.engine.reasons import STAFF_ONLY, Cause
 from venuesim.engine.units import CENT, MILLISECOND, SECOND, InputError, format_price, format_time
 from venuesim.journal.writer import Journal
+from venuesim.protocols.exchange.gateway import Reader
 from venuesim.protocols.soup.client import SoupClientSession
 from venuesim.scenario.verbs import compose
 
@@ -71,6 +73,18 @@ class Socket(asyncio.Transport):
         return False
 
 
+class Sides(Reader):
+    """Sees the flow's side of a trade too, which the event log leaves out."""
+
+    def __init__(self):
+        self.net = Counter()
+
+    def read(self, found):
+        for event in found:
+            if isinstance(event, events.Executed) and not event.book.legs:
+                self.net[event.match] += event.side * event.quantity
+
+
 class Simulation:
     def __init__(self, seed, folder):
         self.random = random = Random(seed)
@@ -90,9 +104,8 @@ class Simulation:
         self.sockets, self.sent, self.tally = {}, {}, Counter()
         # What the events say: each order's open size, and the executions that each port is owed.
         self.open, self.owed, self.reported = {}, Counter(), Counter()
-        self.last_event = 0
+        self.last_event, self.clients, self.sides = 0, {}, Sides()
         self.start_venue()
-        self.clients = {}
         for name, (firm, port) in self.setup.config.ports().items():
             catalog = self.venue.engine.listings.catalog
             self.clients[name] = PortClient.for_port(firm, port, catalog, self.clock.wall)
@@ -104,21 +117,59 @@ class Simulation:
             self.sockets.pop(name).client_end.connection_lost(None)
         if self.journal:
             self.journal.close()
-        self.journal, self.venue = Journal(self.journal_path, fsync=False), Venue(self.setup)
-        recovered = self.journal.recover(self.venue, lambda done, total: None)
-        self.journal.begin(self.venue)
-        self.acceptor = Acceptor(self.venue, self.clock, lambda peer, problem: None)
-        self.acceptor.recorder = self.journal.record
-        if recovered:
+        self.journal = Journal(self.journal_path, fsync=False)
+        self.acceptor = Acceptor(
+            self.journal.recover(self.setup), self.clock, lambda *warning: None
+        )
+        self.journal.begin(self.acceptor)
+        if self.last_event:
             assert self.venue.log.last_id == self.last_event, "recovery gave other events"
             live = {order.id: order.open for order in self.orders() if not order.terms.quote}
             assert live == {order.id: size for order, size in self.open.items()}, (
                 "recovery gave other orders"
             )
-            self.open = {order: order.open for order in self.orders() if not order.terms.quote}
-            for client in self.clients.values():
-                client.text_form.catalog = client.verbs.catalog = self.venue.engine.listings.catalog
+        self.adopt_venue()
+        if self.journal.recovered:
             self.acceptor.restart()
+
+    @property
+    def venue(self):
+        return self.acceptor.venue
+
+    def adopt_venue(self):
+        self.venue.readers.append(self.sides)
+        self.open = {order: order.open for order in self.orders() if not order.terms.quote}
+        for client in self.clients.values():
+            client.text_form.catalog = client.verbs.catalog = self.venue.engine.listings.catalog
+
+    def next_day(self):
+        """What outlasts the day must be on the next, and nothing else."""
+        self.catch_up()
+        yesterday, open_before = self.venue, self.open
+        blocks = [(b.cause, str(b.why)) for b in yesterday.engine.blocks.standing]
+        self.command(type="next_day")
+        for _, event in yesterday.log.since(self.last_event):
+            self.note(event)
+        for _ in range(2):
+            for name in list(self.sockets):
+                self.deliver(name)
+        assert not self.sockets, "a session outlasted its day"
+        self.adopt_venue()
+        self.last_event = self.venue.log.last_id
+        assert all(order.terms.time_in_force is TimeInForce.GTC for order in open_before)
+        carried = [
+            {order.id: size for order, size in each.items()} for each in (open_before, self.open)
+        ]
+        assert carried[0] == carried[1], "other orders were carried than were open"
+        standing = [(b.cause, str(b.why)) for b in self.venue.engine.blocks.standing]
+        assert standing == [each for each in blocks if each[0] in STAFF_ONLY]
+        self.tally["carried"] += len(self.open)
+
+    def rerun_journals(self):
+        for path in self.journal_path.parent.glob(f"{self.journal_path.stem}*.journal"):
+            warnings = []
+            check_journal(path, warnings.append)
+            assert not warnings, warnings[0]
 
     def run(self, steps):
         actions = {
@@ -127,15 +178,17 @@ class Simulation:
             self.control: 50,
             self.drop: 8,
             self.start_venue: 1,
+            self.next_day: 1,
         }
         for _ in range(steps):
             [action] = self.random.choices(list(actions), list(actions.values()))
             self.tally[action.__name__] += 1
             blocked = {(each.port, each.badge): self.barred_from(each) for each in self.traders()}
             action()
-            self.check(blocked)
+            self.check({} if action == self.next_day else blocked)
         self.catch_up()
         self.journal.close()
+        self.rerun_journals()
 
     # Actions
 
@@ -308,7 +361,6 @@ class Simulation:
     def check(self, blocked_before):
         log, engine = self.venue.log, self.venue.engine
         happened, self.last_event = [event for _, event in log.since(self.last_event)], log.last_id
-        net = Counter()
         lifted = any(isinstance(event, notices.Reentered | notices.Unblocked) for event in happened)
         for event in happened:
             if isinstance(event, notices.Alert):
@@ -319,17 +371,9 @@ class Simulation:
                 assert lifted or not barred & {None, event.book.underlying.symbol}, (
                     "a blocked port traded"
                 )
-                self.owed[trader.port] += 1
-                self.tally["fills"] += 1
-                net[event.match] += 0 if event.book.legs else event.side * event.quantity
-            if (
-                isinstance(event, events.OrderEvent)
-                and event.order.trader.port in self.sent
-                and not event.order.terms.quote
-            ):
-                self.account(event)
-            self.tally["purges"] += isinstance(event, notices.Purged)
-        assert not any(net.values()), "a trade's two sides differ"
+            self.note(event)
+        assert not any(self.sides.net.values()), "a trade's two sides differ"
+        self.sides.net.clear()
         live = {order: order.open for order in self.orders() if not order.terms.quote}
         assert live == self.open, "the events do not add up to what is open"
         for trader in self.traders():
@@ -344,6 +388,14 @@ class Simulation:
             )
         for name, socket in self.sockets.items():
             self.check_stream(name, socket)
+
+    def note(self, event):
+        if isinstance(event, events.Executed):
+            self.owed[event.order.trader.port] += 1
+            self.tally["fills"] += 1
+        if isinstance(event, events.OrderEvent) and not event.order.terms.quote:
+            self.account(event)
+        self.tally["purges"] += isinstance(event, notices.Purged)
 
     def account(self, event):
         order = event.order

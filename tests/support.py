@@ -104,11 +104,15 @@ class Peer(Writer):
 class Harness:
     """The demo venue in memory, on a manual clock."""
 
-    def __init__(self, *settings, setup=None):
-        self.venue = Venue(setup or demo(*settings))
-        self.clock = Clock(midnight(self.venue.config.clock.date) + self.venue.engine.now)
+    def __init__(self, *settings, setup=None, venue=None):
+        venue = venue or Venue(setup or demo(*settings))
+        self.clock = Clock(midnight(venue.config.clock.date) + venue.engine.now)
         self.warnings = []
-        self.acceptor = Acceptor(self.venue, self.clock, lambda *w: self.warnings.append(w))
+        self.acceptor = Acceptor(venue, self.clock, lambda *w: self.warnings.append(w))
+
+    @property
+    def venue(self):
+        return self.acceptor.venue
 
     def connect(self, protocol):
         return Peer(self.acceptor, protocol)

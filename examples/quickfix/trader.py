@@ -64,6 +64,8 @@ def settings_for(dialect):
         DataDictionary=str(HERE / "venuesim-fix42.xml"),
         FileStorePath=str(scratch),
         HeartBtInt="10",
+        # A drill ends the day when it likes, not at the EndTime of a schedule.
+        ResetOnLogout="Y",
     )
     settings["SESSION"]["SenderCompID"] = os.environ["VENUESIM_USERNAME"]
     with (scratch / "session.cfg").open("w") as file:
@@ -103,8 +105,8 @@ def main(dialect):
         if message["35"] == "UDC":
             killed, due = message["1324"] == "D", 0
         if float(message.get("32", 0)):
-            # By its ExecID, so that one which is sent again counts once.
-            fills[message["17"]] = int(message["32"])
+            # By its day and ExecID, so that one which is sent again counts once.
+            fills[message["60"][:8], message["17"]] = int(message["32"])
             positions = json.dumps({instrument: sum(fills.values())})
             Path(os.environ["VENUESIM_POSITIONS"]).write_text(positions)
         if message["35"] == "8" and message["11"] == f"Q{orders}":

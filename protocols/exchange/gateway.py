@@ -20,7 +20,7 @@ from venuesim.engine.notices import (
     StrategyDefined,
     firm_concerned,
 )
-from venuesim.engine.orders import SelfMatch
+from venuesim.engine.orders import Order, SelfMatch
 from venuesim.engine.reasons import Why
 from venuesim.protocols.exchange.observations import IdRepeated, MalformedMessage
 from venuesim.protocols.exchange.session import Session
@@ -89,6 +89,14 @@ class Gateway(Generic[M]):
 
     def on_notice(self, notice: Notice) -> None:
         """Report a notice about this port's firm, or about the whole market."""
+
+    def describe_overnight(self, order: Order) -> bytes:
+        """All that `restore` needs of an order that outlasts the day, if the protocol has those."""
+        raise NotImplementedError
+
+    def restore(self, description: bytes) -> Order | None:
+        """That order as it was entered, known to the gateway again; None if it no longer holds."""
+        raise NotImplementedError
 
     def kill_option_orders(self, origin: Origin | None = None) -> None:
         """What a kill request on OTTO or FIX covers. The firm's quotes and stock orders stay."""

@@ -61,6 +61,11 @@ class LoginFailed(Observation):
 
 
 @dataclass
+class WrongSession(Observation):
+    asked: str
+
+
+@dataclass
 class RepliesLost(Observation):
     """An injected fault kept the message of this number, and perhaps more, from the client."""
 

@@ -18,6 +18,7 @@ M = TypeVar("M")
 CLIENT_CLOSED: Final = "the client closed the connection"
 LOGGED_OUT: Final = "logged out"
 SHUT_DOWN: Final = "the venue shut down"
+DAY_ENDED: Final = "the day ended"
 
 # A session keeps this many of the day's first requests, and as many of the latest.
 _KEPT: Final = 1024
@@ -26,8 +27,12 @@ _KEPT: Final = 1024
 class Backlog:
     """Old messages to send again. They are read only as fast as the client takes them."""
 
-    def __init__(self, chunks: Iterator[bytes], stream: Stream) -> None:
+    def __init__(self, chunks: Iterator[bytes], stream: Stream, first: int, stop: int) -> None:
+        """They are those that were kept under the numbers from `first` up to `stop`."""
         self.chunks = chunks
+        self.first = first
+        self.stop = stop
+        # Only journals of format 1 hold this.
         self.digest = stream.digest()
 
 
@@ -39,6 +44,8 @@ class SessionContext:
         # Nanoseconds since the Unix epoch at the current input.
         self.wall = 0
         self.waiting: list[Outbox] = []
+        # What the current input has kept for ports that are offline: the port, number and packet.
+        self.kept: list[tuple[str, int, bytes]] = []
         self.observe: Callable[[Observation], None] = lambda observation: None
 
 
@@ -163,8 +170,16 @@ class Session(Generic[M]):
         """Send a heartbeat or give up on a silent client. Changes nothing unless it writes."""
         raise NotImplementedError
 
-    def end(self) -> None:
-        """Tell the client that the venue is shutting down. The caller then hangs up."""
+    def end(self, reason: str) -> None:
+        """Tell the client that the venue or the day is over. The caller then hangs up."""
+        raise NotImplementedError
+
+    def renew(self, name: str) -> None:
+        """Become a session that no client can mistake for the one that it knew."""
+        raise NotImplementedError
+
+    def checksum(self) -> int:
+        """Of every message that it has kept."""
         raise NotImplementedError
 
     def next_sequence(self) -> int:

@@ -22,6 +22,10 @@ class StreamStore:
         self._blobs.append(blob)
         return len(self._blobs) - 1
 
+    def fresh(self) -> "StreamStore":
+        """An empty one of the same kind, for the next day."""
+        return StreamStore()
+
     def get(self, handle: int) -> bytes:
         return self._blobs[handle]
 
@@ -35,6 +39,7 @@ class Stream:
         self._firsts: list[int] = []
         self._handles: list[int] = []
         self._stored_digest = 0
+        self._stored_checksum = 0
         self._tail: list[bytes] = []
 
     def append(self, message: bytes) -> None:
@@ -66,16 +71,22 @@ class Stream:
         fork._firsts = self._firsts.copy()
         fork._handles = self._handles.copy()
         fork._stored_digest = self._stored_digest
+        fork._stored_checksum = self._stored_checksum
         return fork
 
+    def checksum(self) -> int:
+        """The CRC-32 of every message so far."""
+        return zlib.crc32(b"".join(self._tail), self._stored_checksum)
+
     def digest(self) -> int:
-        """A checksum of every message so far."""
+        """The checksum that format 1 of the journal holds, which depends on how they are stored."""
         return zlib.crc32(b"".join(self._tail), self._stored_digest)
 
     def _store_tail(self) -> None:
         if self._tail:
             blob = msgspec.msgpack.encode(self._tail)
             self._stored_digest = zlib.crc32(blob, self._stored_digest)
+            self._stored_checksum = self.checksum()
             self._firsts.append(self.next - len(self._tail))
             self._handles.append(self._store.put(blob))
             self._tail = []

@@ -28,12 +28,13 @@ class Archive:
         self.stream.append(b"" if type in GAP_FILLED else b"\x01".join((code, time, body)))
         return self._envelope.wrap(code, number, time, body)
 
-    def add_unsent(self, type: str, fields: Sequence[Field], wall: int) -> None:
+    def add_unsent(self, type: str, fields: Sequence[Field], wall: int) -> bytes:
         first = self.stream.next
-        self.add(type, fields, wall)
+        frame = self.add(type, fields, wall)
         if self._unsent and self._unsent[-1][1] == first:
             first = self._unsent.pop()[0]
         self._unsent.append((first, self.stream.next))
+        return frame
 
     def first_unsent(self) -> int:
         """0 if some connection has been given every message."""
@@ -48,7 +49,8 @@ class Archive:
             if low < high
         ]
         time = format_timestamp(wall).encode()
-        return Backlog(_duplicates(self.stream, self._envelope, first, stop, time), self.stream)
+        chunks = _duplicates(self.stream, self._envelope, first, stop, time)
+        return Backlog(chunks, self.stream, first, stop)
 
     def take_over(self, old: "Archive", wall: int) -> Backlog | None:
         """Give new numbers to the messages that `old` never sent, and return them as new."""
@@ -62,7 +64,11 @@ class Archive:
         stop = self.stream.next
         if first == stop:
             return None
-        return Backlog(_originals(self.stream, self._envelope, first, stop), self.stream)
+        chunks = _originals(self.stream, self._envelope, first, stop)
+        return Backlog(chunks, self.stream, 1, old.stream.next)
+
+    def mark_unsent(self) -> None:
+        self._unsent = [(1, self.stream.next)] if self.stream.next > 1 else []
 
 
 def _originals(stream: Stream, envelope: Envelope, number: int, stop: int) -> Iterator[bytes]:

@@ -11,7 +11,7 @@ from venuesim.protocols.fix.message import (
     encode_fields,
     format_timestamp,
 )
-from venuesim.protocols.fix.sequence import Envelope, Inbound
+from venuesim.protocols.fix.sequence import END_OF_DAY, Envelope, Inbound
 from venuesim.protocols.fix.tags import HEADER, ON_ORDERS, MsgType, Tag
 
 
@@ -118,6 +118,7 @@ class FixClientSession(ClientSession[FixMessage]):
         elif message.type == MsgType.LOGOUT:
             if self.logged_in and not self._leaving:
                 self.logout(wall)
+            self._fresh |= message.get(Tag.TEXT) == END_OF_DAY
             self._close(message.get(Tag.TEXT) or "logged out")
         elif message.type != MsgType.HEARTBEAT:
             messages.append(message)

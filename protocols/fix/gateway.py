@@ -11,12 +11,15 @@ from collections.abc import Collection
 from datetime import date
 from typing import ClassVar, Final, NamedTuple
 
+import msgspec
+
 from venuesim.engine import events
 from venuesim.engine.orders import Order
 from venuesim.engine.reasons import CancelReason, Refused, Why
 from venuesim.engine.units import midnight
 from venuesim.protocols.exchange.gateway import Gateway, Invalid, Port, Publisher, require
 from venuesim.protocols.exchange.session import SessionContext
+from venuesim.protocols.exchange.used_ids import UsedIds
 from venuesim.protocols.fix import fields
 from venuesim.protocols.fix.codes import (
     CxlRejReason,
@@ -25,8 +28,8 @@ from venuesim.protocols.fix.codes import (
     Status,
     reject_reason,
 )
-from venuesim.protocols.fix.message import FixMessage, encode_fields, format_timestamp
-from venuesim.protocols.fix.reports import Body, Chain, Ticket, echo, rejected
+from venuesim.protocols.fix.message import Field, FixMessage, encode_fields, format_timestamp
+from venuesim.protocols.fix.reports import Body, Chain, Progress, Ticket, echo, rejected
 from venuesim.protocols.fix.session import FixSession
 from venuesim.protocols.fix.tags import (
     HEADER,
@@ -62,6 +65,8 @@ _INSTRUCTIONS: Final = frozenset(
     }
 )
 
+_Overnight = tuple[str, list[Field], Progress]
+
 
 class Form(NamedTuple):
     """The tags that one type of request must have, and the others that are read."""
@@ -84,9 +89,10 @@ class FixGateway(Gateway[FixMessage]):
         self.trader = port.traders[0]
         self.today = today
         self.midnight = midnight(today)
-        # Every ClOrdID that has been answered, with the chain that it joined if it did.
-        self._chains: dict[str, Chain | None] = {}
-        self._mass_requests: set[str] = set()
+        # By every ClOrdID of each open order. Other ids that have been answered are only noted.
+        self._chains: dict[str, Chain] = {}
+        self._finished = UsedIds()
+        self._mass_requests = UsedIds()
         self._reports = 0
 
     def handle(self, message: FixMessage) -> None:
@@ -102,7 +108,7 @@ class FixGateway(Gateway[FixMessage]):
                 self._on_order_request(message)
             else:
                 self.mass_request(message)
-                self._mass_requests.add(_id(message))
+                self._mass_requests.add(_id(message).encode())
         except Malformed as fault:
             self.note_refusal(Why("invalid request", "{}", fault.text))
             self.fix.reject(message, fault.reason, fault.tag, fault.text)
@@ -148,9 +154,10 @@ class FixGateway(Gateway[FixMessage]):
 
     def _is_repeat(self, message: FixMessage) -> bool:
         if message.type in ON_ORDERS:
-            return _id(message) in self._chains
+            return _id(message) in self._chains or self._finished.holds(_id(message).encode())
         # A kill or a purge is too urgent to lose to an id that was reused by mistake.
-        return message.get(Tag.POSS_RESEND) == "Y" and _id(message) in self._mass_requests
+        resent = message.get(Tag.POSS_RESEND) == "Y"
+        return resent and self._mass_requests.holds(_id(message).encode())
 
     def _on_order_request(self, message: FixMessage) -> None:
         if message.type in NEW_ORDERS:
@@ -185,27 +192,38 @@ class FixGateway(Gateway[FixMessage]):
         chain, order = self._open_order(message)
         self.check_cancel(message, order)
         chain.cancel_id = _id(message)
-        self._chains[chain.cancel_id] = chain
+        self._join(chain.cancel_id, chain)
         self.engine.cancel(order, None, CancelReason.REQUESTED)
 
     def _open_order(self, message: FixMessage) -> tuple[Chain, Order]:
         id = message.get(Tag.ORIG_CL_ORD_ID) or ""
         chain = self._chains.get(id)
-        if chain is None:
+        if chain is None or chain.order is None:
+            if known := self._standing(id):
+                raise Invalid(CxlRejReason.TOO_LATE, f"the order is {known[1].name.lower()}")
             raise Invalid(CxlRejReason.UNKNOWN_ORDER, f"no order has ClOrdID {id[:64]!r}")
-        if chain.order is None:
-            raise Invalid(CxlRejReason.TOO_LATE, f"the order is {chain.status.name.lower()}")
         late = CxlRejReason.TOO_LATE
         require(id == chain.cl_ord_id, late, f"the order is now {chain.cl_ord_id!r}")
         require(not self.engine.day.locked_in(chain.order), late, "locked into its cross")
         return chain, chain.order
+
+    def _standing(self, id: str) -> tuple[str, Status] | None:
+        """The OrderID and the status of the order that a ClOrdID named, if it named one."""
+        if chain := self._chains.get(id):
+            return chain.id, chain.status
+        note = (self._finished.note_on(id.encode()) or b"").decode()
+        return (note[1:], Status(note[0])) if note else None
+
+    def _join(self, id: str, chain: Chain) -> None:
+        self._chains[id] = chain
+        chain.ids.append(id)
 
     def require_own_firm(self, firm: str | None) -> None:
         if firm is not None:
             self.port.require_own_firm(firm, OrdRejReason.EXCHANGE_OPTION)
 
     def _reject(self, message: FixMessage, reason: OrdRejReason | CxlRejReason, text: str) -> None:
-        self._chains[_id(message)] = None
+        self._finished.add(_id(message).encode())
         if message.type in NEW_ORDERS:
             body = rejected(message, self.describe(message))
             # A rejection is the one report that names no expiry.
@@ -213,12 +231,13 @@ class FixGateway(Gateway[FixMessage]):
             body |= {Tag.ORD_REJ_REASON: str(self.order_reject_code(reason)), Tag.TEXT: text}
             self._report(body, self.engine.now)
             return
-        chain = self._chains.get(message.get(Tag.ORIG_CL_ORD_ID) or "")
+        known = self._standing(message.get(Tag.ORIG_CL_ORD_ID) or "")
+        order_id, status = known or ("Unknown", Status.REJECTED)
         replace = message.type in REPLACEMENTS
         body = {
-            Tag.ORDER_ID: chain.id if chain else "Unknown",
+            Tag.ORDER_ID: order_id,
             **echo(message, Tag.CL_ORD_ID, Tag.ORIG_CL_ORD_ID),
-            Tag.ORD_STATUS: chain.status if chain else Status.REJECTED,
+            Tag.ORD_STATUS: status,
             Tag.CXL_REJ_RESPONSE_TO: ResponseTo.REPLACE if replace else ResponseTo.CANCEL,
         }
         if (code := self.cancel_reject_code(reason)) is not None:
@@ -229,14 +248,36 @@ class FixGateway(Gateway[FixMessage]):
     def on_order(self, event: events.OrderEvent) -> None:
         id = str(event.order.client_id)
         if isinstance(event, events.Accepted):
-            self._chains[id] = Chain(event.order)
+            self._join(id, Chain(event.order))
         elif isinstance(event, events.Replaced):
-            self._chains[id] = self._chains[str(event.original.client_id)]
-        chain = self._chains[id]
-        if chain is not None and (body := chain.follow(event)) is not None:
-            if isinstance(event, events.Executed):
-                body |= self.liquidity(event, event.order.ticket)
-            self._report(body, event.time)
+            self._join(id, self._chains[str(event.original.client_id)])
+        chain = self._chains.get(id)
+        if chain is None or (body := chain.follow(event)) is None:
+            return
+        if isinstance(event, events.Executed):
+            body |= self.liquidity(event, event.order.ticket)
+        self._report(body, event.time)
+        if chain.order is None:
+            for each in chain.ids:
+                del self._chains[each]
+                self._finished.add(each.encode(), f"{chain.status}{chain.id}".encode())
+
+    def describe_overnight(self, order: Order) -> bytes:
+        request, chain = order.ticket.request, self._chains[str(order.client_id)]
+        fields = [(int(tag), text) for tag, text in request.fields]
+        return msgspec.msgpack.encode((str(request.type), fields, chain.progress()))
+
+    def restore(self, description: bytes) -> Order | None:
+        type, fields, progress = msgspec.msgpack.decode(description, type=_Overnight)
+        try:
+            order = self._to_order(FixMessage(type, fields), None)
+        except (Invalid, Refused):
+            # Such as a market order that was held in a halt, and would find no offer now.
+            return None
+        chain = Chain(order)
+        chain.resume(progress)
+        self._join(chain.cl_ord_id, chain)
+        return order
 
     def _report(self, body: Body, time: int) -> None:
         self._reports += 1

@@ -5,6 +5,7 @@ from typing import Final
 
 from venuesim.engine.members import Trader
 from venuesim.engine.orders import MAX_QUANTITY, Capacity, Cross, Reserve, Terms, TimeInForce
+from venuesim.engine.units import next_weekday
 from venuesim.protocols.fix import fields
 from venuesim.protocols.fix.codes import (
     CustomerOrFirm,
@@ -94,8 +95,8 @@ def _time_in_force(message: FixMessage, life: OptionLife, today: date) -> TimeIn
         return _LIVES.get(life, TimeInForce.DAY)
     last = fields.day(Tag.EXPIRE_DATE, needed(message, Tag.EXPIRE_DATE, "for 59=6"))
     allow(last >= today, f"{label(Tag.EXPIRE_DATE)} is before the venue's date, {today:%Y%m%d}")
-    # The venue runs for one day, so all that matters is whether the order outlasts it.
-    return TimeInForce.DAY if last == today else TimeInForce.GTC
+    # An order that is carried to the next day is read again then.
+    return TimeInForce.DAY if last < next_weekday(today) else TimeInForce.GTC
 
 
 def _capacity(message: FixMessage, trader: Trader) -> Capacity:

@@ -118,7 +118,7 @@ class OptionsGateway(FixGateway):
         quantity = fields.size(message, Tag.ORDER_QTY, 1)
         terms, limit = read_terms(message, self.trader, self.today)
         if message.get(Tag.NO_LEGS) is None:
-            book = self.engine.listings.options[find_series(self.engine, message).id]
+            book = self.engine.listings.option(find_series(self.engine, message))
             side = SIDES[ticket.description[Tag.SIDE]]
             order = Order(self.trader, book, side, limit, quantity, terms)
             self._require_an_offer(order)

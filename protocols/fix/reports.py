@@ -46,20 +46,32 @@ class Ticket:
     sign: int = 1
 
 
+@dataclass
 class Fills:
-    def __init__(self) -> None:
-        self.quantity = 0
-        self._value = 0
+    quantity: int = 0
+    value: int = 0
 
     def add(self, quantity: int, price: int) -> None:
         self.quantity += quantity
-        self._value += quantity * price
+        self.value += quantity * price
 
     def figures(self) -> Body:
         """The average has up to six decimal places, rounded half away from zero."""
-        millionths = (200 * abs(self._value) + self.quantity) // (2 * self.quantity or 1)
-        average = format_fixed(-millionths if self._value < 0 else millionths, 6, at_least=2)
+        millionths = (200 * abs(self.value) + self.quantity) // (2 * self.quantity or 1)
+        average = format_fixed(-millionths if self.value < 0 else millionths, 6, at_least=2)
         return {Tag.CUM_QTY: str(self.quantity), Tag.AVG_PX: average}
+
+
+@dataclass
+class Progress:
+    """What a chain must remember overnight."""
+
+    id: str
+    status: Status
+    leaves: int
+    price: int
+    fills: Fills
+    leg_fills: dict[int, Fills]
 
 
 class Chain:
@@ -68,7 +80,9 @@ class Chain:
     def __init__(self, order: Order) -> None:
         self.id = str(order.id)
         self.cl_ord_id = str(order.client_id)
-        # None once nothing is open, so that a finished chain costs little to remember.
+        # Every ClOrdID that it has had.
+        self.ids: list[str] = []
+        # None once nothing is open.
         self.order: Order | None = order
         self.status = Status.NEW
         self.fills = Fills()
@@ -76,6 +90,16 @@ class Chain:
         self.cancel_id = ""
         self._quantity = self._leaves = self._price = 0
         self._leg_fills: dict[int, Fills] = defaultdict(Fills)
+
+    def progress(self) -> Progress:
+        legs = dict(self._leg_fills)
+        return Progress(self.id, self.status, self._leaves, self._price, self.fills, legs)
+
+    def resume(self, progress: Progress) -> None:
+        self.id, self.status, self.fills = progress.id, progress.status, progress.fills
+        self._price = progress.price
+        self._leg_fills.update(progress.leg_fills)
+        self._resize(progress.leaves)
 
     def follow(self, event: events.OrderEvent) -> Body | None:
         """Take an event in, and give the body of its report if it has one."""

@@ -10,6 +10,8 @@ from venuesim.protocols.fix.tags import MsgType, Tag
 MAX_HELD: Final = 1024 * 1024
 # A gap that has not narrowed for this long is asked for again, since a resend can be garbled too.
 RESEND_PATIENCE: Final = 10 * SECOND
+# The text of the Logout after which both sides start again from 1.
+END_OF_DAY: Final = "End of day"
 
 
 class Envelope:

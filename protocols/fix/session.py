@@ -7,7 +7,13 @@ from venuesim.engine.notices import Resumption
 from venuesim.engine.timers import NEVER
 from venuesim.engine.units import SECOND, format_duration
 from venuesim.protocols.exchange import observations
-from venuesim.protocols.exchange.session import LOGGED_OUT, Session, SessionContext
+from venuesim.protocols.exchange.session import (
+    DAY_ENDED,
+    LOGGED_OUT,
+    Backlog,
+    Session,
+    SessionContext,
+)
 from venuesim.protocols.fix.archive import Archive
 from venuesim.protocols.fix.message import (
     BEGIN_STRING,
@@ -16,7 +22,7 @@ from venuesim.protocols.fix.message import (
     decode,
     format_timestamp,
 )
-from venuesim.protocols.fix.sequence import Envelope, Inbound
+from venuesim.protocols.fix.sequence import END_OF_DAY, Envelope, Inbound
 from venuesim.protocols.fix.tags import BusinessRejectReason, MsgType, RejectReason, Tag
 from venuesim.protocols.fix.validation import (
     SESSION_MESSAGES,
@@ -55,7 +61,8 @@ class FixSession(Session[FixMessage]):
         if self.online:
             self._write(type, fields)
         else:
-            self._archive.add_unsent(type, fields, self.context.wall)
+            frame = self._archive.add_unsent(type, fields, self.context.wall)
+            self.context.kept.append((self._port, self.next_sequence() - 1, frame))
 
     def reject(
         self, message: FixMessage, reason: RejectReason | None, tag: int | None, text: str
@@ -157,9 +164,26 @@ class FixSession(Session[FixMessage]):
     def agreed_silence(self) -> int:
         return self._interval or NEVER
 
-    def end(self) -> None:
+    def end(self, reason: str) -> None:
+        text = END_OF_DAY if reason == DAY_ENDED else "The exchange is shutting down"
         if self.online:
-            self._write(MsgType.LOGOUT, [(Tag.TEXT, "The exchange is shutting down")])
+            self._write(MsgType.LOGOUT, [(Tag.TEXT, text)])
+
+    def renew(self, name: str) -> None:
+        """FIX has no name to change, so both sides start from 1. What is unsent is still owed."""
+        self._start_again()
+        self._archive.mark_unsent()
+
+    def checksum(self) -> int:
+        return self._archive.stream.checksum()
+
+    def _start_again(self, logon: Sequence[Field] = ()) -> Backlog | None:
+        old = self._archive
+        self._archive = Archive(self.context.store, self._envelope)
+        self._inbound = Inbound()
+        if logon:
+            self._write(MsgType.LOGON, logon)
+        return self._archive.take_over(old, self.context.wall)
 
     def next_sequence(self) -> int:
         return self._archive.stream.next
@@ -216,12 +240,8 @@ class FixSession(Session[FixMessage]):
             self.resumption = Resumption(None, self.next_sequence(), 0)
             self._write(MsgType.LOGON, reply)
             return
-        old = self._archive
-        self._archive = Archive(self.context.store, self._envelope)
-        self._inbound = Inbound()
-        self._write(MsgType.LOGON, [*reply, (Tag.RESET_SEQ_NUM_FLAG, "Y")])
         # The client can no longer ask for what it missed, and those may be fills.
-        if missed := self._archive.take_over(old, self.context.wall):
+        if missed := self._start_again([*reply, (Tag.RESET_SEQ_NUM_FLAG, "Y")]):
             self.outbox.write_backlog(missed)
         self.resumption = Resumption(1, 1, self.next_sequence() - 2)
 

@@ -23,6 +23,7 @@ from venuesim.protocols.exchange.gateway import (
     read_subscription,
     require,
 )
+from venuesim.protocols.exchange.used_ids import UsedIds
 from venuesim.protocols.otto import messages as otto
 from venuesim.protocols.otto.codes import SUBSCRIPTIONS, KillAction, reject_code
 from venuesim.protocols.otto.codes import RejectCode as Code
@@ -45,7 +46,7 @@ class OttoGateway(Gateway[bytes]):
         self._trader = port.traders[0]
         self._notifier = Notifier(session, self._trader)
         self._orders: dict[object, Order] = {}
-        self._used_ids: set[object] = set()
+        self._used_ids = UsedIds()
 
     def on_order(self, event: events.OrderEvent) -> None:
         self._notifier.on_order(event)
@@ -182,13 +183,13 @@ class OttoGateway(Gateway[bytes]):
         return self._orders[id]
 
     def _require_new(self, id: str) -> None:
-        if not id or id in self._used_ids:
+        if not id or self._used_ids.holds(id.encode()):
             if id:
                 self.note_repeated_id(id.encode("latin-1").ljust(_ID_SIZE))
             raise Invalid(Code.BAD_ORDER_ID, f"cl_ord_id {id!r} is blank or used")
 
     def _remember(self, order: Order) -> None:
-        self._used_ids.add(order.client_id)
+        self._used_ids.add(str(order.client_id).encode())
         if order.open:
             self._orders[order.client_id] = order
 

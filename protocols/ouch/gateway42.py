@@ -8,6 +8,7 @@ from venuesim.engine import events
 from venuesim.protocols.codec.framer import ProtocolError
 from venuesim.protocols.codec.layout import layout
 from venuesim.protocols.exchange.gateway import Invalid, Port, Publisher
+from venuesim.protocols.exchange.used_ids import UsedIds
 from venuesim.protocols.ouch import v42
 from venuesim.protocols.ouch.appendage import Options
 from venuesim.protocols.ouch.codes import (
@@ -46,7 +47,7 @@ class Ouch42Gateway(OuchGateway):
     def __init__(self, publisher: Publisher, port: Port, session: SoupSession) -> None:
         super().__init__(publisher, port, session)
         # A token that comes again is a resend.
-        self._used: set[bytes] = set()
+        self._used = UsedIds()
 
     def handle(self, message: bytes) -> None:
         kind, size = message[:1], len(message)
@@ -70,7 +71,7 @@ class Ouch42Gateway(OuchGateway):
             _, token, side, shares, symbol, price,
             tif, firm, display, capacity, iso, minimum, cross, customer,
         ) = _ENTER.unpack(message)  # fmt: skip
-        if token not in self._used:
+        if not self._used.holds(token):
             self._used.add(token)
             instructions = self._instructions(
                 (tif, firm, display, capacity, iso, minimum, cross, customer)
@@ -84,7 +85,7 @@ class Ouch42Gateway(OuchGateway):
         original = self.orders.get(previous)
         if original is None:
             return
-        if token in self._used:
+        if self._used.holds(token):
             self.note_repeated_id(token)
             return
         old: Ticket = original.ticket

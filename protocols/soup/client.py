@@ -20,6 +20,10 @@ class SoupClientSession(ClientSession[Message]):
         self.session = ""
         # The next message wanted. 0 asks for new ones only.
         self.sequence = 1
+        # After an end of session, which may be the day's or only the server's, it asks for the
+        # current one from its start. If that is the old one still, it passes over this many.
+        self._starts_afresh = False
+        self._seen = 0
         self._username = username
         self._password = password
         self._replies = replies
@@ -32,13 +36,15 @@ class SoupClientSession(ClientSession[Message]):
         request = LoginRequest(
             username=self._username,
             password=self._password,
-            session=self.session.rjust(10),
-            sequence=str(self.sequence).rjust(20),
+            session=("" if self._starts_afresh else self.session).rjust(10),
+            sequence=str(1 if self._starts_afresh else self.sequence).rjust(20),
         )
         self.packets.append(packet(encode(request)))
 
     def start_from(self, sequence: int) -> None:
-        self.sequence = sequence
+        self.sequence, self._seen = sequence, 0
+        if self._starts_afresh:
+            self.session, self._starts_afresh = "", False
 
     def ask_if_caught_up(self) -> None:
         self.packets.append(packet(CAUGHT_UP))
@@ -52,19 +58,24 @@ class SoupClientSession(ClientSession[Message]):
             kind = frame[:1]
             if kind in (b"S", b"U"):
                 message = self._replies.decode(frame[1:])
-                messages.append(message)
+                if kind == b"U" or self.sequence > self._seen:
+                    messages.append(message)
                 if isinstance(message, StreamMarker):
                     self.sequence = message.sequence
                 elif kind == b"S":
                     self.sequence += 1
             elif kind == b"A":
                 accepted = layout(LoginAccepted).decode(frame)
+                if self._starts_afresh:
+                    same = accepted.session.strip() == self.session
+                    self._seen = max(self._seen, self.sequence - 1) if same else 0
                 self.session, self.sequence = accepted.session.strip(), int(accepted.sequence)
+                self._starts_afresh = False
                 self.logged_in = True
             elif kind == b"J":
                 self.ended = f"login rejected: {_REFUSALS.get(frame[1:], repr(frame[1:]))}"
             elif kind == b"Z":
-                self.ended = "end of session"
+                self.ended, self._starts_afresh = "end of session", True
             elif frame in (CAUGHT_UP, b"H"):
                 # A server that does not echo still sends a heartbeat only when it owes nothing.
                 self.caught_up = self.logged_in

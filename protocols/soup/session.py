@@ -6,7 +6,7 @@ from venuesim.engine.notices import Resumption
 from venuesim.engine.units import MILLISECOND, SECOND, format_duration
 from venuesim.protocols.codec.framer import ProtocolError
 from venuesim.protocols.codec.layout import encode
-from venuesim.protocols.exchange.observations import TimedOut
+from venuesim.protocols.exchange.observations import TimedOut, WrongSession
 from venuesim.protocols.exchange.session import LOGGED_OUT, Backlog, Session, SessionContext
 from venuesim.protocols.exchange.stream import Stream
 from venuesim.protocols.soup.framer import LOGIN, packet
@@ -44,6 +44,8 @@ class SoupSession(Session[bytes]):
         self.stream.append(framed)
         if self.online:
             self.outbox.write(framed)
+        else:
+            self.context.kept.append((self.outbox.port, self.stream.next - 1, framed))
 
     def send_unsequenced(self, message: bytes) -> None:
         if self.online:
@@ -55,6 +57,7 @@ class SoupSession(Session[bytes]):
         timeout = _number(frame[LOGIN.head.size :].decode("latin-1"), "heartbeat timeout")
         if request.session.strip() not in ("", self._name):
             self.outbox.write(packet(b"JS"))
+            self.context.observe(WrongSession(self.outbox.port, request.session.strip()))
             self.hang_up(f"asked for session {request.session.strip()!r}, not {self._name}")
             return
         self.online = True
@@ -67,7 +70,7 @@ class SoupSession(Session[bytes]):
         self.outbox.write(packet(encode(accepted)))
         if first < stream.next:
             chunks = map(b"".join, stream.read(first, stream.next))
-            self.outbox.write_backlog(Backlog(chunks, stream))
+            self.outbox.write_backlog(Backlog(chunks, stream, first, stream.next))
 
     def receive(self, frame: bytes) -> bytes | None:
         if frame[0] == _UNSEQUENCED:
@@ -88,8 +91,14 @@ class SoupSession(Session[bytes]):
         elif wall - self.outbox.last_sent >= SECOND and not self.stalled:
             self.outbox.write(packet(b"H"))
 
-    def end(self) -> None:
+    def end(self, reason: str) -> None:
         self.outbox.write(packet(b"Z"))
+
+    def renew(self, name: str) -> None:
+        self._name = name
+
+    def checksum(self) -> int:
+        return self.stream.checksum()
 
     def hang_up(self, reason: str) -> None:
         if self.online:

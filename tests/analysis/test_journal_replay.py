@@ -12,8 +12,9 @@ from venuesim.analysis.export import export
 from venuesim.analysis.transcript import transcribe
 from venuesim.cli import main
 from venuesim.config.reading import SHIPPED
-from venuesim.core.inputs import Entry, Login
-from venuesim.journal.recording import Recording, digest
+from venuesim.core.inputs import Login
+from venuesim.journal.format import Entry
+from venuesim.journal.recording import Recording
 from venuesim.protocols.fix.message import FixMessage, encode, format_timestamp
 
 EXAMPLE_1 = (SHIPPED / "thresholds" / "example-1.scenario").read_text()
@@ -89,12 +90,15 @@ def test_damage_is_reported_after_what_came_before_it():
     assert not OUT.exists()
 
 
-@pytest.mark.parametrize("options", [[], ["-q"]])
-def test_a_different_answer_is_reported(options):
-    write_journal(JOURNAL, EXAMPLE_1, lambda all: [*all[:2], replace(all[2], digest=1), *all[3:]])
+@pytest.mark.parametrize(("options", "code"), [([], 0), (["-q"], 1)])
+def test_a_different_answer_is_named_and_fails_only_the_bare_check(options, code):
+    write_journal(JOURNAL, EXAMPLE_1, lambda all: [*all[:2], replace(all[2], answer=1), *all[3:]])
     result = replay(JOURNAL, *options)
-    assert result.exit_code == 2
-    assert "day.journal: input 3, at 12:00:00, would now be answered differently" in result.stderr
+    assert result.exit_code == code
+    assert result.stderr == (
+        "Warning: day.journal: input 3 (messages from MM1Q), at 12:00:00, "
+        "is now answered differently: MM1Q\n"
+    )
 
 
 @pytest.mark.parametrize(
@@ -126,8 +130,7 @@ def test_a_recorded_login_that_no_client_could_have_sent_is_reported():
         return [replace(entries[0], input=Login("MM1F", b"junk"))]
 
     result = replay(write_journal(JOURNAL, "connect MM1F", garble))
-    assert result.exit_code == 2
-    assert "input 1, at 12:00:00, would now be answered differently" in result.stderr
+    assert "input 1 (a login to MM1F), at 12:00:00, is now answered differently" in result.stderr
 
 
 def test_a_recorded_time_that_no_clock_could_have_shown_is_reported():
@@ -230,7 +233,7 @@ def test_a_fault_on_the_line_carries_over_as_what_it_did():
 def test_a_fix_clients_own_numbers_resends_and_tags():
     harness, entries = Harness(), []
     harness.acceptor.recorder = lambda input, now, wall, sent: entries.append(
-        Entry(now, wall, input, digest(sent))
+        Entry(now, wall, input)
     )
     peer, numbers = harness.connect("fix"), itertools.count(1)
     time = format_timestamp(harness.clock.wall())

@@ -8,8 +8,8 @@ from venuesim.conduct.monitor import FINDINGS
 # A healthy client never uses these up, so they cost nothing, and a slow machine cannot fail it.
 AMPLE = ["--wait=120s", "--set=conduct.answer=60s", "--set=conduct.reentry=60s"]
 TRADING = "fills kill rejections halt disconnect lost-replies restart refused-logins"
-EVERY_PORT = {*TRADING.split(), "split-writes", "silence"}
-FEED = {"restart", "refused-logins", "split-writes", "silence", "sequence-gap"}
+EVERY_PORT = {*TRADING.split(), "split-writes", "silence", "overnight"}
+FEED = {"restart", "refused-logins", "split-writes", "silence", "sequence-gap", "overnight"}
 PACKS = {
     "MM1Q": EVERY_PORT | {"purge", "multi-trigger"},
     "MM3Q": EVERY_PORT | {"purge", "multi-trigger"},
@@ -33,6 +33,7 @@ FLAWED = [
     ("skipped-messages", "disconnect", "BROKO", "answer=1s"),
     ("skipped-messages", "disconnect", "BROKF", "answer=1s"),
     ("skipped-messages", "sequence-gap", "ITCH", ""),
+    ("stale-session", "overnight", "BROK5", ""),
     ("ignores-gaps", "sequence-gap", "BROKE", "answer=2s"),
     ("missing-heartbeats", "silence", "BROK5", "silence=3s"),
     ("reused-id", "fills", "BROK5", ""),

@@ -123,7 +123,9 @@ class Trader:
         if FLAW == "never-reconnected":
             await asyncio.Event().wait()
         session = self.end.session
-        if FLAW == "skipped-messages" and not session.REPLAYS:
+        if FLAW == "stale-session":
+            session._starts_afresh = False
+        elif FLAW == "skipped-messages" and not session.REPLAYS:
             session._fresh = True
         elif FLAW in RESUMES:
             session.start_from(RESUMES[FLAW](session.sequence))

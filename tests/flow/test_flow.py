@@ -14,12 +14,29 @@ from venuesim.engine.events import Executed
 from venuesim.engine.instruments import BUY, SELL
 from venuesim.engine.notices import Alert, Crossed, Halted, QuoteRemoved, Rejected
 from venuesim.engine.orders import Cross
-from venuesim.engine.units import DOLLAR, MINUTE, SECOND, format_time, parse_time
+from venuesim.engine.units import DOLLAR, SECOND
 from venuesim.flow.pricing import Walk
+from venuesim.protocols.exchange.gateway import Reader
 from venuesim.serving.feeds import ItchFile
 
 STOCKS = ["ABC", "DEF", "LOW", "PNY"]
 SERIES = ["QRS-100C", "QRS-100P", "QRS-110C", "QRS-110P"]
+
+
+class Watcher(Reader):
+    """The event log leaves the flow's own events out."""
+
+    def __init__(self, market):
+        self.market = market
+
+    def read(self, events):
+        for event in events:
+            if isinstance(event, Executed) and event.side == BUY:
+                self.market.trades[event.book.instrument.symbol].append(event.price)
+            elif isinstance(event, Alert | Rejected | Halted | QuoteRemoved):
+                self.market.trouble.append(str(event.why))
+            elif isinstance(event, Crossed) and event.quantity:
+                self.market.crosses.append(event.cross)
 
 
 class Market(Harness):
@@ -28,21 +45,10 @@ class Market(Harness):
         self.book = self.venue.engine.listings.book
         self.trades = defaultdict(list)
         self.trouble, self.crosses = [], []
+        self.venue.readers.append(Watcher(self))
 
     def run(self, until):
-        """A few minutes at a time, so that the event log loses nothing."""
-        engine, log, end = self.venue.engine, self.venue.log, parse_time(until)
-        while engine.now < end:
-            before = log.last_id
-            time = format_time(min(engine.now + 3 * MINUTE, end))
-            self.acceptor.control({"type": "set_clock", "time": time}, STAFF)
-            for _, event in log.since(before):
-                if isinstance(event, Executed) and event.side == BUY:
-                    self.trades[event.book.instrument.symbol].append(event.price)
-                elif isinstance(event, Alert | Rejected | Halted | QuoteRemoved):
-                    self.trouble.append(str(event.why))
-                elif isinstance(event, Crossed) and event.quantity:
-                    self.crosses.append(event.cross)
+        self.acceptor.control({"type": "set_clock", "time": until}, STAFF)
         return self
 
     def middle(self, name):

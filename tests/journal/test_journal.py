@@ -9,29 +9,16 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import TIMEOUT, Harness, login, run_cli, soup, split_soup
+from tests.journal.journalling import journalled, refusal
+from tests.support import TIMEOUT, login, run_cli, soup, split_soup
 from venuesim.client import FixEquitiesClient
 from venuesim.config.reading import SHIPPED, load
-from venuesim.engine.units import DOLLAR, InputError
+from venuesim.engine.units import DOLLAR
 from venuesim.journal.format import PREAMBLE
-from venuesim.journal.writer import Journal
 from venuesim.load.orders import OrderFlow, as_ouch
 from venuesim.remote import CommandRefused
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
-
-
-@contextlib.contextmanager
-def journalled(path, *settings, setup=None):
-    """A venue that recovers from the file and then records to it, as `serve --journal` does."""
-    with contextlib.closing(Journal(path, fsync=True)) as journal:
-        harness = Harness(*settings, setup=setup)
-        recovered = journal.recover(harness.venue, lambda done, total: None)
-        harness.torn = journal.begin(harness.venue)
-        harness.acceptor.recorder = journal.record
-        if recovered:
-            harness.acceptor.restart()
-        yield harness
 
 
 def otto(firm, id, side, dollars, size, capacity=b"C"):
@@ -140,14 +127,6 @@ def test_the_zeros_that_a_power_loss_leaves_are_a_torn_tail(path):
         assert harness.torn == 4096
 
 
-def refusal(path, *settings):
-    before = path.read_bytes()
-    with pytest.raises(InputError) as caught, journalled(path, *settings):
-        pass
-    assert path.read_bytes() == before
-    return str(caught.value)
-
-
 def test_damage_anywhere_before_the_last_record_is_refused(path):
     whole = path.read_bytes()
     for at in range(len(PREAMBLE), len(whole) - 100, 11):
@@ -165,8 +144,8 @@ def test_a_different_venue_is_refused_but_other_ports_and_secrets_are_not(path):
 
 
 def test_a_newer_format_and_a_foreign_file_are_refused(path):
-    path.write_bytes(PREAMBLE[:-1] + b"\x02" + path.read_bytes()[len(PREAMBLE) :])
-    assert "format 2 needs a newer venuesim" in refusal(path)
+    path.write_bytes(PREAMBLE[:-1] + b"\x03" + path.read_bytes()[len(PREAMBLE) :])
+    assert "format 3 needs a newer venuesim" in refusal(path)
     path.write_text("notes")
     assert "not a venuesim journal" in refusal(path)
 
@@ -181,7 +160,7 @@ def test_recovery_refuses_to_answer_differently_from_what_clients_saw(tmp_path):
     with journalled(tmp_path / "j", setting) as harness:
         harness.login("BROKO").request(otto(b"BROK", b"A", b"B", 1.10, 200))
     hook.write_text(source.format("Rejection(Category.RESTRICTED, Why('rule', 'no'))"))
-    assert "input 2, at 12:00:00, would now be answered differently" in refusal(
+    assert "input 2 (messages from BROKO), at 12:00:00, is now answered" in refusal(
         tmp_path / "j", setting
     )
 
@@ -253,7 +232,7 @@ def test_a_watched_fast_venue_recovers_from_clean_stops_with_fix_reports_pending
         async with await FixEquitiesClient.connect(*server.address("fix"), "BROKE") as client:
             return client.describe(await client.receive())
 
-    arguments = ["--journal", tmp_path / "j", "--flow", "--clock", "live", "--speed", 20]
+    arguments = ["--journal", tmp_path / "j", "--fsync", "--flow", "--clock", "live", "--speed", 20]
     server = serve(*arguments)
     asyncio.run(leave_an_order(server))
     server.command("kill", firm="BROK")

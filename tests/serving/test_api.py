@@ -88,6 +88,7 @@ SESSION = [
     ({"type": "fill", "port": "BROKO", "percent": 1}, {"type": "executed", "port": "BROKO"}),
     ({"type": "cancel_order", "port": "BROKO"}, {"type": "canceled", "rule": "supervision"}),
     ({"type": "fault", "port": "BROKO", "kind": "reject_orders", "count": 2}, {"firm": "BROK"}),
+    ({"type": "next_day"}, {"type": "new_day", "date": "2027-01-05"}),
 ]
 CONTRACT_LIMIT = ("--set", "badge.MM3.contract_limit=100")
 
@@ -153,13 +154,14 @@ async def test_every_command_in_its_json_form(serve):
     assert {command["type"] for command, _ in SESSION} == set(COMMANDS)
     start, caused = server.get("events")[-1]["id"], []
     for command, expected in SESSION:
+        if command["type"] == "next_day":
+            assert server.get("books/XYZ-110C")["away"] == {"bid": "1.00", "ask": None}
+            assert server.get("books/DEF")["away"]["bid"] == "20.30"
         status, events = post(server, command)
         assert status == 200, events
         assert expected is None or any(e.items() >= expected.items() for e in events), events
         caused += events
     assert server.get(f"events?after={start}") == caused
-    assert server.get("books/XYZ-110C")["away"] == {"bid": "1.00", "ask": None}
-    assert server.get("books/DEF")["away"]["bid"] == "20.30"
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,6 @@ from tests.support import (
     until_closed,
     wait_until,
 )
-from venuesim.core.acceptor import Acceptor, Clock
 from venuesim.core.venue import Venue
 from venuesim.engine.units import DOLLAR, SECOND
 from venuesim.load.driver import OuchDriver
@@ -91,9 +90,8 @@ def test_a_full_store_stops_the_venue_and_is_not_recorded_as_the_clients_error()
                 raise OSError(errno.ENOSPC, "No space left on device")
             return super().put(blob)
 
-    harness, store, recorded = Harness(), FullStore(), []
-    harness.venue = Venue(demo(), store)
-    harness.acceptor = Acceptor(harness.venue, Clock(0), print)
+    store, recorded = FullStore(), []
+    harness = Harness(venue=Venue(demo(), store))
     peer = harness.login("BROK5")
     harness.acceptor.recorder = lambda input, *_: recorded.append(input)
     store.full = True

@@ -15,7 +15,8 @@ from venuesim.config.files import create, way_to
 from venuesim.config.reading import Setup, load
 from venuesim.core.inputs import Control, Login, LoginRefused, Received, Restart, Shutdown
 from venuesim.engine.units import InputError, format_time
-from venuesim.journal.recording import Recording, public_settings
+from venuesim.journal.recording import Recording
+from venuesim.journal.settings import public_settings
 from venuesim.protocols.client.traffic import Ending, Verbatim
 from venuesim.protocols.codec.text import Fields, brief, quoted, spell
 from venuesim.scenario.transcript import REFERENCE_DATA, spell_command
@@ -28,16 +29,19 @@ _VENUE_FAULTS = ("reject_orders", "clear")
 def export(recording: Recording, journal: Path, path: Path) -> list[Path]:
     """Write the scenario, and its venue if that is not the demo. Gives the files written."""
     venue_path = venue_file_of(path)
-    settings = _venue_settings(recording.setup, path.parent)
-    demo = public_settings(load().config)
+    config = recording.config
+    settings = _venue_settings(Setup(config, recording.setup.folder), path.parent)
+    own, demo = (public_settings(each, defaults=True) for each in (config, load().config))
     lines = [f"# Exported from {quoted(journal.name)}. It expects what the clients were sent.", ""]
+    if recording.carry:
+        lines[1:1] = ["# The orders, blocks and limits that the day before handed on are not here."]
     files = {}
-    if {**settings, "seed": 0} != {**demo, "seed": 0}:
+    if {**own, "seed": 0} != {**demo, "seed": 0}:
         files[venue_path] = tomli_w.dumps(settings)
         lines.append(f"venue {venue_path.name}")
-    elif seed := recording.setup.config.seed:
+    elif seed := config.seed:
         lines.append(f"set seed = {seed}")
-    script = _Script(int(recording.setup.config.clock.start))
+    script = _Script(int(config.clock.start))
     for moment in moments(recording):
         lines += script.follow(moment)
     files[path] = "\n".join(lines).rstrip() + "\n"
@@ -88,6 +92,8 @@ class _Script:
                 input.command["type"] == "fault" and input.command["kind"] not in _VENUE_FAULTS
             )
             yield ("# " if on_line else "") + spell_command(input.command)
+            if input.command["type"] == "next_day":
+                self._online.clear()
         elif isinstance(input, Restart) or (isinstance(input, Shutdown) and self._online):
             self._online.clear()
             yield "restart"

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from contextlib import closing
 from dataclasses import dataclass
 
 from venuesim.analysis.pages import template
 from venuesim.analysis.plot import FRAME, Plot
 from venuesim.analysis.timeline import Subject, Timeline
 from venuesim.core.inputs import Tick
-from venuesim.core.venue import Venue
 from venuesim.engine.engine import Engine
-from venuesim.journal.disk_store import DiskStore
 from venuesim.journal.recording import Recording, rerun
 from venuesim.views.events import event_view
 
@@ -36,19 +33,20 @@ class Quoting:
 
 def watch(recording: Recording) -> Timeline:
     timeline, wall = Timeline(), 0
-    with closing(DiskStore()) as store:
-        venue = Venue(recording.setup, store, observers=[timeline])
-        for entry, _ in rerun(venue, recording.entries):
-            wall = entry.wall
-        # The last instant's samples are still waiting on their timers.
-        venue.apply(Tick(), venue.engine.now, wall)
+    venue = recording.venue(observers=[timeline])
+    for repeated in rerun(venue, recording):
+        wall = repeated.entry.wall
+        if repeated.difference:
+            timeline.note_difference(str(repeated.difference))
+    # The last instant's samples are still waiting on their timers.
+    venue.apply(Tick(), venue.engine.now, wall)
     return timeline
 
 
 def render_report(title: str, recording: Recording, problem: str = "") -> str:
     """`problem` is why the run stopped early, if it did."""
     timeline = watch(recording)
-    clock = recording.setup.config.clock
+    clock = recording.config.clock
     start, end = int(clock.start), timeline.engine.now
     sections, quoting = _sections(timeline, start, end), _quoting(timeline.engine)
     return template("venuesim.analysis", "report.html").render(
@@ -92,7 +90,7 @@ def _quoting(engine: Engine) -> list[Quoting]:
                     (badge.id, underlying.symbol),
                     underlying.trading_time(engine.now),
                     any_series,
-                    all_series // len(underlying.books),
+                    all_series // max(len(underlying.books), 1),
                 )
             )
     return rows

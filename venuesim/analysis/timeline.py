@@ -42,6 +42,9 @@ class Timeline(Hook):
         self.decisions: list[notices.Notice] = []
         self.decision_count = 0
         self.blocks = 0
+        # The inputs that today's release answers differently: the first of them, and how many.
+        self.differences: list[str] = []
+        self.difference_count = 0
         self.purges: Counter[Subject] = Counter()
         self.contracts: Counter[Subject] = Counter()
         # By rule and port, and the first of each.
@@ -82,6 +85,11 @@ class Timeline(Hook):
             for badge in notice.block.badges():
                 for underlying in badge.quoting_times:
                     self.engine.set_timer(notice.time, partial(self._resample, badge, underlying))
+
+    def note_difference(self, text: str) -> None:
+        self.difference_count += 1
+        if len(self.differences) < MAX_DECISIONS:
+            self.differences.append(text)
 
     def _mark(self, notice: notices.Purged | notices.Reentered) -> None:
         badge, underlying = notice.badge, notice.underlying

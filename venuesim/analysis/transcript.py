@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 from venuesim.analysis.traffic import Moment, PortReader, moments
 from venuesim.core.control import STAFF
-from venuesim.core.inputs import Control, Login, Received, Restart, Shutdown
+from venuesim.core.inputs import Control, Login, NewSession, Received, Restart, Shutdown
+from venuesim.journal.format import Answer
 from venuesim.journal.recording import Recording
 from venuesim.protocols.client.traffic import Ending, Verbatim
 from venuesim.scenario.transcript import Transcript, spell_command
@@ -32,7 +33,7 @@ def _narrate(moment: Moment, transcript: Transcript) -> Iterator[None]:
     for event in events:
         if event.time < now:
             transcript.event(event.time, event_view(event))
-    if isinstance(input, Received):
+    if isinstance(input, Received) and input.port in moment.readers:
         reader = moment.readers[input.port]
         for request in reader.traffic.requests(input.frames):
             _message(reader, ">", request, now, transcript, False)
@@ -44,6 +45,12 @@ def _narrate(moment: Moment, transcript: Transcript) -> Iterator[None]:
         transcript.say(now, "the server was stopped")
     elif isinstance(input, Restart):
         transcript.say(now, "the server recovered from this journal")
+    elif isinstance(input, NewSession):
+        transcript.say(now, f"the journal was migrated, and the session became {input.name}")
+    if moment.difference is not None:
+        exact = isinstance(moment.entry.answer, Answer)
+        shown = "replies are as they were sent" if exact else "format 1 does not hold what was sent"
+        transcript.say(now, f"! {moment.difference}; {shown}")
     for delivery in moment.deliveries:
         reader = moment.readers[delivery.port]
         for message in reader.traffic.replies(delivery.chunks()):

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from contextlib import closing
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from venuesim.analysis.held import HeldSettings
 from venuesim.analysis.reentry import PROTECTIONS, Reentry, StandIn
 from venuesim.config.amendments import Amendment
 from venuesim.config.reading import Setup, amend
-from venuesim.core.inputs import AnyInput, Control, Entry, Tick
-from venuesim.core.venue import Venue
+from venuesim.core.inputs import AnyInput, Control, Tick
 from venuesim.engine.blocks import TRIGGERS
 from venuesim.engine.book import Underlying
 from venuesim.engine.events import Executed
@@ -21,7 +19,7 @@ from venuesim.engine.instruments import Market
 from venuesim.engine.notices import Blocked, Notice, Purged, Reentered, Unblocked
 from venuesim.engine.reasons import Cause
 from venuesim.engine.units import InputError
-from venuesim.journal.disk_store import DiskStore
+from venuesim.journal.recording import Recording
 
 
 @dataclass
@@ -51,25 +49,24 @@ class Trial:
         if gone := sorted(set(setup.config.ports()) - set(self._setup.config.ports())):
             raise InputError(f"--set cannot remove port {gone[0]}, which the recording may use")
 
-    def run(self, entries: Iterable[Entry], reentry: Reentry) -> Run:
+    def run(self, recording: Recording, reentry: Reentry) -> Run:
         held = HeldSettings(self._setup.config, self._amendments)
         tally, stand_in = Tally(), StandIn(reentry)
         refused = wall = 0
-        with closing(DiskStore()) as store:
-            venue = Venue(self._setup, store, observers=[held, tally, stand_in])
-            for entry in entries:
-                input: AnyInput = entry.input
-                if isinstance(input, Control):
-                    input = held.overrule(input) or Tick()
-                seen, wall = venue.log.last_id, entry.wall
-                try:
-                    venue.apply(input, entry.now, wall)
-                except InputError:
-                    refused += 1
-                if reentry.delay is not None:
-                    stand_in.follow(event for _, event in venue.log.since(seen))
-            # What is due in the last instant is still waiting on its timers.
-            venue.apply(Tick(), venue.engine.now, wall)
+        venue = replace(recording, setup=self._setup).venue(observers=[held, tally, stand_in])
+        for entry in recording.entries:
+            input: AnyInput = entry.input
+            if isinstance(input, Control):
+                input = held.overrule(input) or Tick()
+            seen, wall = venue.log.last_id, entry.wall
+            try:
+                venue.apply(input, entry.now, wall)
+            except InputError:
+                refused += 1
+            if reentry.delay is not None:
+                stand_in.follow(event for _, event in venue.log.since(seen))
+        # What is due in the last instant is still waiting on its timers.
+        venue.apply(Tick(), venue.engine.now, wall)
         return Run(self._amendments, tally.finish(), refused)
 
 

@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 import importlib
+import signal
+import threading
 from pathlib import Path
 from typing import Any
 
 import click
 
-from venuesim.engine.units import InputError
+from venuesim.engine.units import InputError, Interrupted
 from venuesim.serving.build import describe_build
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 
-_COMMANDS = ("drill", "serve", "replay", "what-if", "ctl", "init", "decode", "bench")
+_COMMANDS = ("drill", "serve", "replay", "what-if", "ctl", "migrate", "init", "decode", "bench")
 
 
 class BadInput(click.ClickException):
     exit_code = 2
+
+
+def interrupt(number: int, frame: object) -> None:
+    raise Interrupted
 
 
 class Commands(click.Group):
@@ -34,6 +40,9 @@ class Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
+        if threading.current_thread() is threading.main_thread():
+            before = signal.signal(signal.SIGINT, interrupt)
+            ctx.call_on_close(lambda: signal.signal(signal.SIGINT, before))
         try:
             return super().invoke(ctx)
         except InputError as error:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import click
 
-from venuesim.cli import FILE
+from venuesim.cli import FILE, interrupt
 from venuesim.cli.outputs import check_outputs
 from venuesim.conduct.monitor import FINDINGS
 from venuesim.config.amendments import Amendment
@@ -117,7 +117,7 @@ def drill(
     for trial in trials if not allow_demo_secrets else ():
         check_exposure(trial.setup.config)
     # So that it too unwinds, and removes its folders.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, interrupt)
     results = loop.run(run_all(trials, terms, jobs, _progress, _announce))
     statuses = {result.status for result in results}
     # A drill that was asked for by name has to happen.

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from venuesim.engine.units import InputError
-from venuesim.journal.recording import is_journal
+from venuesim.journal.claim import is_journal
 
 # What people write by hand. One of these after an output's flag is a slip of the tab key.
 _SOURCES = (".scenario", ".drill", ".toml", ".csv", ".py")

@@ -13,7 +13,7 @@ import click
 
 from venuesim.analysis.export import export as export_scenario
 from venuesim.analysis.export import venue_file_of
-from venuesim.analysis.traffic import moments, torn_tail
+from venuesim.analysis.traffic import check_journal
 from venuesim.analysis.transcript import transcribe
 from venuesim.cli import FILE
 from venuesim.cli.outputs import check_outputs
@@ -21,7 +21,8 @@ from venuesim.config.files import create, naming
 from venuesim.config.reading import SHIPPED
 from venuesim.core.pcap import Capture
 from venuesim.engine.units import InputError
-from venuesim.journal.recording import Recording, is_journal, open_journal
+from venuesim.journal.claim import is_journal
+from venuesim.journal.recording import Recording, open_journal
 from venuesim.protocols.itch.declaration import ITCH
 from venuesim.scenario.junit import write_junit
 from venuesim.scenario.parser import read_scenario
@@ -137,12 +138,7 @@ def _play_journal(file: Path, options: Options) -> Result:
             with open_journal(file) as recording:
                 for line in transcribe(recording, options.verbose):
                     click.echo(line)
-        elif not (options.report or options.export):
-            with open_journal(file) as recording:
-                for _ in moments(recording):
-                    pass
-        if warning := torn_tail(file):
-            click.echo(warning, err=True)
+        differences = check_journal(file, lambda warning: click.echo(warning, err=True))
         if options.report:
             with open_journal(file) as recording:
                 _write_report(options.report, file, recording, "")
@@ -153,6 +149,9 @@ def _play_journal(file: Path, options: Options) -> Result:
     if options.export:
         # Played at once, so that nobody is handed a regression test that does not pass.
         return judge(loop.run(Runner(read_scenario(options.export)).run()))
+    if differences and options.quiet and not options.report:
+        # That asks for nothing but the check.
+        return Result(file, "failed", f"{file}: inputs now answered differently: {differences}")
     return Result(file, "played")
 
 

@@ -19,10 +19,11 @@ from rich.text import Text
 
 from venuesim.analysis.reentry import Reentry
 from venuesim.analysis.sweep import MAX_RUNS, combinations
-from venuesim.analysis.traffic import torn_tail
+from venuesim.analysis.traffic import check_journal
 from venuesim.analysis.what_if import Run, Score, Trial
 from venuesim.engine.units import MILLISECOND, SECOND, InputError, format_time, parse_duration
-from venuesim.journal.recording import Recording, is_journal, open_journal
+from venuesim.journal.claim import is_journal
+from venuesim.journal.recording import Recording, open_journal
 from venuesim.scenario.parser import read_scenario
 from venuesim.scenario.runner import Runner
 from venuesim.serving import loop
@@ -84,9 +85,9 @@ def what_if(
     runs, errors = [], Console(stderr=True)
     for trial in track(trials, "", console=errors, transient=True, disable=not errors.is_terminal):
         with reopen() as recording:
-            runs.append(trial.run(recording.entries, assumption))
-    if is_journal(file) and (warning := torn_tail(file)):
-        click.echo(warning, err=True)
+            runs.append(trial.run(recording, assumption))
+    if is_journal(file):
+        check_journal(file, lambda warning: click.echo(warning, err=True))
     rows = _rows(runs)
     if not rows:
         raise InputError(f"{file}: no badge quotes or trades options in this recording")

@@ -73,7 +73,7 @@ class SentWhileBlocked(Rule):
         if episode is None or port.delay or port.split:
             return
         late = port.time.now - episode.since
-        if late > port.limits.grace and episode.attempts.add(port.time.now) > episode.allowed:
+        if late > port.limits.grace and episode.attempts.add(port.wall) > episode.allowed:
             evidence = episode.told + port.request() + port.reply()
             template = (
                 "still sending {:duration} after it was blocked ({}); the grace is {:duration}"

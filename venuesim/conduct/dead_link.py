@@ -33,7 +33,7 @@ class DeadLinkUnnoticed(Rule):
         limit, ended, since = (
             silence_allowed(port) * 4 // 3,
             port.connection(),
-            session.context.wall,
+            port.wall,
         )
         if limit >= NEVER:
             return

@@ -39,6 +39,6 @@ class Hammering(Rule):
         attempts, before = self._tries.get(key) or (Attempts(SECOND, 10 * MILLISECOND), [])
         latest = port.request() + port.reply()
         self._tries[key] = attempts, latest
-        if attempts.add(port.time.now) > _MOST_TRIES:
+        if attempts.add(port.wall) > _MOST_TRIES:
             template = "tried again over {} times in a second, each time refused by {}"
             self.report(before + latest, template, _MOST_TRIES, happened.why)

@@ -40,7 +40,7 @@ class MissingHeartbeats(Rule):
         )
 
     def _silence(self) -> int:
-        return self.port.session.context.wall - self.port.session.last_heard
+        return self.port.wall - self.port.session.last_heard
 
     def _report(self) -> None:
         silence = self._silence()

@@ -31,6 +31,6 @@ class LoginStorm(Rule):
             self._attempts = Attempts(_WINDOW, MILLISECOND)
         elif isinstance(happened, LoginFailed):
             self._latest = [*self._latest[-2:], Said(self.port.engine.now, "<", "login refused")]
-            if self._attempts.add(self.port.time.now) > _MOST_TRIES:
+            if self._attempts.add(self.port.wall) > _MOST_TRIES:
                 template = "over {} logins were refused within {:duration}"
                 self.report(self._latest, template, _MOST_TRIES, _WINDOW)

@@ -26,6 +26,7 @@ from venuesim.conduct.resent_order import ResentUnderNewId
 from venuesim.conduct.reused_id import ReusedId
 from venuesim.conduct.rule import ClientTime, Rule, Watched
 from venuesim.conduct.skipped import SkippedMessages
+from venuesim.conduct.stale_session import StaleSession
 from venuesim.config.schema import Config
 from venuesim.engine import notices
 from venuesim.engine.members import Trader
@@ -41,6 +42,7 @@ RULES: list[type[Rule]] = [
     LoginStorm,
     SequencePastEnd,
     SkippedMessages,
+    StaleSession,
     MissingHeartbeats,
     ReusedId,
     ResentUnderNewId,

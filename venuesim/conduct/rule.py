@@ -58,11 +58,18 @@ class Watched:
         self.limits = limits
         self.time = time
         self.logins = 0
+        # Whether it was logged in when the day before ended.
+        self.here_yesterday = False
         # An injected fault holds its replies back this long, or is sending them in pieces.
         self.delay = 0
         self.split = False
         # What its rules are waiting for, each as the test of whether it has happened.
         self.awaited: list[Callable[[], bool]] = []
+
+    @property
+    def wall(self) -> int:
+        """For rates. Client time stands still in a stall, which would make slow tries look fast."""
+        return self.session.context.wall
 
     @cached_property
     def text_form(self) -> TextForm[Any]:

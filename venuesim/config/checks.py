@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from venuesim.config.schema import Badge, ClassLimits, Config, Firm, Group, Port
+from venuesim.config.schema import LAST_YEAR, Badge, ClassLimits, Config, Firm, Group, Port
 from venuesim.config.series import MAX_SERIES, count_series, numbered_series
 from venuesim.config.typed import KeyPath, KeyProblem
 from venuesim.engine.day import CLOSE, OPEN
@@ -22,7 +22,13 @@ def check(config: Config) -> None:
     clock, risk = config.clock, config.risk
     _require(clock.start < DAY, ("clock", "start"), "must be before midnight")
     _require(OPEN + HOUR <= clock.close <= CLOSE, ("clock", "close"), "must be 10:30 to 16:00")
-    _require(2000 <= clock.date.year < 2100, ("clock", "date"), "must be in this century")
+    _require(clock.next_start() < DAY, ("clock", "next_day_start"), "must be before midnight")
+    _require(
+        clock.next_day_at is None or clock.next_day_at > max(clock.start, clock.next_start()),
+        ("clock", "next_day_at"),
+        "must be later than the start of every day; midnight is 24:00",
+    )
+    _require(2000 <= clock.date.year <= LAST_YEAR, ("clock", "date"), "must be in this century")
     _check_window(risk.max_window, SQF_WINDOW_CAP, ("risk", "max_window"))
     _check_window(risk.default_window, risk.max_window, ("risk", "default_window"))
     for name in config.conduct.__struct_fields__:
@@ -73,7 +79,7 @@ def _check_instruments(config: Config) -> None:
         if (
             key in listed
             or not 0 < series.strike <= MAX_PRICE
-            or not 2000 <= series.expiry.year < 2100
+            or not 2000 <= series.expiry.year <= LAST_YEAR
         ):
             name = f"{series.expiry} {format_price(series.strike)} {series.type}"
             raise KeyProblem(

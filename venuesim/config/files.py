@@ -4,6 +4,7 @@ import codecs
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain, count
 from pathlib import Path
 from typing import BinaryIO
 
@@ -66,6 +67,21 @@ def create(path: Path) -> BinaryIO:
     """Open a file that the user asked to have written."""
     try:
         return path.open("wb")
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+
+
+def free_name(path: Path) -> Path:
+    """The path, or if that is taken, the first such as `day.2.pcap` that is not."""
+    names = chain([path], (path.with_stem(f"{path.stem}.{number}") for number in count(1)))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+def set_aside(path: Path, name: Path) -> None:
+    """Keep a file that is about to be written again, under `name` or the next that is free."""
+    try:
+        if path.is_file() and not path.is_symlink() and path.stat().st_size:
+            path.rename(free_name(name))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
 

@@ -8,7 +8,7 @@ from msgspec import Meta, defstruct, field
 
 from venuesim.config.typed import name_of
 from venuesim.engine.commands import Count
-from venuesim.engine.day import CLOSE
+from venuesim.engine.day import CLOSE, START
 from venuesim.engine.instruments import Market
 from venuesim.engine.orders import SelfMatch
 from venuesim.engine.units import HOUR, SECOND, Duration, Percent, Price, TimeOfDay
@@ -51,12 +51,24 @@ DEFAULT_PORTS = {
 }
 
 
+# Directories give a year in two digits.
+LAST_YEAR = 2099
+
+
 class Clock(Section):
     date: datetime.date = datetime.date(2027, 1, 4)
     start: TimeOfDay = TimeOfDay(12 * HOUR)
     mode: Literal["live", "manual"] = "live"
     schedule: Literal["always-open", "trading-day"] = "always-open"
     close: TimeOfDay = TimeOfDay(CLOSE)
+    # When the next day begins by itself, and what its clock then says.
+    next_day_at: TimeOfDay | None = None
+    next_day_start: TimeOfDay | None = None
+
+    def next_start(self) -> TimeOfDay:
+        if self.next_day_start is not None:
+            return self.next_day_start
+        return TimeOfDay(START) if self.schedule == "trading-day" else self.start
 
 
 class Addresses(Section):

@@ -36,3 +36,9 @@ def numbered_series(config: Config) -> Iterator[tuple[int, int, Series]]:
             next_id += series.id is None
             highest = max(highest, id)
             yield index, id, series
+
+
+def expiry_warning(config: Config) -> str | None:
+    today = config.clock.date
+    expired = sum(series.expiry < today for _, _, series in numbered_series(config))
+    return f"{expired} series expired before {today}, and cannot trade" if expired else None

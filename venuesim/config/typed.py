@@ -76,6 +76,18 @@ def to_plain(record: object) -> Any:
     return msgspec.to_builtins(record, enc_hook=_spell)
 
 
+def with_defaults(value: object) -> Any:
+    """Like `to_plain`, but with what is at its default too, since a release may change that."""
+    if isinstance(value, msgspec.Struct):
+        fields = zip(value.__struct_encode_fields__, msgspec.structs.astuple(value), strict=True)
+        return {name: with_defaults(each) for name, each in fields}
+    if isinstance(value, list | tuple):
+        return [with_defaults(each) for each in value]
+    if isinstance(value, dict):
+        return {key: with_defaults(each) for key, each in value.items()}
+    return to_plain(value)
+
+
 def _parse(kind: type, value: object) -> object:
     if kind not in _SPELLINGS:
         raise NotImplementedError

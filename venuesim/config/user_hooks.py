@@ -17,7 +17,7 @@ import msgspec
 from venuesim.config.schema import UserHook
 from venuesim.config.typed import convert
 from venuesim.engine.hooks import Hook
-from venuesim.engine.units import InputError
+from venuesim.engine.units import InputError, Interrupted
 
 
 def load_hook(entry: UserHook, folder: Path) -> Hook:
@@ -36,7 +36,9 @@ def load_hook(entry: UserHook, folder: Path) -> Hook:
         return kind(**{key: value for key, value in settings.items() if value is not msgspec.UNSET})
     except InputError as error:
         raise InputError(f"hook {entry.target}: {error}") from None
-    except (Exception, SystemExit) as error:
+    except Interrupted:
+        raise
+    except BaseException as error:
         raise InputError(f"hook {entry.target}: {type(error).__name__}: {error}") from error
 
 

@@ -31,9 +31,9 @@ from venuesim.core.inputs import (
 )
 from venuesim.core.pcap import Capture
 from venuesim.core.venue import Venue
-from venuesim.engine.commands import Fault
+from venuesim.engine.commands import Command, Fault, NextDay, SetClock
 from venuesim.engine.events import Event
-from venuesim.engine.units import SECOND, InputError
+from venuesim.engine.units import SECOND, InputError, TimeOfDay
 from venuesim.protocols.codec.framer import ProtocolError, Refusal
 from venuesim.protocols.exchange.session import SHUT_DOWN, Delivery
 from venuesim.protocols.registry import FEEDS, LISTENERS
@@ -43,6 +43,10 @@ MAX_AWAITING_LOGIN: Final = 1000
 
 # Given each input that had an effect, with its times and what it sends, before any of that leaves.
 Recorder = Callable[[AnyInput, int, int, list[Delivery]], None]
+
+
+class CannotOpen(Exception):
+    pass
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -69,6 +73,8 @@ class Acceptor:
         self.capture: Capture | None = None
         # Called after each input, once it is recorded.
         self.followers: list[Callable[[], None]] = []
+        # Called once `venue` is the next day's, before it has any input.
+        self.day_listeners: list[Callable[[], None]] = []
         self.connections: dict[str, Connection] = {}
         self._warn = warn
         self._passwords = {name: port.password for name, (_, port) in venue.config.ports().items()}
@@ -137,12 +143,44 @@ class Acceptor:
         # Timers fire first, so that a refused command leaves nothing to record.
         self.tick()
         before = self.venue.log.last_id
+        self.carry_out(command)
+        return self.venue.log.for_reader(before)
+
+    def carry_out(self, command: Command) -> None:
+        """Straight after a tick, and for a caller who may give it."""
+        if isinstance(command, SetClock):
+            command.time = TimeOfDay(self._within_day(command.time))
+        self._command(command)
+        self._turn_day_if_due()
+
+    def tick(self, now: int | None = None) -> None:
+        """With `now`, the clock is taken that far towards a time that it is to be set to."""
+        self._apply(Tick(), now)
+        self._write_delayed()
+        self._turn_day_if_due()
+
+    def _command(self, command: Command) -> None:
         self._apply(Control(to_plain(command)), self.venue.engine.now)
         self._write_delayed()
-        return self.venue.log.since(before)
 
-    def tick(self) -> None:
-        self._apply(Tick())
+    def _within_day(self, time: int) -> int:
+        """The clock may hold the very TimeOfDay that it was set to; a journal takes a plain int."""
+        end = self.venue.config.clock.next_day_at
+        return int(time if end is None or time < end else end)
+
+    def _turn_day_if_due(self) -> None:
+        end = self.venue.config.clock.next_day_at
+        if self.venue.left_online is None:
+            if end is None or self.venue.engine.now < end:
+                return
+            self._command(NextDay())
+        try:
+            self.venue = self.venue.tomorrow()
+        except InputError as error:
+            # No refusal: the day is over, and the venue cannot go on without another.
+            raise CannotOpen(f"the next day cannot begin: {error}") from None
+        for listener in self.day_listeners:
+            listener()
         self._write_delayed()
 
     def beat(self, deaf_for: int = 0) -> None:
@@ -157,7 +195,10 @@ class Acceptor:
         self._apply(input)
 
     def restart(self) -> None:
-        self._apply(Restart())
+        """The crash may have come between the end of one day and the start of the next."""
+        if self.venue.left_online is None:
+            self._apply(Restart())
+        self._turn_day_if_due()
 
     def shut_down(self) -> None:
         self.venue.faults.connections.clear()
@@ -200,8 +241,7 @@ class Acceptor:
 
     def _apply(self, input: AnyInput, now: int | None = None) -> None:
         venue, wall = self.venue, self.clock.wall()
-        # The clock may hold the very TimeOfDay that it was set to; a journal takes a plain int.
-        now = int(self.clock.now(venue.engine.now) if now is None else now)
+        now = self._within_day(self.clock.now(venue.engine.now) if now is None else now)
         fired = venue.timers_fired()
         deliveries = venue.apply(input, now, wall)
         if self.recorder is not None and (

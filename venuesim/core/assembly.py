@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from venuesim.config import schema
 from venuesim.config.schema import Config
 from venuesim.config.series import numbered_series
+from venuesim.config.typed import convert
+from venuesim.core.overnight import Carry
 from venuesim.engine.commands import SetMultiTrigger
 from venuesim.engine.controls import MarketControls
 from venuesim.engine.engine import Engine
@@ -16,6 +17,7 @@ from venuesim.engine.hooks import Hook
 from venuesim.engine.instruments import ALL_PENNY, PENNY, STANDARD, STOCK, Instrument
 from venuesim.engine.listings import Listings
 from venuesim.engine.members import UNREACHABLE, Badge, Firm, Group, Limits, Trader
+from venuesim.engine.units import next_weekday
 from venuesim.flow.background import Background
 from venuesim.flow.counterparty import Counterparty
 from venuesim.flow.stress import Stress
@@ -41,25 +43,31 @@ from venuesim.risk.vega import VegaThreshold
 from venuesim.risk.volume import VolumeThreshold
 from venuesim.risk.windows import FillWindows
 
-if TYPE_CHECKING:
-    from venuesim.config.reading import Setup
-
 _INCREMENTS = {"standard": STANDARD, "penny": PENNY, "all-penny": ALL_PENNY}
 
 
-def build_engine(config: Config) -> Engine:
+def build_engine(config: Config, carry: Carry | None = None) -> Engine:
     close = config.clock.close if config.clock.schedule == "trading-day" else None
     firms = [_firm(config, firm) for firm in config.firm]
-    return Engine(_listings(config), firms, int(config.clock.start), close, config.seed)
+    listings = _listings(config, carry.series_closes if carry else {})
+    engine = Engine(listings, firms, int(config.clock.start), close, config.seed)
+    engine.day.next_date = next_weekday(config.clock.date)
+    for badge, limits in carry.limits.items() if carry else ():
+        engine.badges[badge].class_limits = {name: Limits(**each) for name, each in limits.items()}
+    return engine
 
 
-def build_hooks(setup: Setup, engine: Engine, first: Sequence[Hook]) -> list[Hook]:
+def build_hooks(
+    config: Config, engine: Engine, first: Sequence[Hook], users: list[Hook], carry: Carry | None
+) -> list[Hook]:
     """`first` see each order before any rule does, and each fill before it can cause a purge."""
-    config = setup.config
     windows = FillWindows()
     scopes = _access_scopes(config, engine)
     background = Background(config)
-    multi_trigger = MultiTrigger(config.risk.max_window, _multi_triggers(config))
+    carried = [convert(each, SetMultiTrigger) for each in carry.multi_triggers] if carry else []
+    multi_trigger = MultiTrigger(
+        config.risk.max_window, carried if carry else _multi_triggers(config)
+    )
     return [
         windows,
         *first,
@@ -77,7 +85,7 @@ def build_hooks(setup: Setup, engine: Engine, first: Sequence[Hook]) -> list[Hoo
         ContractLimit(),
         multi_trigger,
         *([DailyValue(scopes)] if scopes else []),
-        *setup.load_hooks(),
+        *users,
         MarketMakerPeg(),
         Luld(),
         BadgeRequests(config.risk.max_window),
@@ -94,7 +102,7 @@ def build_hooks(setup: Setup, engine: Engine, first: Sequence[Hook]) -> list[Hoo
     ]
 
 
-def _listings(config: Config) -> Listings:
+def _listings(config: Config, closes: dict[int, int]) -> Listings:
     listings = Listings()
     for id, stock in enumerate(config.stock, 1):
         close = int(stock.previous_close)
@@ -106,17 +114,19 @@ def _listings(config: Config) -> Listings:
     for index, id, series in numbered_series(config):
         option_class = config.option_class[index]
         strike, call = int(series.strike), series.type == "call"
-        listings.add_option(
-            Instrument(
-                id,
-                option_class.underlying,
-                _INCREMENTS[option_class.increments],
-                expiry=series.expiry,
-                strike=strike,
-                call=call,
-                previous_close=int(series.previous_close or 0),
-            )
+        instrument = Instrument(
+            id,
+            option_class.underlying,
+            _INCREMENTS[option_class.increments],
+            expiry=series.expiry,
+            strike=strike,
+            call=call,
+            previous_close=closes.get(id) or int(series.previous_close or 0),
         )
+        if series.expiry < config.clock.date:
+            listings.add_expired(instrument)
+        else:
+            listings.add_option(instrument)
     return listings
 
 

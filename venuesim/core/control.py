@@ -19,6 +19,8 @@ COMMANDS: dict[str, type[Command]] = {
     str(kind.__struct_config__.tag): kind for kind in get_args(AnyCommand)
 }
 
+# Room for a strategy of ten legs. Reasons quote these values, many times over.
+_LONGEST_VALUE = 1000
 _ON_OWN_FIRM = (commands.Kill, commands.SetMultiTrigger)
 _ON_OWN_BADGE = (commands.Purge, commands.Reenter, commands.SetLimits, commands.Replenish)
 
@@ -63,6 +65,9 @@ def parse_command(raw: object) -> Command:
     """From its JSON form. Raises InputError."""
     if not isinstance(raw, dict) or not isinstance(raw.get("type"), str):
         raise InputError('a command is an object with a "type", such as "set_clock"')
+    for name, value in raw.items():
+        if isinstance(value, str) and len(value) > _LONGEST_VALUE:
+            raise InputError(f"{name[:64]}: longer than {_LONGEST_VALUE} characters")
     return convert(raw, _command_type(raw["type"]))
 
 

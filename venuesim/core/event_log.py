@@ -8,9 +8,17 @@ from typing import Final
 
 from venuesim.engine import notices
 from venuesim.engine.book import Book
-from venuesim.engine.events import MAKER, Displayed, Event, Executed, Role, TopChanged
+from venuesim.engine.events import (
+    MAKER,
+    Event,
+    Executed,
+    OrderEvent,
+    Quoted,
+    Role,
+)
 from venuesim.engine.instruments import BUY
 from venuesim.engine.notices import Notice
+from venuesim.flow.background import BACKGROUND
 from venuesim.protocols.exchange.gateway import Reader
 
 # Few enough that what they keep alive stays in the processor's cache.
@@ -36,8 +44,10 @@ _ROUTINE: Final = (
 
 
 class EventLog(Reader):
-    def __init__(self) -> None:
-        self.last_id = 0
+    def __init__(self, last_id: int = 0) -> None:
+        """`last_id` is that of the day before."""
+        self.last_id = self._before = last_id
+        self._yesterday: EventLog | None = None
         # The last trades, in each book and in the whole venue.
         self.trades: dict[Book, deque[Executed]] = {}
         self.tape: deque[Executed] = deque(maxlen=MAX_TAPE)
@@ -51,16 +61,31 @@ class EventLog(Reader):
 
     def read(self, events: list[Event]) -> None:
         for event in events:
-            # These two are only for the feeds.
-            if isinstance(event, (Displayed, TopChanged)):
-                continue
-            self.last_id += 1
-            self._ring[self.last_id % MAX_EVENTS] = event
-            if isinstance(event, Executed):
-                if _is_the_print(event):
-                    self._print(event)
-            elif isinstance(event, Notice):
-                self._note(event)
+            if isinstance(event, Executed) and _is_the_print(event):
+                self._print(event)
+            if is_logged(event):
+                self.last_id += 1
+                self._ring[self.last_id % MAX_EVENTS] = event
+                if isinstance(event, Notice):
+                    self._note(event)
+
+    def follow(self, yesterday: EventLog) -> None:
+        """Readers can still have the day before, and no earlier one: each holds its whole venue."""
+        self._yesterday = yesterday
+        yesterday._yesterday = None
+
+    def for_reader(self, after: int) -> list[tuple[int, Event]]:
+        """Like `since`, with a `Missed` where some events are no longer kept."""
+        found = self.since(after)
+        whole_from = self.last_id
+        index = len(found)
+        while index and found[index - 1][0] == whole_from:
+            index, whole_from = index - 1, whole_from - 1
+        if whole_from > after:
+            gap = notices.Missed(whole_from - after - index)
+            gap.time = found[index][1].time if index < len(found) else 0
+            found.insert(index, (whole_from, gap))
+        return found
 
     def since(self, after: int, most: int | None = None) -> list[tuple[int, Event]]:
         """The events with ids above `after` that are still kept, oldest first.
@@ -68,7 +93,8 @@ class EventLog(Reader):
         `most` bounds the work: only that many of the newest events are given. Older notices that
         were kept apart then make the list up to at most twice as many.
         """
-        id = min(max(after, self.last_id - min(most or MAX_EVENTS, MAX_EVENTS)), self.last_id)
+        oldest = max(self.last_id - min(most or MAX_EVENTS, MAX_EVENTS), self._before)
+        id = min(max(after, oldest), self.last_id)
         found = [(each, self._ring[each % MAX_EVENTS]) for each in range(self.last_id, id, -1)]
         for entry in reversed(self._notices):
             if entry[0] <= after or (most is not None and len(found) >= 2 * most):
@@ -76,6 +102,8 @@ class EventLog(Reader):
             if entry[0] <= id:
                 found.append(entry)
         found.reverse()
+        if self._yesterday is not None and after < self._before:
+            return self._yesterday.since(after, most) + found
         return found
 
     def _note(self, notice: Notice) -> None:
@@ -92,6 +120,18 @@ class EventLog(Reader):
             trades = self.trades[fill.book] = deque(maxlen=MAX_TRADES)
         trades.append(fill)
         self.tape.append(fill)
+
+
+def is_logged(event: Event) -> bool:
+    """Not what only the feeds need, nor the background flow's, which would push out everyone's."""
+    if isinstance(event, OrderEvent):
+        return event.order.trader.port != BACKGROUND
+    if isinstance(event, Quoted):
+        return event.quote.trader.port != BACKGROUND
+    if isinstance(event, Notice):
+        firm = notices.firm_concerned(event)
+        return firm is None or firm.id != BACKGROUND
+    return False
 
 
 def is_kept_apart(event: Event) -> bool:

@@ -1,10 +1,8 @@
 """Everything that can happen to a venue. Its state is a function of these and their times."""
 
-from typing import Annotated, Any
+from typing import Any
 
-from msgspec import Meta, Struct
-
-from venuesim.engine.timers import NEVER
+from msgspec import Struct
 
 
 class Input(Struct, array_like=True):
@@ -80,13 +78,11 @@ class Garbled(Input, tag=12):
     problem: str
 
 
+class NewSession(Input, tag=13):
+    """A migration has changed what was sent, so no client may take this for the session it knew."""
+
+    name: str
+
+
 PortInput = Login | Received | Disconnect | Lost | Rerequest | Garbled
-AnyInput = PortInput | LoginRefused | Control | Tick | Beat | Shutdown | Restart
-
-
-class Entry(Struct, array_like=True):
-    now: Annotated[int, Meta(ge=0, lt=NEVER)]
-    wall: Annotated[int, Meta(ge=0, le=2**63 - 1)]
-    input: AnyInput
-    # A checksum of what it sent to clients.
-    digest: int
+AnyInput = PortInput | LoginRefused | Control | Tick | Beat | Shutdown | Restart | NewSession

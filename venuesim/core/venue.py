@@ -10,6 +10,7 @@ from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Any
 
 from venuesim.conduct.monitor import Monitor
+from venuesim.config.schema import LAST_YEAR
 from venuesim.core.assembly import build_engine, build_hooks
 from venuesim.core.control import parse_command
 from venuesim.core.event_log import EventLog
@@ -23,21 +24,29 @@ from venuesim.core.inputs import (
     Login,
     LoginRefused,
     Lost,
+    NewSession,
     Received,
     Rerequest,
     Restart,
     Shutdown,
 )
+from venuesim.core.overnight import Carry, config_of_day, hand_on, restore
 from venuesim.core.ports import Ports
-from venuesim.engine.commands import Command, SetClock
+from venuesim.engine.commands import Command, NextDay, SetClock
 from venuesim.engine.hooks import Hook
-from venuesim.engine.notices import Alert, Connected, Disconnected
+from venuesim.engine.notices import Alert, Connected, Disconnected, NewDay
 from venuesim.engine.reasons import Why
-from venuesim.engine.units import InputError, format_time
+from venuesim.engine.units import InputError, format_time, midnight
 from venuesim.protocols.codec.framer import ProtocolError
 from venuesim.protocols.exchange import observations
 from venuesim.protocols.exchange.gateway import Gateway, Publisher
-from venuesim.protocols.exchange.session import SHUT_DOWN, Delivery, Session, SessionContext
+from venuesim.protocols.exchange.session import (
+    DAY_ENDED,
+    SHUT_DOWN,
+    Delivery,
+    Session,
+    SessionContext,
+)
 from venuesim.protocols.exchange.stream import StreamStore
 
 if TYPE_CHECKING:
@@ -51,24 +60,50 @@ class Venue:
         store: StreamStore | None = None,
         observers: Sequence[Hook] = (),
         feeds: Collection[str] = (),
+        carry: Carry | None = None,
     ) -> None:
-        """`observers` are hooks that run ahead of the rules; `feeds` are built even if unread."""
+        """`observers` are hooks that run ahead of the rules; `feeds` are built even if unread.
+
+        It lasts one day: the venue file's first, or the one that `carry` begins.
+        """
         self.setup = setup
-        self.config = setup.config
-        self.engine = build_engine(setup.config)
-        self.log = EventLog()
+        self.carry = carry
+        self.config = config = config_of_day(setup.config, carry)
+        self.engine = build_engine(config, carry)
+        self.log = EventLog(carry.last_event if carry else 0)
         self._context = SessionContext(store or StreamStore())
         self._publisher = Publisher(self.engine)
-        self._publisher.readers.append(self.log)
-        self.ports = Ports(setup.config, self._publisher, self._context, set(feeds))
-        self.monitor = Monitor(setup.config, self.ports.gateways, self._context)
+        self.readers = self._publisher.readers
+        self.readers.append(self.log)
+        self.ports = Ports(config, self._publisher, self._context, set(feeds))
+        self.monitor = Monitor(config, self.ports.gateways, self._context)
         self._context.observe = self.monitor.observe
         self.log.listeners.append(self.monitor.on_notice)
         self.faults = Faults(self.ports, self.monitor)
         # The ports that are logged in, in the order they did.
         self.online: dict[str, Gateway[Any]] = {}
-        self.engine.start(build_hooks(setup, self.engine, [*observers, self.faults]))
+        # Once the day has ended, those that were logged in at the time.
+        self.left_online: list[str] | None = None
+        # What the last input kept for ports that were offline.
+        self.kept: list[tuple[str, int, bytes]] = []
+        first = [*observers, self.faults]
+        self.engine.start(build_hooks(config, self.engine, first, setup.load_hooks(), carry))
+        if carry is not None:
+            self._context.wall = midnight(carry.date) + self.engine.now
+            self.engine.floor.notify(NewDay(carry.date))
+            restore(carry, self.engine, self.ports.gateways)
+            for port in carry.online:
+                self.monitor.port(port).here_yesterday = True
         self._publisher.publish()
+        self._context.kept = []
+
+    def tomorrow(self) -> Venue:
+        """The venue that follows this one, whose day has ended."""
+        carry = hand_on(self.engine, self.ports.gateways, self.carry, self.log.last_id)
+        carry.online = self.left_online or []
+        venue = Venue(self.setup, self._context.store.fresh(), (), self.ports.feeds, carry)
+        venue.log.follow(self.log)
+        return venue
 
     def apply(self, input: Input, now: int, wall: int) -> list[Delivery]:
         """`now` is venue time and `wall` real time. A refused command raises InputError."""
@@ -87,6 +122,8 @@ class Venue:
             self._publisher.publish()
         deliveries = [outbox.take() for outbox in self._context.waiting]
         self._context.waiting = []
+        self.kept = self._context.kept
+        self._context.kept = []
         return deliveries
 
     def timers_fired(self) -> int:
@@ -133,12 +170,27 @@ class Venue:
         engine.floor.now = max(engine.floor.now, now)
 
     def _control(self, command: Command) -> None:
-        if not isinstance(command, SetClock):
+        if isinstance(command, NextDay):
+            self._end_day()
+        elif not isinstance(command, SetClock):
             self.engine.execute(command)
         elif command.time < self.engine.now:
             raise InputError(f"the clock never goes back; it is {format_time(self.engine.now)}")
         else:
             self._advance(int(command.time))
+
+    def _end_day(self) -> None:
+        if self.engine.day.next_date.year > LAST_YEAR:
+            raise InputError(f"the venue's calendar ends with {LAST_YEAR}")
+        self.engine.day.end()
+        self._publisher.publish()
+        self.left_online = list(self.online)
+        self._end_sessions(DAY_ENDED)
+
+    def _end_sessions(self, reason: str) -> None:
+        for gateway in self.online.values():
+            gateway.session.end(reason)
+            gateway.session.hang_up(reason)
 
     def _on_connections(self, input: Input) -> None:
         """A Tick asks for nothing more: the clock has already moved."""
@@ -156,9 +208,11 @@ class Venue:
                 session.tick()
             self.monitor.beat(input.deaf_for)
         elif isinstance(input, Shutdown):
-            for gateway in self.online.values():
-                gateway.session.end()
-                gateway.session.hang_up(SHUT_DOWN)
+            self._end_sessions(SHUT_DOWN)
+        elif isinstance(input, NewSession):
+            self.ports.session_name = input.name
+            for gateway in self.ports.gateways.values():
+                gateway.session.renew(input.name)
         elif isinstance(input, Restart):
             self.monitor.forget_limits()
             for gateway in self.online.values():

@@ -38,13 +38,14 @@ class Client:
                 "now. It may keep its positions in {positions}.".format_map(details)
             )
             return
-        Path(details["scratch"]).mkdir()
+        Path(details["scratch"]).mkdir(exist_ok=True)
         words = self.command
         for name, value in details.items():
             # A password on a command line would show in the list of processes.
             if name != "password":
                 words = [word.replace(f"{{{name}}}", value) for word in words]
-        with self.output.open("wb") as output:
+        self._close_input()
+        with self.output.open("ab") as output:
             self._process = subprocess.Popen(
                 [sys.executable, "-I", "-S", supervisor.__file__, *words],
                 stdin=subprocess.PIPE,
@@ -64,10 +65,13 @@ class Client:
             return file.read().decode(errors="replace").splitlines()[-_LAST_LINES:]
 
     async def stop(self) -> None:
+        self._close_input()
+        while self._process is not None and self._process.poll() is None:
+            await asyncio.sleep(0.01)
+
+    def _close_input(self) -> None:
         if self._process is not None and self._process.stdin is not None:
             self._process.stdin.close()
-            while self._process.poll() is None:
-                await asyncio.sleep(0.01)
 
     def _details(self, host: Host, ready_file: Path) -> dict[str, str]:
         config = host.acceptor.venue.config

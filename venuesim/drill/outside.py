@@ -66,6 +66,8 @@ class Outside:
     ) -> None:
         if isinstance(input, Login) and input.port not in self.scripted:
             self.in_use[input.port] = None
+        if venue.carry is not None and venue.carry.days > self.ledger.days:
+            self.ledger.turn_day(venue.carry.days)
         entries, self._last_event = venue.log.since(self._last_event), venue.log.last_id
         for _, event in entries:
             if isinstance(event, Executed) and event.order.trader.port in self.in_use:

@@ -33,12 +33,22 @@ class Ledger:
 
     def __init__(self) -> None:
         self.fills: dict[str, list[Fill]] = defaultdict(list)
+        self.days = 0
+        self._carried: dict[str, int] = {}
+
+    def turn_day(self, days: int) -> None:
+        self.days = days
+        self._carried = {name: _net(fills) for name, fills in self.fills.items()}
 
     def differences(self, path: Path, catalog: Catalog) -> list[Difference]:
         try:
             claimed = _read(path, catalog)
         except InputError as error:
             return [Difference(f"its positions cannot be read: {error}", [])]
+        # Overnight a client may keep its positions, or start from none as a new process does.
+        today = {name: _net(f) - self._carried.get(name, 0) for name, f in self.fills.items()}
+        if all(claimed[name] == today.get(name, 0) for name in {*claimed, *today}):
+            return []
         return [
             _explain(name, claimed[name], fills)
             for name in sorted({*claimed, *self.fills})

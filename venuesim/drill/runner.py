@@ -9,6 +9,7 @@ from typing import Any
 from venuesim.conduct.heartbeats import MissingHeartbeats
 from venuesim.conduct.outside import ProcessDied, WrongPosition
 from venuesim.conduct.rule import Rule, Watched
+from venuesim.conduct.stale_session import StaleSession
 from venuesim.core.inputs import AnyInput
 from venuesim.drill.client import Client
 from venuesim.drill.outside import OUTSIDE, Outside
@@ -73,6 +74,7 @@ class DrillRunner(Runner):
         self._client = client
         self._outside = outside
         self._wait = wait
+        self._days_started = 0
         stage.tap, stage.attend = self._tap, self._attend
 
     async def _play_all(self) -> None:
@@ -142,7 +144,9 @@ class DrillRunner(Runner):
             return
         if condition in ("login", "interest") and not self._port.logins:
             patience = step.wait or max(_TO_START, limit) if self._client.command else None
-            if not await self._live.until(lambda: self._port.logins > 0, patience):
+            if not await self._live.until(
+                lambda: self._port.logins > 0 or self._is_stuck(), patience
+            ):
                 raise NotExercised(f"{self._port.name} did not log in")
         if not await self._live.until(self._test_of(condition), limit):
             missing = _MISSING[condition] if isinstance(condition, str) else "did not get that far"
@@ -152,6 +156,9 @@ class DrillRunner(Runner):
             )
         if condition == "interest":
             self._outside.order = tradable(self._port.traders)[0]
+
+    def _is_stuck(self) -> bool:
+        return any(view["name"] == StaleSession.name for view in self.record.findings)
 
     def _test_of(self, condition: str | steps.EventSeen) -> Callable[[], bool]:
         port, checker, heard = self._port, self._checker, self._port.session.last_heard
@@ -208,7 +215,13 @@ class DrillRunner(Runner):
     def _attend(self) -> None:
         self._live.keep_alive(self._clients.values())
         self._take_in(opening=False)
-        if self._client.exit_code() is not None:
+        carry, code = self._venue.carry, self._client.exit_code()
+        if code == 0 and carry is not None and carry.days > self._days_started:
+            # To leave at the end of the day is as good as to stay. A scheduler would start it
+            # again.
+            self._days_started = carry.days
+            self._client.start(self._live.host, self._live.ready_file)
+        elif code is not None:
             raise ClientDied
 
     def _see(self, time: int, view: Json) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-import socket
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
@@ -15,11 +14,13 @@ from venuesim.core.inputs import AnyInput
 from venuesim.engine.units import SECOND, InputError, format_time
 from venuesim.journal.writer import Journal
 from venuesim.protocols.exchange.session import Delivery
+from venuesim.protocols.registry import LISTENERS
 from venuesim.scenario.links import MemoryLink
 from venuesim.scenario.stage import Stage
 from venuesim.serving.banner import write_ready_file
-from venuesim.serving.host import Host, family
+from venuesim.serving.host import Host
 from venuesim.serving.logs import Log
+from venuesim.serving.reserve import reserving
 from venuesim.serving.server import Options, serving
 
 POLL = 0.01
@@ -45,9 +46,22 @@ class LiveStage(Stage):
         self._folder = folder
         self._options = Options(ephemeral)
         self._running = contextlib.AsyncExitStack()
+        self._reserved = contextlib.ExitStack()
         self._last_beat = 0
 
     async def open(self) -> None:
+        if self._options.ephemeral:
+            free = reserving(
+                self._setup.config.listen.host, dict.fromkeys(["control", *LISTENERS], 0)
+            )
+            self._options.numbers = self._reserved.enter_context(free)
+        try:
+            await self._start()
+        except BaseException:
+            self._reserved.close()
+            raise
+
+    async def _start(self) -> None:
         async with contextlib.AsyncExitStack() as stack:
             file = stack.enter_context((self._folder / "venue.log").open("a", encoding="utf-8"))
             journal = Journal(self._folder / "venue.journal", fsync=False)
@@ -67,7 +81,8 @@ class LiveStage(Stage):
         write_ready_file(self.ready_file, self.host)
 
     async def close(self) -> None:
-        await self._running.aclose()
+        with self._reserved:
+            await self._running.aclose()
 
     async def reach(self, time: int) -> None:
         if time < (now := self.acceptor.venue.engine.now) - SECOND:
@@ -107,14 +122,6 @@ class LiveStage(Stage):
     async def restart(self) -> None:
         """No client is sent another byte, and the next venue knows only what the journal does."""
         self.host.fail(Crash())
-        await self.close()
-        with contextlib.ExitStack() as reserved:
-            where = self._setup.config.listen.host
-            for number in self._options.numbers.values():
-                # Bound but not listening: connections are refused, and nobody else is given it.
-                holder = reserved.enter_context(socket.socket(family(where)))
-                holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-                with contextlib.suppress(OSError):
-                    holder.bind((where, number))
-            await asyncio.sleep(_DOWNTIME)
-        await self.open()
+        await self._running.aclose()
+        await asyncio.sleep(_DOWNTIME)
+        await self._start()

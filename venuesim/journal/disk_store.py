@@ -1,6 +1,7 @@
 """Old stream data on disk, so that a day-long run does not fill memory."""
 
 import tempfile
+import weakref
 from array import array
 
 from venuesim.protocols.exchange.stream import StreamStore
@@ -13,6 +14,12 @@ class DiskStore(StreamStore):
         super().__init__()
         self._file = tempfile.TemporaryFile(prefix="venuesim-")  # noqa: SIM115
         self._ends = array("q", [0])
+        # A client may still be reading a replay when its day ends, so it goes only with its
+        # streams.
+        weakref.finalize(self, self._file.close)
+
+    def fresh(self) -> StreamStore:
+        return DiskStore()
 
     def put(self, blob: bytes) -> int:
         self._file.seek(self._ends[-1])
@@ -23,6 +30,3 @@ class DiskStore(StreamStore):
     def get(self, handle: int) -> bytes:
         self._file.seek(self._ends[handle])
         return self._file.read(self._ends[handle + 1] - self._ends[handle])
-
-    def close(self) -> None:
-        self._file.close()

@@ -5,7 +5,10 @@
     payload = MessagePack: a `Header` first, then one `Entry` each
 
 Numbers are big-endian. The length has a checksum of its own, so that damage to it is never
-mistaken for a record that a crash cut short.
+mistaken for a record that a crash cut short. A file holds one day.
+
+In format 1 the header has only its first three fields and leaves out settings that are at their
+default, and an entry's answer is one checksum of what connected clients were sent.
 """
 
 from __future__ import annotations
@@ -13,15 +16,17 @@ from __future__ import annotations
 import struct
 import zlib
 from collections.abc import Iterator
-from typing import Any, BinaryIO
+from typing import Annotated, Any, BinaryIO
 
 import msgspec
 
-from venuesim.core.inputs import Entry
+from venuesim.core.inputs import AnyInput
+from venuesim.core.overnight import Carry
+from venuesim.engine.timers import NEVER
 from venuesim.engine.units import InputError
+from venuesim.journal.claim import MAGIC
 
-MAGIC = b"venuesim journal\n"
-VERSION = 1
+VERSION = 2
 PREAMBLE = MAGIC + VERSION.to_bytes(2)
 
 _FRAME = struct.Struct(">II")
@@ -30,12 +35,48 @@ _encode = msgspec.msgpack.Encoder().encode
 
 
 class Header(msgspec.Struct):
-    # The release that began the journal.
+    # The release that wrote it.
     release: str
-    # The venue file's settings, with its seed and without its secrets.
+    # Every setting of the venue file, with its seed and without its secrets or addresses.
     venue: dict[str, Any]
     # Where its hooks' files are, from the journal's own folder.
     folder: str
+    # What the day before handed on, unless this is the first.
+    carry: Carry | None = None
+    # The fields of each type of event, as that release had them. Only these are compared.
+    events: dict[str, list[str]] = {}
+    # A checksum of what each port's stream, and each feed by its key, held before the first input.
+    openings: dict[str, int] = {}
+
+
+class Sent(msgspec.Struct, array_like=True, omit_defaults=True):
+    """What one input sent to an order port's connection."""
+
+    port: str
+    data: bytes
+    closing: str = ""
+    # Old messages that were sent again: where in `data`, their first number and the one after.
+    replays: list[tuple[int, int, int]] = []
+
+
+class Answer(msgspec.Struct, array_like=True, omit_defaults=True):
+    """All that anyone could have seen of one input."""
+
+    # A checksum of its events.
+    events: int = 0
+    sent: list[Sent] = []
+    # A checksum of what it added to each feed, by key, and sent to each feed's port, by name.
+    feeds: dict[str, int] = {}
+    # What it kept for order ports that were offline: the port, the number and the packet.
+    kept: list[tuple[str, int, bytes]] = []
+
+
+class Entry(msgspec.Struct, array_like=True):
+    now: Annotated[int, msgspec.Meta(ge=0, lt=NEVER)]
+    wall: Annotated[int, msgspec.Meta(ge=0, le=2**63 - 1)]
+    input: AnyInput
+    # None where the entries come from a scenario that was just played, and need no checking.
+    answer: Answer | int | None = None
 
 
 def record(value: Header | Entry) -> bytes:
@@ -53,22 +94,28 @@ class Reader:
         self.size = file.seek(0, 2)
         file.seek(0)
         preamble = file.read(len(PREAMBLE))
+        self.version = VERSION
         # The end of the last whole record.
-        self.position = 0
+        self.position = self._first_entry = 0
         # None if the crash came before even this was written.
         self.header: Header | None = None
         if len(preamble) < len(PREAMBLE) and PREAMBLE.startswith(preamble):
             return
         if not preamble.startswith(MAGIC):
             raise InputError(f"{name}: not a venuesim journal")
-        if (version := int.from_bytes(preamble[len(MAGIC) :])) != VERSION:
+        self.version = int.from_bytes(preamble[len(MAGIC) :])
+        if not 1 <= self.version <= VERSION:
             raise InputError(
-                f"{name}: journal format {version} needs a newer venuesim; this one reads {VERSION}"
+                f"{name}: journal format {self.version} needs a newer venuesim; "
+                f"this one reads 1 to {VERSION}"
             )
         self.position = len(PREAMBLE)
         self.header = self._next(msgspec.msgpack.Decoder(Header))
+        self._first_entry = self.position
 
     def entries(self) -> Iterator[Entry]:
+        """From the first, each time that it is called."""
+        self.position = self._file.seek(self._first_entry)
         decoder = msgspec.msgpack.Decoder(Entry)
         while self.header is not None and (entry := self._next(decoder)) is not None:
             yield entry

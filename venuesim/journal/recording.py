@@ -1,26 +1,46 @@
-"""Inputs as they are recorded, and a venue run again from them."""
+"""A day's inputs as they were recorded, and a venue run again from them."""
 
 from __future__ import annotations
 
-import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
+from venuesim.config.files import naming
 from venuesim.config.reading import Setup, from_plain
 from venuesim.config.schema import Config
-from venuesim.config.typed import to_plain
-from venuesim.core.inputs import Entry, PortInput
+from venuesim.core.inputs import Control, Login, PortInput, Received, Tick
+from venuesim.core.overnight import Carry, config_of_day
 from venuesim.core.venue import Venue
-from venuesim.engine.units import InputError, format_time
-from venuesim.journal.format import MAGIC, Reader
-from venuesim.protocols.exchange.session import Backlog, Delivery
-from venuesim.protocols.registry import LISTENERS
+from venuesim.engine.hooks import Hook
+from venuesim.engine.units import InputError, format_time, snake_case
+from venuesim.journal.disk_store import DiskStore
+from venuesim.journal.format import Answer, Entry, Header, Reader
+from venuesim.journal.witness import Witness, format_1_digest, openings_of
+from venuesim.protocols.exchange.session import Delivery
 
-# Stands in for every password in a journal's venue.
-PLACEHOLDER = "demo"
+EVENTS = "the events"
+
+
+@dataclass(frozen=True)
+class Difference:
+    """An input that today's release answers differently. Number 0 is the start of the day."""
+
+    number: int
+    time: int
+    input: str
+    # Ports, feeds, and `EVENTS`.
+    where: list[str]
+
+    @property
+    def is_on_the_wire(self) -> bool:
+        return self.where != [EVENTS]
+
+    def __str__(self) -> str:
+        input = f"input {self.number} ({self.input})" if self.number else self.input
+        where = ", ".join(self.where)
+        return f"{input}, at {format_time(self.time)}, is now answered differently: {where}"
 
 
 @dataclass
@@ -29,79 +49,118 @@ class Recording:
 
     setup: Setup
     entries: Iterable[Entry]
+    # A scenario's has none.
+    header: Header | None = None
+    # Told of each difference that a rerun meets. It may raise to end the rerun.
+    on_difference: Callable[[Difference], None] = lambda difference: None
+    # The bytes after the last whole entry, once all have been read.
+    torn: Callable[[], int] = lambda: 0
+
+    @property
+    def config(self) -> Config:
+        """The settings as they stood on its day."""
+        return config_of_day(self.setup.config, self.carry)
+
+    @property
+    def carry(self) -> Carry | None:
+        return self.header.carry if self.header else None
+
+    def venue(self, observers: Sequence[Hook] = (), feeds: Iterable[str] = ()) -> Venue:
+        """As it stood before the first input."""
+        header = self.header or Header("", {}, "")
+        return Venue(self.setup, DiskStore(), observers, [*feeds, *header.openings], header.carry)
 
 
-def digest(deliveries: list[Delivery]) -> int:
-    """A checksum of everything that one input sent to clients."""
-    checksum = 0
-    for delivery in deliveries:
-        checksum = zlib.crc32(delivery.port.encode(), checksum)
-        for part in delivery.earlier:
-            checksum = zlib.crc32(
-                part.digest.to_bytes(4) if isinstance(part, Backlog) else part, checksum
-            )
-        checksum = zlib.crc32(b"".join(delivery.packets), checksum)
-    return checksum
+@dataclass
+class Repeated:
+    entry: Entry
+    # What today's release sends for it.
+    deliveries: list[Delivery]
+    difference: Difference | None
+    # False if it is now refused, or names a port that is not there.
+    carried_out: bool
 
 
-def public_settings(config: Config) -> dict[str, Any]:
-    """The settings that decide how the venue answers: no secrets, and no addresses."""
-    raw: dict[str, Any] = to_plain(config)
-    for key in ("listen", "mold", "control"):
-        raw.pop(key, None)
-    raw.setdefault("clock", {}).pop("mode", None)
-    for firm in raw.get("firm", []):
-        firm.pop("token", None)
-        for port in firm.get("port", []):
-            port.pop("password", None)
-            if LISTENERS[port["protocol"]].PASSWORD_SIZE:
-                port["password"] = PLACEHOLDER
-    return raw
-
-
-def is_journal(path: Path) -> bool:
+def recorded_config(header: Header) -> Config:
     try:
-        with path.open("rb") as file:
-            return path.suffix == ".journal" or file.read(len(MAGIC)) == MAGIC
-    except OSError:
-        return False
+        return from_plain(header.venue)
+    except InputError as error:
+        raise InputError(f"its venue cannot be read: {error}") from None
 
 
 @contextmanager
-def open_journal(path: Path) -> Iterator[Recording]:
+def open_journal(
+    path: Path, on_difference: Callable[[Difference], None] = lambda difference: None
+) -> Iterator[Recording]:
     """Read a journal, which may still be growing, without changing it."""
-    with path.open("rb") as file:
+    with path.open("rb") as file, naming(path):
         reader = Reader(file, str(path))
         if reader.header is None:
-            raise InputError(f"{path}: the journal is empty")
-        try:
-            config = from_plain(reader.header.venue)
-        except InputError as error:
-            raise InputError(f"{path}: its venue cannot be read: {error}") from None
-        yield Recording(Setup(config, path.parent / reader.header.folder), reader.entries())
+            raise InputError("the journal is empty")
+        setup = Setup(recorded_config(reader.header), path.parent / reader.header.folder)
+        yield Recording(
+            setup,
+            reader.entries(),
+            reader.header,
+            on_difference,
+            lambda: reader.size - reader.position,
+        )
 
 
-def rerun(venue: Venue, entries: Iterable[Entry]) -> Iterator[tuple[Entry, list[Delivery]]]:
-    """Apply each entry again. Raises InputError at the first whose answer is not what it was."""
-    for number, entry in enumerate(entries, 1):
-        try:
-            deliveries = _repeat(venue, entry)
-        except InputError as error:
-            raise InputError(f"input {number}, at {format_time(entry.now)}, {error}") from None
-        yield entry, deliveries
+def rerun(venue: Venue, recording: Recording) -> Iterator[Repeated]:
+    """Apply each entry again, to the last, and hold each answer against the recorded one."""
+    header = recording.header or Header("", {}, "")
+    witness = Witness(venue, header.openings, header.events) if header.openings else None
+    today = openings_of(venue) if witness else {}
+    if changed := [name for name, then in header.openings.items() if today.get(name) != then]:
+        recording.on_difference(Difference(0, venue.engine.now, "the start of the day", changed))
+    for number, entry in enumerate(recording.entries, 1):
+        deliveries, where = _apply(venue, entry)
+        carried_out = not where
+        answer = witness.answer(deliveries) if witness else None
+        if isinstance(entry.answer, int):
+            same = format_1_digest(deliveries) == entry.answer
+            where = where or ([] if same else [each.port for each in deliveries] or ["a port"])
+        elif entry.answer is not None and answer is not None and answer != entry.answer:
+            where = where or _where(entry.answer, answer)
+        difference = Difference(number, entry.now, _name(entry), where) if where else None
+        if difference:
+            recording.on_difference(difference)
+        yield Repeated(entry, deliveries, difference, carried_out)
 
 
-def _repeat(venue: Venue, entry: Entry) -> list[Delivery]:
+def _apply(venue: Venue, entry: Entry) -> tuple[list[Delivery], list[str]]:
     input = entry.input
     if isinstance(input, PortInput) and input.port not in venue.ports.gateways:
-        raise InputError(f"names the unknown port {input.port!r}")
-    try:
-        deliveries = venue.apply(input, entry.now, entry.wall)
-    except InputError as error:
-        raise InputError(f"was carried out then, but is refused now: {error}") from None
-    if digest(deliveries) != entry.digest:
-        raise InputError(
-            "would now be answered differently from what clients saw; "
-            "use the release and the hooks that wrote this journal, or start a new one"
-        )
-    return deliveries
+        problem = f"there is no port {input.port!r}"
+    else:
+        try:
+            return venue.apply(input, entry.now, entry.wall), []
+        except InputError as error:
+            problem = f"it is refused ({error})"
+    return venue.apply(Tick(), entry.now, entry.wall), [problem]
+
+
+def _where(then: Answer, now: Answer) -> list[str]:
+    old, new = _by_name(then), _by_name(now)
+    return [name for name in {**old, **new} if old.get(name) != new.get(name)]
+
+
+def _by_name(answer: Answer) -> dict[str, list[object]]:
+    found: dict[str, list[object]] = {name: [each] for name, each in answer.feeds.items()}
+    for sent in answer.sent:
+        # Why a connection closed is for the events to say.
+        found.setdefault(sent.port, []).append((sent.data, sent.replays, bool(sent.closing)))
+    for port, number, packet in answer.kept:
+        found.setdefault(port, []).append((number, packet))
+    return found | {EVENTS: [answer.events]}
+
+
+def _name(entry: Entry) -> str:
+    input = entry.input
+    if isinstance(input, Control):
+        return f"the command {ascii(input.command.get('type'))[1:-1]}"
+    if isinstance(input, Received | Login):
+        what = "a login to" if isinstance(input, Login) else "messages from"
+        return f"{what} {ascii(input.port)[1:-1]}"
+    return snake_case(type(input).__name__).replace("_", " ")

@@ -1,118 +1,140 @@
-"""The server's journal file: claiming it, recovering from it, and appending to it."""
+"""The server's journal: recovering from it, appending to it, and starting it anew each day."""
 
 from __future__ import annotations
 
 import os
-import sys
-from collections.abc import Callable
-from importlib.metadata import version
+import shlex
+import shutil
+from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import Any
 
-from venuesim.config.files import naming, way_to
-from venuesim.config.reading import from_plain
-from venuesim.core.inputs import AnyInput, Entry
+from venuesim.config.files import free_name, naming
+from venuesim.config.reading import Setup
+from venuesim.core.acceptor import Acceptor
+from venuesim.core.inputs import AnyInput
 from venuesim.core.venue import Venue
 from venuesim.engine.units import InputError
-from venuesim.journal.format import PREAMBLE, Header, Reader, record
-from venuesim.journal.recording import digest, public_settings, rerun
+from venuesim.journal.file import JournalFailure, JournalFile, header_for
+from venuesim.journal.format import VERSION, Header, Reader
+from venuesim.journal.recording import Difference, Recording, recorded_config, rerun
+from venuesim.journal.settings import first_difference
+from venuesim.journal.witness import Witness
 from venuesim.protocols.exchange.session import Delivery
-
-
-class JournalFailure(Exception):
-    """Something could not be recorded, so the venue must stop before it is acknowledged."""
 
 
 class Journal:
     def __init__(self, path: Path, fsync: bool) -> None:
         """Claims the file, but changes nothing in it before `begin`."""
-        self._path = path
+        self._path = path.resolve() if path.is_symlink() else path
         self._fsync = fsync
+        self._file = JournalFile(self._path, fsync)
+        # The file that is to take its place.
+        self._draft: JournalFile | None = None
         try:
-            self._file = path.open("a+b")
-        except OSError as error:
-            raise InputError(f"{path}: {error.strerror}") from None
-        try:
-            _lock(self._file.fileno(), path)
-            self._reader = Reader(self._file, str(path))
+            self._reader = Reader(self._file.file, str(path))
         except InputError:
             self._file.close()
             raise
-        self.header = self._reader.header
+        # How many inputs it held.
+        self.recovered = 0
 
-    def recover(self, venue: Venue, progress: Callable[[int, int], None]) -> int:
-        """Bring a new venue to where the journal ends. Gives the number of inputs."""
-        if self.header is None:
-            return 0
-        reader, count = self._reader, 0
+    def recover(
+        self,
+        setup: Setup,
+        feeds: Collection[str] = (),
+        progress: Callable[[int, int], None] = lambda done, total: None,
+    ) -> Venue:
+        """The venue, as it stood where the journal ends."""
+        reader = self._reader
+        recording = Recording(setup, reader.entries(), reader.header, self._refuse)
         with naming(self._path):
-            then = public_settings(from_plain(self.header.venue))
-            if key := _first_difference(then, public_settings(venue.config)):
-                raise InputError(f"it was written by a different venue: {key[1:]} differs")
-            for count, _ in enumerate(rerun(venue, reader.entries()), 1):
-                if count % 256 == 0:
+            if reader.header is not None:
+                self._check_venue(reader.header, setup)
+            venue = recording.venue(feeds=feeds)
+            self._header, self._date = header_for(venue, self._path), venue.config.clock.date
+            # An older format or release, or a venue with more ports or feeds, is written out anew.
+            if reader.header is not None and reader.header != self._header:
+                self._draft = self._new_file(venue, self._header)
+            for self.recovered, repeated in enumerate(rerun(venue, recording), 1):
+                if self._draft is not None:
+                    entry = repeated.entry
+                    self._draft.record(entry.input, entry.now, entry.wall, repeated.deliveries)
+                if self.recovered % 256 == 0:
                     progress(reader.position, reader.size)
-        return count
+        return venue
 
-    def begin(self, venue: Venue) -> int:
-        """Get ready to append. Gives the size of the torn tail that was dropped."""
-        keep = self._reader.position if self.header else 0
-        if keep != self._reader.size:
-            self._file.truncate(keep)
-        if self.header is None:
-            folder = way_to(venue.setup.folder, self._path.parent) if venue.config.hook else ""
-            header = Header(version("venuesim"), public_settings(venue.config), folder)
-            self._append(PREAMBLE + record(header))
-            self._sync_folder()
-        return self._reader.size - keep
+    def begin(self, acceptor: Acceptor) -> int:
+        """Record all that follows. Gives the size of the torn tail that was dropped."""
+        reader = self._reader
+        keep = reader.position if reader.header else 0
+        # The witness that checked the recovery has nothing more to do.
+        acceptor.venue.readers[:] = [
+            each for each in acceptor.venue.readers if not isinstance(each, Witness)
+        ]
+        if self._draft is not None:
+            self._replace(f"format-{reader.version}" if reader.version < VERSION else None)
+        elif reader.header is None:
+            self._file.start(self._header)
+            self._file.sync_folder()
+        elif keep != reader.size:
+            self._file.file.truncate(keep)
+        self._file.watch(acceptor.venue, self._header)
+        acceptor.recorder = self.record
+        # First, so that nothing of the new day can leave before its journal is in place.
+        acceptor.day_listeners.insert(0, lambda: self._turn_day(acceptor.venue))
+        return reader.size - keep
 
     def record(self, input: AnyInput, now: int, wall: int, deliveries: list[Delivery]) -> None:
-        self._append(record(Entry(now, wall, input, digest(deliveries))))
+        self._file.record(input, now, wall, deliveries)
 
     def close(self) -> None:
+        if self._draft is not None:
+            self._draft.path.unlink(missing_ok=True)
+            self._draft.close()
         self._file.close()
 
-    def _append(self, data: bytes) -> None:
-        descriptor = self._file.fileno()
+    def _check_venue(self, header: Header, setup: Setup) -> None:
+        if difference := first_difference(recorded_config(header), setup.config):
+            raise InputError(f"it was written by a different venue: {difference}")
+
+    def _refuse(self, difference: Difference) -> None:
+        release = self._reader.header.release if self._reader.header else ""
+        raise InputError(
+            f"venuesim {release} wrote it, and {difference}. A release or a hook has changed. "
+            f"To go on with today's answers, run: venuesim migrate {shlex.quote(str(self._path))}"
+        )
+
+    def _turn_day(self, venue: Venue) -> None:
         try:
-            while data:
-                data = data[os.write(descriptor, data) :]
-            if self._fsync:
-                os.fsync(descriptor)
-        except OSError as error:
-            raise JournalFailure(
-                f"{self._path}: {error.strerror}; stopping, as nothing more can be recorded"
-            ) from None
+            self._draft = self._new_file(venue, header_for(venue, self._path))
+        except InputError as error:
+            raise JournalFailure(f"the next day cannot be recorded: {error}") from None
+        self._replace(str(self._date))
+        self._date = venue.config.clock.date
 
-    def _sync_folder(self) -> None:
-        """A new file survives a power loss only once its folder does."""
-        if self._fsync and sys.platform != "win32":
-            folder = os.open(self._path.parent, os.O_RDONLY)
-            os.fsync(folder)
-            os.close(folder)
+    def _new_file(self, venue: Venue, header: Header) -> JournalFile:
+        draft = JournalFile(self._path.with_name(self._path.name + ".draft"))
+        draft.start(header)
+        draft.watch(venue, header)
+        return draft
 
-
-def _lock(descriptor: int, path: Path) -> None:
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            os.lseek(descriptor, 0, os.SEEK_SET)
-            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError:
-        raise InputError(f"{path}: another server is using this journal") from None
+    def _replace(self, keep_as: str | None) -> None:
+        """The draft takes the journal's place. `keep_as` goes in the name of the old one's copy."""
+        draft, self._draft = self._draft, None
+        if draft is None:
+            return
+        if keep_as is not None:
+            _keep(self._path, self._path.with_stem(f"{self._path.stem}.{keep_as}"))
+        draft.fsync = self._fsync
+        draft.move_to(self._path)
+        self._file.close()
+        self._file = draft
 
 
-def _first_difference(then: Any, now: Any) -> str:
-    """The key at which two sets of settings part, such as `.firm[1].id`; empty if they agree."""
-    if isinstance(then, dict) and isinstance(now, dict):
-        parts = [(f".{key}", then.get(key), now.get(key)) for key in {**then, **now}]
-    elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
-        parts = [(f"[{index}]", *pair) for index, pair in enumerate(zip(then, now, strict=True), 1)]
-    else:
-        return ""
-    return next((name + _first_difference(a, b) for name, a, b in parts if a != b), "")
+def _keep(path: Path, copy: Path) -> None:
+    """A crash may have come just after an earlier try."""
+    if not (copy.exists() and copy.samefile(path)):
+        try:
+            os.link(path, free_name(copy))
+        except OSError:
+            shutil.copyfile(path, free_name(copy))

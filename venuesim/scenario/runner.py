@@ -12,10 +12,10 @@ from venuesim.clients.port_client import PortClient
 from venuesim.config.amendments import Amendment
 from venuesim.config.reading import Setup, load
 from venuesim.core.control import STAFF, Caller
-from venuesim.core.inputs import Entry
 from venuesim.core.pcap import Capture
 from venuesim.core.venue import Venue
 from venuesim.engine.units import InputError
+from venuesim.journal.format import Entry
 from venuesim.journal.recording import Recording
 from venuesim.protocols.codec.text import TextForm, look_up
 from venuesim.scenario import steps
@@ -140,7 +140,7 @@ class Runner:
             self._check(step)
 
     async def _act(self, step: steps.Action) -> None:
-        now = self._venue.engine.now
+        venue, now = self._venue, self._venue.engine.now
         if isinstance(step, steps.At):
             await self._stage.reach(now + step.time if step.relative else step.time)
         elif isinstance(step, steps.Send):
@@ -156,7 +156,12 @@ class Runner:
                 self._control(step)
             elif isinstance(step, steps.Restart):
                 await self._stage.restart()
-        if self._venue.engine.now != now:
+        if self._venue is not venue:
+            for client in self._clients.values():
+                client.text_form.catalog = client.verbs.catalog = (
+                    self._venue.engine.listings.catalog
+                )
+        if self._venue is not venue or venue.engine.now != now:
             await self._stage.let_real_time_pass(self._clients.values())
 
     def _send(self, step: steps.Send) -> None:
@@ -247,7 +252,7 @@ class Runner:
                 matters = client.text_form.matters(message)
                 checker.arrivals[port].append(Arrival(name, fields, matters, checker.last_action))
                 self._transcript.message(now, port, "<", name, fields, opening)
-        entries, self._last_event = log.since(self._last_event), log.last_id
+        entries, self._last_event = log.for_reader(self._last_event), log.last_id
         times = {id: event.time for id, event in entries}
         for view in event_views(entries, STAFF):
             self._see(times[view["id"]], view)

@@ -9,11 +9,11 @@ from venuesim.clients.port_client import PortClient
 from venuesim.config.reading import Setup
 from venuesim.core.acceptor import Acceptor, Clock
 from venuesim.core.control import STAFF
-from venuesim.core.inputs import AnyInput, Entry
+from venuesim.core.inputs import AnyInput
 from venuesim.core.pcap import Capture
 from venuesim.core.venue import Venue
 from venuesim.engine.units import format_time, midnight
-from venuesim.journal.recording import digest
+from venuesim.journal.format import Entry
 from venuesim.protocols.exchange.session import Delivery
 from venuesim.scenario.links import MemoryLink, TcpLink
 
@@ -60,6 +60,7 @@ class ManualStage(Stage):
         venue = Venue(setup, feeds=feeds)
         self.acceptor = Acceptor(venue, Clock(_wall(venue)), warn)
         self.acceptor.recorder = self._record
+        self.acceptor.day_listeners.append(self._stop_recording)
         self.acceptor.capture = capture
         if capture is not None:
             capture.wall = self.acceptor.clock.wall
@@ -69,7 +70,7 @@ class ManualStage(Stage):
         await self.link.open()
 
     async def close(self) -> None:
-        self.acceptor.recorder = None
+        self._stop_recording()
         await self.link.close()
 
     async def reach(self, time: int) -> None:
@@ -89,8 +90,12 @@ class ManualStage(Stage):
     async def restart(self) -> None:
         self.acceptor.restart()
 
+    def _stop_recording(self) -> None:
+        """Like a journal, a recording holds one day."""
+        self.acceptor.recorder = None
+
     def _record(self, input: AnyInput, now: int, wall: int, deliveries: list[Delivery]) -> None:
-        self.entries.append(Entry(now, wall, input, digest(deliveries)))
+        self.entries.append(Entry(now, wall, input))
 
 
 def _wall(venue: Venue) -> int:

@@ -13,13 +13,18 @@ import msgspec
 from aiohttp import web
 
 from venuesim.config.typed import convert
-from venuesim.core.control import STAFF, Caller, is_forbidden
+from venuesim.core.control import STAFF, Caller, is_forbidden, parse_command
+from venuesim.core.venue import Venue
+from venuesim.engine.commands import SetClock
 from venuesim.engine.events import Event
 from venuesim.engine.units import InputError
 from venuesim.protocols.codec.text import look_up
 from venuesim.serving.console import page_routes
 from venuesim.serving.exposure import is_loopback
 from venuesim.serving.host import Host
+from venuesim.serving.http_connections import HttpConnections
+from venuesim.serving.jump import jump
+from venuesim.serving.logs import Log
 from venuesim.views.console import Console, Focus
 from venuesim.views.events import EVENT_FIELDS, event_views
 from venuesim.views.state import Json, book_view, firms_view, ports_view, risk_view
@@ -40,9 +45,11 @@ class Unauthorized(InputError):
 
 
 class Api:
-    def __init__(self, host: Host) -> None:
+    connections: HttpConnections
+
+    def __init__(self, host: Host, log: Log) -> None:
         self.host = host
-        self.venue = host.acceptor.venue
+        self._log = log
         config = self.venue.config
         self._callers = [(config.control.staff_token.encode(), STAFF)]
         self._callers += [
@@ -52,7 +59,9 @@ class Api:
             name.lower() for name in ("localhost", config.listen.host, *config.control.hosts)
         }
         self._public = not is_loopback(config.listen.host)
-        self._console = Console(self.venue, host.acceptor.clock.wall())
+        self._started = host.acceptor.clock.wall()
+        self._new_console()
+        host.acceptor.day_listeners.append(self._new_console)
         self.app = web.Application(middlewares=[self._guard], client_max_size=MAX_BODY)
         self.app.add_routes(
             [
@@ -67,6 +76,13 @@ class Api:
                 *page_routes(),
             ]
         )
+
+    @property
+    def venue(self) -> Venue:
+        return self.host.acceptor.venue
+
+    def _new_console(self) -> None:
+        self._console = Console(self.venue, self._started)
 
     def caller(self, request: web.Request) -> Caller:
         scheme, _, token = request.headers.get("Authorization", "").partition(" ")
@@ -86,7 +102,10 @@ class Api:
         if self.host.failure is not None:
             return _error(503, "the venue has stopped")
         try:
-            return await handler(request)
+            if request.method == "POST":
+                return await handler(request)
+            with self.connections.busy(request):
+                return await handler(request)
         except Unauthorized as error:
             return _error(401, str(error))
         except InputError as error:
@@ -107,20 +126,40 @@ class Api:
         # Much can happen while a body arrives.
         if self.host.failure is not None:
             return _error(503, "the venue has stopped")
-        try:
-            events = self.host.acceptor.control(raw, caller)
-        except InputError:
-            raise
-        except Exception as error:
-            self.host.fail(error)
-            return _error(503, f"the venue has stopped: {error}")
-        return _json([view async for batch in _spell(events, caller) for view in batch])
+        with self.connections.busy(request):
+            try:
+                events = await self._carry_out(raw, caller)
+            except InputError:
+                raise
+            except Exception as error:
+                self.host.fail(error)
+            if self.host.failure is not None:
+                return _error(503, f"the venue has stopped: {self.host.failure}")
+            if events is None:
+                return _error(503, "the venue was stopped before the clock got there")
+            return _json([view async for batch in _spell(events, caller) for view in batch])
+
+    async def _carry_out(self, raw: object, caller: Caller) -> list[tuple[int, Event]] | None:
+        acceptor, command = self.host.acceptor, parse_command(raw)
+        caller.check(command, self.venue.engine)
+        if not isinstance(command, SetClock) or command.time <= self.venue.engine.now:
+            return acceptor.control(raw, caller)
+        venue, before = self.venue, self.venue.log.last_id
+        await jump(self.host, command.time, self._log)
+        if self.host.stopping.is_set():
+            return None
+        # The day may have turned on the way, and a live clock may have run on.
+        if self.venue is venue:
+            acceptor.tick()
+        if self.venue is venue and venue.engine.now <= command.time:
+            acceptor.carry_out(command)
+        return self.venue.log.for_reader(before)
 
     async def _events(self, request: web.Request) -> web.Response:
         caller = self.caller(request)
         limit = _number(request.query.get("limit"), "limit")
         limit = MAX_PAGE if limit is None else min(limit, MAX_PAGE)
-        entries = self.venue.log.since(_number(request.query.get("after"), "after") or 0)
+        entries = self.venue.log.for_reader(_number(request.query.get("after"), "after") or 0)
         if kind := request.query.get("type"):
             look_up("event", kind, EVENT_FIELDS)
         page: list[Json] = []
@@ -143,7 +182,8 @@ class Api:
         idle = 0
         try:
             while self.host.failure is None:
-                entries, after = log.since(after), log.last_id
+                log = self.venue.log
+                entries, after = log.for_reader(after), log.last_id
                 async for views in _spell(entries, caller):
                     lines = [
                         b"id: %d\ndata: %b\n\n" % (v["id"], msgspec.json.encode(v)) for v in views

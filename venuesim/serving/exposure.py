@@ -16,6 +16,13 @@ def check_exposure(config: Config) -> None:
         )
 
 
+def open_ports(config: Config) -> list[str]:
+    """The logins that anyone who can reach the venue may use."""
+    if is_loopback(config.listen.host):
+        return []
+    return [name for name, (_, port) in config.ports().items() if port.password is None]
+
+
 def is_loopback(host: str) -> bool:
     try:
         return ipaddress.ip_address(host).is_loopback

@@ -8,13 +8,16 @@ import socket
 from pathlib import Path
 from typing import Any, cast
 
-from venuesim.config.files import create
+from venuesim.config.files import create, set_aside
 from venuesim.config.schema import Config
+from venuesim.core.acceptor import Acceptor
 from venuesim.core.inputs import Lost, Rerequest
 from venuesim.engine.units import InputError
 from venuesim.protocols.exchange.stream import Stream
+from venuesim.protocols.itch.declaration import ITCH
 from venuesim.protocols.soup.mold import MoldPublisher, blocks, numbers_in
-from venuesim.serving.host import Host, family
+from venuesim.serving.host import Host
+from venuesim.serving.reserve import family
 
 
 class MoldSender(asyncio.DatagramProtocol):
@@ -26,9 +29,7 @@ class MoldSender(asyncio.DatagramProtocol):
         self._acceptor = acceptor
         self._feed = feed
         self._destination = (_mold_address(config), config.mold.number(feed) or 0)
-        self._publisher = MoldPublisher(
-            acceptor.venue.ports.session_name, acceptor.venue.ports.feeds[feed].stream
-        )
+        self._publisher = self._yesterday = self._new_publisher()
         # The port that a fault named, and the first message that it lost, until that is asked for.
         self._lost: tuple[str, int] | None = None
         if recovered:
@@ -41,11 +42,28 @@ class MoldSender(asyncio.DatagramProtocol):
     def datagram_received(self, data: bytes, addr: tuple[str | Any, int]) -> None:
         if capture := self._acceptor.capture:
             capture.datagram(addr[1], self.port, data)
-        if answer := self._publisher.answer(data):
+        # After a failure, the stream may hold what was never recorded.
+        if self._host.failure is not None:
+            return
+        if answer := self._publisher.answer(data) or self._yesterday.answer(data):
             self._send(answer, addr)
-            if self._lost and self._lost[1] in numbers_in(answer):
+            if (
+                self._lost
+                and not self._host.stopping.is_set()
+                and self._lost[1] in numbers_in(answer)
+            ):
                 lost, self._lost = self._lost, None
                 self._host.run(self._acceptor.note_feed, Rerequest(*lost))
+
+    def turn_day(self) -> None:
+        self.end_session()
+        self._yesterday, self._publisher = self._publisher, self._new_publisher()
+        self._lost = None
+        self.follow()
+
+    def _new_publisher(self) -> MoldPublisher:
+        ports = self._acceptor.venue.ports
+        return MoldPublisher(ports.session_name, ports.feeds[self._feed].stream)
 
     def end_session(self) -> None:
         # Nothing acknowledges a datagram, so the end is said more than once.
@@ -119,3 +137,22 @@ class ItchFile:
             self._file.write(b"\0\0")
         self._file.close()
         self._raw.close()
+
+
+class ItchFiles:
+    """A served venue's. Each day that ends is set aside under its date."""
+
+    def __init__(self, path: Path, acceptor: Acceptor) -> None:
+        self._path = path
+        self._acceptor = acceptor
+        self._open()
+
+    def turn_day(self) -> None:
+        self.today.close()
+        set_aside(self._path, self._path.with_stem(f"{self._path.stem}.{self._date}"))
+        self._open()
+
+    def _open(self) -> None:
+        venue = self._acceptor.venue
+        self.today = ItchFile(self._path, venue.ports.feeds[ITCH.key].stream)
+        self._date = venue.config.clock.date

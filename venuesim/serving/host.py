@@ -15,6 +15,7 @@ from venuesim.config.schema import DEFAULT_PORTS, Config
 from venuesim.core.acceptor import Acceptor
 from venuesim.engine.units import InputError
 from venuesim.protocols.registry import LISTENERS
+from venuesim.serving.reserve import family
 from venuesim.serving.sockets import SocketConnection
 
 # Seconds for clients to read the end of their sessions.
@@ -26,10 +27,6 @@ Arguments = TypeVarTuple("Arguments")
 def port_number(config: Config, key: str) -> int:
     number = config.listen.number(key)
     return DEFAULT_PORTS[key] if number is None else number
-
-
-def family(host: str) -> socket.AddressFamily:
-    return socket.AF_INET6 if ":" in host else socket.AF_INET
 
 
 @contextmanager
@@ -108,4 +105,4 @@ class Host:
 
     def _abort_connections(self) -> None:
         for connection in list(self.connections):
-            connection.writer.transport.abort()
+            connection.writer.abort()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from venuesim.remote import Remote
+from venuesim.serving.reserve import reserving
 
 # -P keeps the caller's own packages, in its working folder, from shadowing ours.
 VENUESIM = [sys.executable, "-P", "-m", "venuesim"]
@@ -52,26 +54,31 @@ class RunningVenue(Remote):
 
     def restart(self) -> None:
         """Kill it without a word to its clients, and start it again on the same addresses."""
-        self.process.kill()
-        self.process.wait()
-        self._start([f"--set=listen.{key}={number}" for key, number in self.ports.items()])
+        self.kill()
+        with reserving(self.host, self.ports):
+            self._start([f"--set=listen.{key}={number}" for key, number in self.ports.items()])
 
     def stop(self) -> int:
         """End its sessions cleanly, and give its exit code."""
         self.process.terminate()
-        try:
-            return self.process.wait(_STOP_TIMEOUT)
-        except subprocess.TimeoutExpired:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self.process.wait(_STOP_TIMEOUT)
+        return self.kill()
+
+    def kill(self) -> int:
+        with self.process:
             self.process.kill()
-            return self.process.wait()
+        return self.process.returncode
 
     def _start(self, addresses: list[str]) -> None:
         self.ready_file.unlink(missing_ok=True)
         command = [*VENUESIM, "serve", "--ephemeral", "--ready-file", str(self.ready_file)]
+        # We hold the other end of its input, so it goes however we do.
+        command.append("--until-input-ends")
         with self._log.open("a") as log:
             self.process = subprocess.Popen(
                 [*command, *self._arguments, *addresses],
-                stdin=subprocess.DEVNULL,
+                stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
                 **self._popen,

@@ -36,6 +36,8 @@ class SocketWriter(Writer):
         self.queue: deque[bytes | tuple[Iterator[bytes], bool]] = deque()
         self._queued_bytes = 0
         self._resuming = False
+        self._gone = False
+        self._linger: asyncio.TimerHandle | None = None
 
     def send(self, data: bytes) -> None:
         if self.queue or self.paused:
@@ -51,8 +53,21 @@ class SocketWriter(Writer):
     def close(self) -> None:
         if not self.closing:
             self.closing = True
-            self._loop.call_later(_LINGER, self.transport.abort)
+            if not self._gone:
+                self._linger = self._loop.call_later(_LINGER, self.transport.abort)
             self.drain()
+
+    def forget(self) -> None:
+        """The connection is lost. asyncio's own transports fail if they are ended twice."""
+        self._gone = True
+        self.queue.clear()
+        if self._linger is not None:
+            self._linger.cancel()
+
+    def abort(self) -> None:
+        self.queue.clear()
+        if not self._gone:
+            self.transport.abort()
 
     def drain(self) -> None:
         """Send one chunk of a backlog at a time, letting everyone else run in between."""
@@ -127,7 +142,7 @@ class SocketConnection(asyncio.Protocol):
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._lost = True
-        self.writer.queue.clear()
+        self.writer.forget()
         # What it sent before it went is still carried out.
         if not self._unread:
             self._finish()
@@ -137,7 +152,8 @@ class SocketConnection(asyncio.Protocol):
 
     def resume_writing(self) -> None:
         self.writer.paused = False
-        self.writer.drain()
+        # Not from inside the transport's own write, where closing it would end it twice.
+        asyncio.get_running_loop().call_soon(self.writer.drain)
 
     def _take_turn(self) -> None:
         data, self._unread = self._unread[:TURN], self._unread[TURN:]
@@ -159,5 +175,4 @@ class SocketConnection(asyncio.Protocol):
 
     def _give_up(self, reason: str) -> None:
         self._reason = reason
-        self.writer.queue.clear()
-        self.writer.transport.abort()
+        self.writer.abort()

@@ -99,8 +99,10 @@ class Console:
         listings = self._venue.engine.listings
         if focus.market is Market.EQUITIES and focus.symbol in listings.stocks:
             return listings.stocks[focus.symbol].underlying
-        first = next(chain(listings.classes.values(), self._underlyings), None)
-        return listings.classes.get(focus.symbol, first)
+        # A class whose series have all expired has no book to show.
+        chosen = listings.classes.get(focus.symbol)
+        candidates = chain([chosen], listings.classes.values(), self._underlyings)
+        return next((each for each in candidates if each and each.books), None)
 
     def _book(self, underlying: Underlying, series: int) -> Book:
         book = self._venue.engine.listings.options.get(series)

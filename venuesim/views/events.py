@@ -13,7 +13,6 @@ from venuesim.engine.members import Trader
 from venuesim.engine.orders import Order, Quote
 from venuesim.engine.reasons import Cause, Why
 from venuesim.engine.units import format_price, format_time
-from venuesim.flow.background import BACKGROUND
 from venuesim.views.state import Json, block_view, limits_view, price_or_none
 
 _BLOCK_TYPES = {Cause.MULTI_TRIGGER: "multi_trigger", Cause.DISABLED: "disabled"}
@@ -51,6 +50,8 @@ EVENT_FIELDS = {
         "connected": "firm port sequence_asked sequence_granted replayed",
         "disconnected": "firm port reason",
         "day": "milestone",
+        "new_day": "date",
+        "missed": "count",
         "halted": "symbol rule why",
         "paused": "symbol rule why",
         "resumed": "symbol",
@@ -70,7 +71,6 @@ def event_views(entries: Iterable[tuple[int, Event]], caller: Caller) -> Iterato
 
 
 def is_visible(event: Event, caller: Caller) -> bool:
-    """What only feeds need is left out, and so are the background flow's own orders."""
     if isinstance(event, events.OrderEvent):
         firm = event.order.trader.firm
     elif isinstance(event, events.Quoted):
@@ -83,7 +83,7 @@ def is_visible(event: Event, caller: Caller) -> bool:
         firm = concerned
     else:
         return caller.firm is None or not (isinstance(event, notices.Alert) and event.staff_only)
-    return firm.id != BACKGROUND and caller.sees(firm.id)
+    return caller.sees(firm.id)
 
 
 def event_view(event: Event) -> Json:
@@ -219,6 +219,10 @@ def _badge_notice(
 def _market_notice(notice: Event) -> tuple[str, Json]:
     if isinstance(notice, notices.DayReached):
         return "day", {"milestone": notice.milestone.name.lower()}
+    if isinstance(notice, notices.NewDay):
+        return "new_day", {"date": notice.date.isoformat()}
+    if isinstance(notice, notices.Missed):
+        return "missed", {"count": notice.count}
     if isinstance(notice, notices.Halted):
         return "paused" if notice.pause else "halted", {"symbol": notice.underlying.symbol}
     if isinstance(notice, notices.Resumed):

@@ -158,7 +158,9 @@ def _badge_view(venue: Venue, badge: Badge) -> Json:
             "limits": limits_view(badge.limits(underlying)),
             "trading_time": format_duration(underlying.trading_time(now)),
             "two_sided_time": format_duration(any_series),
-            "two_sided_time_per_series": format_duration(all_series // len(underlying.books)),
+            "two_sided_time_per_series": format_duration(
+                all_series // max(len(underlying.books), 1)
+            ),
         }
     return {"firm": badge.firm.id, "badge": badge.id, "classes": classes}
 

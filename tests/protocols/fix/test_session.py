@@ -3,6 +3,7 @@
 import pytest
 
 from tests.protocols.fix.peer import NOON, SECOND, STAMP, Peer, frame, logged_on, message, stamp
+from venuesim.protocols.exchange.session import SHUT_DOWN
 
 RESET = "98=0|108=30|141=Y|"
 
@@ -165,13 +166,13 @@ def test_7_a_reject_is_counted_and_never_answered(body):
 
 def test_12_the_exchange_logs_out_when_it_shuts_down():
     peer = logged_on()
-    peer.session.end()
+    peer.session.end(SHUT_DOWN)
     peer.expect("35=5|34=2|58=The exchange is shutting down")
 
 
 def test_13a_the_answer_to_our_logout_is_not_answered():
     peer = logged_on()
-    peer.session.end()
+    peer.session.end(SHUT_DOWN)
     peer.session.hang_up("the venue shut down")
     peer.send("5", 2)
     peer.expect("35=5|34=2", closed=True)
