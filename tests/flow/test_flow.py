@@ -133,7 +133,7 @@ def test_a_pinned_away_quote_is_left_alone_and_heeded(name, bid, ask):
 
 def test_the_rate_sets_how_much_happens():
     slow, fast = (Market(f"flow.rate = {rate}").run("12:00:20") for rate in (10, 100))
-    assert fast.venue.log.last_id / slow.venue.log.last_id == pytest.approx(10, rel=0.2)
+    assert itch_messages(fast) / itch_messages(slow) == pytest.approx(10, rel=0.2)
 
 
 def test_the_volatility_sets_how_far_prices_move_and_what_options_cost():
@@ -171,3 +171,7 @@ def test_a_server_restarted_on_its_journal_carries_on_the_same_market(serve, tmp
     ItchFile(tmp_path / "unbroken.itch", stream).close()
     assert stream.next > 500
     assert (tmp_path / "day.itch").read_bytes() == (tmp_path / "unbroken.itch").read_bytes()
+
+
+def itch_messages(market):
+    return market.venue.ports.feeds["itch"].stream.next
