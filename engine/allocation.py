@@ -83,6 +83,8 @@ class Allocation:
     def _undisplayed(self, orders: list[Order]) -> None:
         # The leg of a complex order was priced on firm size alone, so it takes nothing else.
         is_leg = self._taker.parent is not None
+        if any(order.reserve_since for order in orders):
+            orders = sorted(orders, key=lambda order: order.undisplayed_since())
         for order in orders:
             if order.terms.minimum and (is_leg or order.least() > self._wanted):
                 continue

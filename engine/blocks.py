@@ -42,7 +42,7 @@ def blocked(trader: Trader, underlying: Underlying | None) -> Rejection | None:
     if not blocks:
         return None
     block = min(blocks, key=lambda block: _GRAVITY.index(block.cause))
-    why = Why(block.why.rule, "blocked since {:time}; {}", block.since, who_lifts(block.cause))
+    why = Why(block.why.rule, "blocked since {:time}; {}", block.since, who_lifts(block))
     return Rejection(_REJECTIONS[block.cause], why)
 
 
@@ -52,13 +52,23 @@ def refuse_if_blocked(trader: Trader) -> None:
         raise Refused(rejection.category, rejection.why)
 
 
-def who_lifts(cause: Cause) -> str:
-    if cause in STAFF_ONLY:
+def refuse_if_killed(trader: Trader) -> None:
+    """For a request that would loosen a protection, which other ports may still rely on."""
+    if any(block.cause in (Cause.KILL, Cause.EXPOSURE) for block in trader.blocks.get(None, [])):
+        refuse_if_blocked(trader)
+
+
+def who_lifts(block: Block) -> str:
+    if block.cause in STAFF_ONLY:
         return "only exchange staff can allow re-entry"
-    if cause is Cause.CONTRACT_LIMIT:
-        return "the market maker must reset the counter in full"
-    if cause is Cause.DISABLED:
+    if block.cause is Cause.DISABLED:
         return "the client can enable order entry again"
+    counter = block.cause is Cause.CONTRACT_LIMIT
+    if block.badge is not None and not any(trader.quotes for trader in block.badge.traders):
+        command = "replenish" if counter else "reenter"
+        return f"it has no SQF port to re-enter on, so its firm must give the {command} command"
+    if counter:
+        return "the market maker must reset the counter in full"
     return "the market maker must send its re-entry indicator"
 
 
@@ -100,9 +110,11 @@ class Blocks:
     def check_reentry(self, badge: Badge, underlying: Underlying, full_reset: bool) -> None:
         """Refuse a market maker's own request while a block stands that it cannot lift."""
         origin = self._floor.origin
-        traders = [origin.trader] if origin else badge.traders
-        rejections = [blocked(trader, underlying) for trader in traders]
         lifts = [Category.REENTRY, Category.REPLENISH] if full_reset else [Category.REENTRY]
+        # The indicator is for the badge's quoting ports, and for any other that is purged.
+        concerned = [each for each in badge.traders if each.quotes or underlying in each.blocks]
+        traders = [origin.trader] if origin else concerned or badge.traders
+        rejections = [blocked(trader, underlying) for trader in traders]
         barred = [each for each in rejections if each and each.category not in lifts]
         # A kill of one of its ports does not keep the rest of a badge from re-entering.
         if barred and len(barred) == len(traders):
@@ -110,7 +122,8 @@ class Blocks:
 
     def reenter(self, badge: Badge, underlying: Underlying) -> None:
         self.clear_purges(badge, underlying)
-        self._floor.notify(Reentered(badge, underlying, False, self._floor.origin))
+        free = _free(badge.traders, underlying)
+        self._floor.notify(Reentered(badge, underlying, False, self._floor.origin, free))
 
     def clear_purges(self, badge: Badge, underlying: Underlying) -> None:
         for block in self.purges(badge, underlying):
@@ -128,12 +141,16 @@ class Blocks:
                     self._announce_purge(block, badge, underlying)
         # The same request again is acknowledged again, but one lift undoes both.
         for other in block.traders[0].blocks.get(None, []):
-            if other.cause is block.cause and other.traders == block.traders:
+            if (other.cause, other.traders, other.parts) == (
+                block.cause,
+                block.traders,
+                block.parts,
+            ):
                 block.since = other.since
                 break
         else:
             self._add(block)
-        self._floor.notify(Blocked(block, self._floor.origin))
+        self._floor.notify(Blocked(block, self._floor.origin, block.traders))
 
     def set_disabled(self, trader: Trader, disabled: bool) -> None:
         """A client's own switch for new orders. It cancels nothing, and never lifts a kill."""
@@ -146,8 +163,32 @@ class Blocks:
                 self.lift(block)
 
     def lift(self, block: Block) -> None:
-        """Reentered follows for each badge that can quote again, in each class; then Unblocked."""
+        """Reentered follows for each badge and class that can be quoted again; then Unblocked."""
         self._discard(block)
+        if block.cause is Cause.MULTI_TRIGGER:
+            # The purges that led to it need no re-entry indicator of their own.
+            for badge in block.badges():
+                for underlying in self._listings.classes.values():
+                    self.clear_purges(badge, underlying)
+        self._announce_lift(block)
+
+    def lift_parts(self, block: Block, parts: list[list[Trader]]) -> None:
+        """Re-admit some of the identifiers that a kill named."""
+        remaining = [part for part in block.parts if part not in parts]
+        held = {trader for part in remaining for trader in part}
+        if not held:
+            self.lift(block)
+            return
+        lifted = [trader for trader in block.traders if trader not in held]
+        block.parts, block.traders = remaining, [each for each in block.traders if each in held]
+        for trader in lifted:
+            _release(trader, block)
+        if lifted:
+            self._announce_lift(
+                Block(block.cause, block.why, block.firm, lifted, since=block.since)
+            )
+
+    def _announce_lift(self, block: Block) -> None:
         by_staff = block.cause in STAFF_ONLY
         freed = [
             trader
@@ -155,8 +196,11 @@ class Blocks:
             if all((other.cause in STAFF_ONLY) != by_staff for other in trader.blocks.get(None, []))
         ]
         for badge in _quoting_badges(freed):
+            quoting = [trader for trader in freed if trader.quotes and trader.badge is badge]
             for underlying in self._listings.classes.values():
-                self._floor.notify(Reentered(badge, underlying, True, None))
+                if _free(quoting, underlying):
+                    free = _free(badge.traders, underlying)
+                    self._floor.notify(Reentered(badge, underlying, True, None, free))
         self._floor.notify(Unblocked(block, freed))
 
     def _remove(
@@ -181,9 +225,17 @@ class Blocks:
     def _discard(self, block: Block) -> None:
         del self.standing[block]
         for trader in block.traders:
-            trader.blocks[block.underlying].remove(block)
-            if not trader.blocks[block.underlying]:
-                del trader.blocks[block.underlying]
+            _release(trader, block)
+
+
+def _release(trader: Trader, block: Block) -> None:
+    trader.blocks[block.underlying].remove(block)
+    if not trader.blocks[block.underlying]:
+        del trader.blocks[block.underlying]
+
+
+def _free(traders: list[Trader], underlying: Underlying) -> list[Trader]:
+    return [trader for trader in traders if blocked(trader, underlying) is None]
 
 
 def _quoting_badges(traders: list[Trader]) -> list[Badge]:

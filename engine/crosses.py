@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
+from dataclasses import dataclass
 from itertools import accumulate
 
 from venuesim.engine.book import Book
@@ -13,28 +14,57 @@ from venuesim.engine.orders import MAX_PRICE, Cross, Order
 
 
 def run_cross(floor: Floor, book: Book, cross: Cross, orders: list[Order]) -> None:
-    """Cross `orders`, which come oldest first. Executed follows for each pair, then Crossed."""
-    # Sorting is stable, so time priority holds within a price.
-    queue = sorted(orders, key=lambda order: (-order.side * order.price, order.terms.hidden))
+    """Cross `orders`. Executed follows for each pair, then Crossed."""
+    queue = sorted(orders, key=lambda order: -order.side * order.price)
     buys = [order for order in queue if order.side == BUY]
     sells = [order for order in queue if order.side == SELL]
     price, volume = cross_price(book, buys, sells) if buys and sells else (0, 0)
     floor.cross_id += 1
-    buy = sell = 0
-    left = volume
+    bids, asks, left = _parts(buys), _parts(sells), volume
+    traded: dict[Order, None] = {}
     while left:
-        quantity = min(buys[buy].open, sells[sell].open, left)
-        floor.trade(buys[buy], sells[sell], price, quantity, cross)
+        bid, ask = bids[-1], asks[-1]
+        quantity = min(bid.size, ask.size, left)
+        floor.trade(bid.order, ask.order, price, quantity, cross)
         left -= quantity
-        if buys[buy].open == 0:
-            buy += 1
-        if sells[sell].open == 0:
-            sell += 1
+        for parts in (bids, asks):
+            traded[parts[-1].order] = None
+            parts[-1].size -= quantity
+            if parts[-1].size == 0:
+                parts.pop()
     floor.notify(Crossed(book, cross, price, volume, floor.next_match()))
-    # Only the last order on each side can be left part filled, and it may have a reserve.
-    for order in buys[buy : buy + 1] + sells[sell : sell + 1]:
-        if order.open and order.shown == 0:
-            floor.refresh(order)
+    for order in sorted(traded, key=lambda order: -order.side):
+        floor.refresh(order)
+
+
+@dataclass
+class Part:
+    order: Order
+    size: int
+
+
+def _parts(orders: list[Order]) -> list[Part]:
+    """One side, last to trade first. At each price, all displayed size is ahead of the rest."""
+    ranked: list[tuple[tuple[int, bool, int], Part]] = []
+    for order in orders:
+        shown, rank = _displayed(order), -order.side * order.price
+        ranked.append(((rank, False, order.reference), Part(order, shown)))
+        ranked.append(((rank, True, order.undisplayed_since()), Part(order, order.open - shown)))
+    parts: list[Part] = []
+    for _, part in sorted(ranked, key=lambda each: each[0], reverse=True):
+        if parts and parts[-1].order is part.order:
+            parts[-1].size += part.size
+        elif part.size:
+            parts.append(part)
+    return parts
+
+
+def _displayed(order: Order) -> int:
+    """An order that has waited for the cross is ranked by what it would show."""
+    if order.level is not None:
+        return order.shown
+    reserve = order.terms.reserve
+    return 0 if order.terms.hidden else min(reserve.initial if reserve else order.open, order.open)
 
 
 def cross_price(book: Book, buys: list[Order], sells: list[Order]) -> tuple[int, int]:

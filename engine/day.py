@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import TYPE_CHECKING, Final
@@ -103,6 +104,9 @@ class Day:
         for order in sorted(book.waiting.values(), key=lambda order: order.reference):
             if order.open and order.terms.cross is None and not order.terms.stop_price:
                 self._floor.lift(order)
+                if order.terms.iso:
+                    # It answered for the away market as it was then.
+                    order.terms = replace(order.terms, iso=False)
                 self._engine.place(order)
 
     def _is_coming(self, cross: Cross, underlying: Underlying) -> bool:
@@ -146,7 +150,10 @@ class Day:
         for order in book.orders():
             if order.open == 0:
                 continue
-            if order.terms.cross is cross:
+            if order.terms.cross is cross and order.terms.outlasts_cross and not order.terms.market:
+                # It is released with the other orders that have waited.
+                order.terms = replace(order.terms, cross=None, outlasts_cross=False)
+            elif order.terms.cross is cross:
                 reason = CancelReason.HALTED if halted else CancelReason.CROSS_OVER
                 self._floor.cancel(order, reason)
             elif cross is not Cross.CLOSING and not halted and order.level and locks_away(order):

@@ -148,7 +148,7 @@ class Floor:
             order.book.waiting[order.id] = order
         else:
             original.level.swap(original, order)
-        order.reference = original.reference
+        order.reference, order.reserve_since = original.reference, original.reserve_since
         self.lift(original)
         self._index(order)
 
@@ -197,11 +197,12 @@ class Floor:
 
     def reprice(self, order: Order, price: int, why: Why) -> None:
         """Move an order to a price where it cannot trade. It loses priority."""
+        order.reserve_since = 0
         self._requeue(order, price, order.shown)
         self.emit(Repriced(order, why))
 
     def refresh(self, order: Order) -> None:
-        """Show a reserve order's next part, if that is due. It loses priority."""
+        """Show a reserve order's next part, if that is due. That part joins the back."""
         reserve = order.terms.reserve
         if reserve is None or order.level is None or order.shown == order.open:
             return
@@ -209,6 +210,7 @@ class Floor:
             return
         if order.shown == 0 or reserve.after_every_fill:
             size = self._random.randrange(reserve.low, reserve.high + 1, reserve.step)
+            order.reserve_since = order.undisplayed_since()
             self._requeue(order, order.price, min(size, order.open))
             self.emit(Refreshed(order))
 
@@ -243,6 +245,9 @@ class Floor:
             fill.legging = order.terms.legging
             if parent.interest is not None:
                 fill.counted_size = parent.open * parent.book.instrument.legs[order.leg].ratio
+                if not order.terms.legging:
+                    # The parent's size falls only once all its legs have traded.
+                    fill.counted_size -= order.quantity - order.open
         elif order.interest is not None:
             fill.counted_size = order.interest.size(order.side)
         if order.level is not None or order.id in order.book.waiting:

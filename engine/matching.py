@@ -27,10 +27,15 @@ def match(floor: Floor, order: Order) -> bool:
         limit = reach(order) if away else order.price
         least = order.least()
         if terms.post_only:
-            if available(order, limit, own_firm=True):
-                why = Why("post only", "{:price} would trade with {:price}", limit, best.price)
+            if met := _displayed_within(order, limit):
+                why = Why("post only", "{:price} would trade with {:price}", limit, met)
                 floor.cancel(order, CancelReason.POST_ONLY, why)
                 return False
+            if book.underlying.is_stock and not terms.peg:
+                # It takes undisplayed interest that it crosses, and posts beside what it locks.
+                inside = order.side * min(order.side * limit, order.side * order.price - 1)
+                if least == 0 or available(order, inside) >= least:
+                    sweep(floor, order, inside)
         elif least == 0 or available(order, limit) >= least:
             sweep(floor, order, limit)
     if order.open == 0:
@@ -44,6 +49,12 @@ def match(floor: Floor, order: Order) -> bool:
     else:
         floor.rest(order)
     return order.open != 0
+
+
+def _displayed_within(order: Order, limit: int) -> int:
+    """The best price of displayed interest that the order reaches, or 0."""
+    level = order.book.side(-order.side).best_shown()
+    return level.price if level is not None and order.side * (limit - level.price) >= 0 else 0
 
 
 def locks_away(order: Order) -> bool:
@@ -69,14 +80,12 @@ def yield_to_away(floor: Floor, order: Order) -> None:
         floor.cancel(order, CancelReason.AWAY_MARKET, why)
 
 
-def available(order: Order, limit: int, own_firm: bool = False) -> int:
-    """How much `sweep` would fill. With `own_firm`, reaching a self-match counts as one more."""
+def available(order: Order, limit: int) -> int:
+    """How much `sweep` would fill."""
     found = 0
     level = order.book.side(-order.side).best
     while level is not None and found < order.open and order.side * (limit - level.price) >= 0:
         for maker, share in Allocation(level, order, order.open - found).shares:
-            if share == 0 and own_firm:
-                return found + 1
             if share == 0 and self_match(order, maker) is not SelfMatch.CANCEL_OLDEST:
                 return found
             found += share

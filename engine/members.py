@@ -63,7 +63,8 @@ class Group:
 
     id: str
     badges: list[Badge]
-    traders: list[Trader]
+    # The traders of each identifier in it.
+    members: list[list[Trader]]
 
 
 class Trader:
@@ -117,6 +118,8 @@ class Block:
     underlying: Underlying | None = None
     badge: Badge | None = None
     since: int = 0
+    # The traders of each identifier that a kill named, which staff may re-admit one at a time.
+    parts: list[list[Trader]] = field(default_factory=list)
     # The sequence number that each of its purges was announced with.
     sequences: dict[tuple[Badge, Underlying], int] = field(default_factory=dict)
 

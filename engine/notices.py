@@ -51,6 +51,8 @@ class Reentered(Notice):
     underlying: Underlying
     by_staff: bool
     origin: Origin | None
+    # Those of the badge's traders that can now trade there, and so are to be told.
+    free: list[Trader]
 
 
 @dataclass
@@ -59,6 +61,8 @@ class Blocked(Notice):
 
     block: Block
     origin: Origin | None
+    # As they were then. Staff may since have re-admitted some.
+    traders: list[Trader]
 
 
 @dataclass

@@ -65,8 +65,9 @@ class Terms:
     # Nanoseconds after which it expires; 0 for none.
     lifetime: int = 0
     market: bool = False
-    # It trades in this cross and nowhere else.
+    # It waits for this cross, and what that leaves is cancelled unless it `outlasts_cross`.
     cross: Cross | None = None
+    outlasts_cross: bool = False
     iso: bool = False
     post_only: bool = False
     hidden: bool = False
@@ -126,7 +127,7 @@ class Order:
         "price",
         "quantity",
         "reference",
-        "replaces",
+        "replaces", "reserve_since",
         "shown",
         "side",
         "terms",
@@ -150,6 +151,8 @@ class Order:
         self.id = 0
         # Its place in time, and its name on the feed. A new one is drawn when priority is lost.
         self.reference = 0
+        # The first reference of a reserve order that has since been refreshed, or 0.
+        self.reserve_since = 0
         # When its lifetime ends. A gateway may set it, so that a change does not extend it.
         self.expires = 0
         # What its owner calls it, as it came off the wire.
@@ -176,6 +179,10 @@ class Order:
         if isinstance(name, bytes):
             return name.decode("latin-1").rstrip()
         return None if name is None else str(name)
+
+    def undisplayed_since(self) -> int:
+        """The place in time of its undisplayed size, which a refresh does not cost it."""
+        return self.reserve_since or self.reference
 
     def least(self) -> int:
         """The smallest execution that it will take."""

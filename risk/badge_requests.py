@@ -8,6 +8,7 @@ from typing import Any
 
 from msgspec import UNSET
 
+from venuesim.engine.blocks import refuse_if_killed
 from venuesim.engine.commands import Purge, Reenter, SetLimits
 from venuesim.engine.hooks import Hook
 from venuesim.engine.members import UNREACHABLE, Limits
@@ -45,6 +46,8 @@ class BadgeRequests(Hook):
                 blocks.reenter(badge, underlying)
 
     def _set_limits(self, command: SetLimits) -> None:
+        if (origin := self.engine.floor.origin) is not None:
+            refuse_if_killed(origin.trader)
         badge = self.engine.badge(command.badge)
         classes = self.engine.listings.option_classes(command.underlying)
         given = {name: getattr(command, name) for name in (*_WINDOWED, "contract_limit")}

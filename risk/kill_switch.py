@@ -1,7 +1,8 @@
 """Kill switch (SR-BX-2015-050).
 
 A firm removes its quotes, its orders or both, by account, port, badge, mnemonic or group, never
-by symbol. What was killed stays blocked until exchange staff allow re-entry.
+by symbol. What was killed stays blocked until exchange staff allow re-entry, which they may do for
+one named identifier at a time. A kill of the whole firm is lifted only as a whole.
 """
 
 from typing import Final
@@ -33,7 +34,10 @@ class KillSwitch(Hook):
             # An acknowledgement would tell the firm that it is safe.
             raise InputError(f"no port sends {scope}, so there is nothing to kill")
         why = self.engine.floor.motive or Why("kill switch", "{} killed", scope)
-        self.engine.blocks.impose(Block(Cause.KILL, why, firm, traders))
+        chosen = set(traders)
+        parts = [[each for each in part if each in chosen] for part in _named(command, firm)]
+        parts = [part for part in parts if part]
+        self.engine.blocks.impose(Block(Cause.KILL, why, firm, traders, parts=parts))
 
     def _allow_reentry(self, command: AllowReentry) -> None:
         firm = self.engine.firm(command.firm)
@@ -43,7 +47,10 @@ class KillSwitch(Hook):
                 continue
             if selected.issuperset(block.traders):
                 self.engine.blocks.lift(block)
-            elif not selected.isdisjoint(block.traders):
+                continue
+            if covered := [part for part in block.parts if selected.issuperset(part)]:
+                self.engine.blocks.lift_parts(block, covered)
+            if not selected.isdisjoint(block.traders):
                 why = Why("re-entry", "not lifted, as it is only partly covered: {}", block.why)
                 self.engine.alert(why, firm)
 
@@ -51,21 +58,27 @@ class KillSwitch(Hook):
 def _select(selection: Selection, firm: Firm) -> list[Trader]:
     if not (selection.quotes or selection.orders):
         raise InputError("quotes and orders are both false, which selects nothing")
-    selectors = _selectors(selection)
-    named: set[Trader] = set()
-    for kind, names in selectors:
+    parts = _named(selection, firm)
+    named = {trader for part in parts for trader in part}
+    return [
+        trader
+        for trader in firm.traders
+        if (trader in named or not parts)
+        and (selection.quotes if trader.quotes else selection.orders)
+        and selection.market in (None, trader.market.value)
+    ]
+
+
+def _named(selection: Selection, firm: Firm) -> list[list[Trader]]:
+    """The traders of each identifier that it names."""
+    parts = []
+    for kind, names in _selectors(selection):
         known = _identifiers(firm, kind)
         for name in names:
             if name not in known:
                 raise unknown(f"{kind} of {firm.id}", name, list(known))
-            named.update(known[name])
-    return [
-        trader
-        for trader in firm.traders
-        if (trader in named or not selectors)
-        and (selection.quotes if trader.quotes else selection.orders)
-        and selection.market in (None, trader.market.value)
-    ]
+            parts += firm.groups[name].members if kind == "group" else [known[name]]
+    return parts
 
 
 def _selectors(selection: Selection) -> list[tuple[str, list[str]]]:
@@ -85,7 +98,7 @@ def _selectors(selection: Selection) -> list[tuple[str, list[str]]]:
 
 def _identifiers(firm: Firm, kind: str) -> dict[str, list[Trader]]:
     if kind == "group":
-        return {group.id: group.traders for group in firm.groups.values()}
+        return {id: [] for id in firm.groups}
     if kind == "badge":
         return {id: [t for t in firm.traders if t.badge is b] for id, b in firm.badges.items()}
     identifiers: dict[str, list[Trader]] = {}

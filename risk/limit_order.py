@@ -11,13 +11,14 @@ from typing import Final
 
 from venuesim.engine.book import Book
 from venuesim.engine.commands import ResumeLop, SuspendLop
+from venuesim.engine.day import CLOSE
 from venuesim.engine.instruments import BUY
 from venuesim.engine.orders import Order
 from venuesim.engine.reasons import Category, Rejection, Why
 from venuesim.engine.units import CENT, format_fixed
 from venuesim.risk.bands import EXACT, BandTable
 from venuesim.risk.scope import StocksHook
-from venuesim.risk.settings import LopSettings
+from venuesim.risk.settings import WIDE_BEFORE_CLOSE, LopSettings
 
 _FLAT_PERCENT: Final = 10_00
 _FLAT_MINIMUM: Final = 50 * CENT
@@ -34,6 +35,8 @@ class LimitOrderProtection(StocksHook):
         self._suspended: set[Book] = set()
 
     def start(self) -> None:
+        if (close := self.engine.day.close) < CLOSE:
+            self._wide_from = min(self._wide_from, close - WIDE_BEFORE_CLOSE)
         self.engine.handle(SuspendLop, self._suspend)
         self.engine.handle(ResumeLop, self._resume)
 
@@ -79,13 +82,17 @@ class LimitOrderProtection(StocksHook):
         return 2 * allowance if order.terms.peg else allowance
 
     def _suspend(self, command: SuspendLop) -> None:
-        self._suspended.update(self._books(command.symbol))
-        self.engine.alert(Why(self.rule, "suspended in {}", command.symbol or "all stocks"))
+        self._suspended.update(self._announce("suspended in {}", command.symbol))
 
     def _resume(self, command: ResumeLop) -> None:
-        self._suspended.difference_update(self._books(command.symbol))
-        self.engine.alert(Why(self.rule, "resumed in {}", command.symbol or "all stocks"))
+        self._suspended.difference_update(self._announce("resumed in {}", command.symbol))
 
-    def _books(self, symbol: str | None) -> list[Book]:
+    def _announce(self, template: str, symbol: str | None) -> list[Book]:
         listings = self.engine.listings
-        return list(listings.stocks.values()) if symbol is None else [listings.stock(symbol)]
+        # Typed out, those words mean no symbol, unless a stock really goes by one.
+        if symbol is None or symbol.upper() in {"NONE", "NULL"} - set(listings.stocks):
+            books, symbol = list(listings.stocks.values()), "all stocks"
+        else:
+            books = [listings.stock(symbol)]
+        self.engine.alert(Why(self.rule, template, symbol))
+        return books

@@ -30,11 +30,10 @@ from venuesim.engine.units import CENT, MINUTE, SECOND, InputError, format_price
 from venuesim.risk.bands import EXACT, BandTable
 from venuesim.risk.luld_reference import Reference
 from venuesim.risk.scope import StocksHook
-from venuesim.risk.settings import PLAN_TABLE, WIDE_UNTIL
+from venuesim.risk.settings import PLAN_TABLE, WIDE_BEFORE_CLOSE, WIDE_UNTIL
 
 _LIMIT_STATE_LASTS: Final = 15 * SECOND
 _PAUSE_LASTS: Final = 5 * MINUTE
-_WIDE_BEFORE_CLOSE: Final = 25 * MINUTE
 
 
 class Stock:
@@ -64,7 +63,7 @@ class Luld(StocksHook):
         for book in engine.listings.stocks.values():
             self._stocks[book.underlying] = Stock(book)
             engine.watch(book, self)
-        for change in (WIDE_UNTIL, engine.day.close - _WIDE_BEFORE_CLOSE):
+        for change in (WIDE_UNTIL, engine.day.close - WIDE_BEFORE_CLOSE):
             if engine.day.scheduled and change > engine.now:
                 engine.set_timer(change, self._set_all_bands)
 
@@ -226,7 +225,7 @@ class Luld(StocksHook):
         if stock.pinned:
             return stock.pinned[0], stock.pinned[1], Why(self.rule, "pinned by staff")
         reference = stock.reference.price
-        wide = not WIDE_UNTIL <= day.time() < day.close - _WIDE_BEFORE_CLOSE
+        wide = not WIDE_UNTIL <= day.time() < day.close - WIDE_BEFORE_CLOSE
         width = self._table.band(instrument.tier, instrument.previous_close, wide).width(reference)
         lower, upper = _to_cent(reference * EXACT - width), _to_cent(reference * EXACT + width)
         why = Why(self.rule, "reference {:price}, {:price} either way", reference, width // EXACT)

@@ -77,9 +77,6 @@ class MultiTrigger(Hook):
             if watch := self._watches.get(badge):
                 watch.triggers = []
                 watch.tripped = False
-            # The purges that led here need no re-entry indicator of their own.
-            for underlying in self.engine.listings.classes.values():
-                self.engine.blocks.clear_purges(badge, underlying)
 
     def tighten(self, badge: Badge) -> None:
         """Have the badge's next trigger reach its group's threshold, or else one of its own."""

@@ -19,7 +19,7 @@ from venuesim.engine.units import DOLLAR, format_fixed
 from venuesim.risk.bands import EXACT
 from venuesim.risk.luld import inside_bands
 from venuesim.risk.scope import StocksHook
-from venuesim.risk.settings import WIDE_FROM, WIDE_UNTIL
+from venuesim.risk.settings import WIDE_BEFORE_CLOSE, WIDE_UNTIL
 
 # In hundredths of a percent.
 _DRIFT: Final = 1_50
@@ -83,7 +83,8 @@ class MarketMakerPeg(StocksHook):
     def _designated(self, book: Book, reference: int) -> int:
         if book.instrument.tier == 2:
             return 30_00 if reference < DOLLAR else 28_00
-        return 8_00 if WIDE_UNTIL <= self.engine.day.time() < WIDE_FROM else 20_00
+        day = self.engine.day
+        return 8_00 if WIDE_UNTIL <= day.time() < day.close - WIDE_BEFORE_CLOSE else 20_00
 
     def _target(self, peg: Order) -> tuple[int, Why]:
         book, side = peg.book, peg.side

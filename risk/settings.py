@@ -5,6 +5,7 @@ from typing import Literal
 from msgspec import Struct
 
 from venuesim.engine.commands import Count
+from venuesim.engine.day import CLOSE
 from venuesim.engine.units import (
     HOUR,
     MILLISECOND,
@@ -70,7 +71,8 @@ class BandRow(Section):
 
 
 WIDE_UNTIL = TimeOfDay(9 * HOUR + 45 * MINUTE)
-WIDE_FROM = TimeOfDay(15 * HOUR + 35 * MINUTE)
+WIDE_BEFORE_CLOSE = 25 * MINUTE
+WIDE_FROM = TimeOfDay(CLOSE - WIDE_BEFORE_CLOSE)
 
 # The LULD plan's parameters, which are also the table that Limit Order Protection was filed with.
 PLAN_TABLE = (

@@ -33,6 +33,8 @@ class Intent:
 class Verbs:
     # Each option's fields. `{}` stands for the option's value; one without takes no value.
     OPTIONS: ClassVar[dict[str, Fields]] = {}
+    # The fields that an option also sets, unless something else does.
+    IMPLIED: ClassVar[dict[str, Fields]] = {}
 
     def __init__(self, catalog: Catalog, firm: str, badge: str) -> None:
         self.catalog = catalog
@@ -140,6 +142,8 @@ class Verbs:
             elif option != "id":
                 hint = suggestion(option, self.OPTIONS)
                 raise InputError(f"this port has no option {option}{hint}")
+        for option in options:
+            fields = self.IMPLIED.get(option, {}) | fields
         return fields
 
 

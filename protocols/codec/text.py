@@ -29,6 +29,8 @@ V = TypeVar("V")
 Fields = dict[str, str]
 
 _ALWAYS_SHOWN = ("quantity", "contracts", "leaves_qty", "scope")
+# N is a ticker too.
+_SYMBOLS = ("symbol", "stock", "underlying", "root")
 _NEVER_SHOWN = ("seconds", "nanoseconds", "timestamp", "transact_time", "firm", "locate")
 TAGS_USAGE = "tags 35=TYPE TAG=VALUE ..., on a FIX port"
 
@@ -78,6 +80,7 @@ def brief(fields: Fields) -> Fields:
         field: value
         for field, value in fields.items()
         if field in _ALWAYS_SHOWN
+        or (field in _SYMBOLS and value)
         or (field not in _NEVER_SHOWN and value not in ("", "0", "0.00", "N"))
     }
 

@@ -77,6 +77,8 @@ def amended(ticket: NewOrder | LongOrder, replace: ReplaceOrder) -> LongOrder:
     require(replace.quantity, Code.BAD_QUANTITY, "quantity is at least 1")
     order = answer(ticket, LongOrder, **{name: getattr(replace, name) for name in _REPLACEABLE})
     order.min_qty = replace.quantity if order.min_qty else 0
+    # The sweep answered for the away market of its own moment, and a replace cannot claim another.
+    order.iso = "N"
     return order
 
 

@@ -52,7 +52,7 @@ class SqfGateway(Gateway[bytes]):
         self._soup = session
         self._traders = {each.badge.id: each for each in port.traders if each.badge}
         self._quotes = QuoteBlocks(self.engine, port.traders, self.note_malformed)
-        self._notifier = Notifier(self.engine, session, [t.badge for t in port.traders if t.badge])
+        self._notifier = Notifier(self.engine, session, port.traders)
 
     def on_login(self) -> None:
         self._notifier.standing_purges()

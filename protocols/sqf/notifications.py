@@ -5,7 +5,7 @@ from __future__ import annotations
 from venuesim.engine.book import Underlying
 from venuesim.engine.engine import Engine
 from venuesim.engine.events import Canceled, Executed, OrderEvent
-from venuesim.engine.members import Badge, Limits, Origin
+from venuesim.engine.members import Badge, Limits, Origin, Trader
 from venuesim.engine.notices import (
     DayReached,
     Halted,
@@ -44,7 +44,9 @@ _BadgeNotice = Purged | QuoteRemoved | Reentered | LimitsSet
 
 
 class Notifier:
-    def __init__(self, engine: Engine, session: SoupSession, badges: list[Badge]) -> None:
+    def __init__(self, engine: Engine, session: SoupSession, traders: list[Trader]) -> None:
+        badges = [trader.badge for trader in traders if trader.badge]
+        self._traders = traders
         self.subscription = SUBSCRIPTIONS
         self._engine = engine
         self._session = session
@@ -125,6 +127,8 @@ class Notifier:
         elif isinstance(notice, LimitsSet):
             self._limits(time, badge, notice.underlying, notice.limits)
         elif isinstance(notice, Reentered):
+            if not any(trader in notice.free for trader in self._traders):
+                return
             reentry = sqf.Reentry(
                 **stamp(time),
                 badge=badge.id,

@@ -32,6 +32,8 @@ class Ticket:
     shown: int = 0
     # What its chain of replacements has used up.
     used: int = 0
+    # When it first rested, which a refresh does not change.
+    since: int = 0
 
 
 class Twin:
@@ -41,6 +43,7 @@ class Twin:
         self.book = []
         self.away = {1: 0, -1: 0}
         self.events = []
+        self.arrivals = 0
 
     def find(self, name):
         return next((order for order in self.book if order.name == name), None)
@@ -104,9 +107,13 @@ class Twin:
     def _arrive(self, order):
         limit = self._limit(order, order.iso)
         least = order.open if order.lasts == "fok" else min(order.minimum, order.open)
-        if order.post_only:
-            if any(self._shares(order, price) for price in self._prices(order, limit)):
+        if order.post_only and order.open:
+            reached = [each for each in self.book if each.price in self._prices(order, limit)]
+            inside = order.side * min(order.side * limit, order.side * order.price - 0.5)
+            if any(each.shown and each.side != order.side for each in reached):
                 self._cancel(order, "post_only")
+            elif not self.options and self._would_fill(order, inside) >= least:
+                self._take(order, inside)
         elif not least or self._would_fill(order, limit) >= least:
             self._take(order, limit)
         if not order.open:
@@ -120,6 +127,7 @@ class Twin:
         else:
             unseen = order.hidden or order.minimum
             order.shown = 0 if unseen else min(order.show or order.open, order.open)
+            order.since = self.arrivals = self.arrivals + 1
             self.book.append(order)
 
     def _would_fill(self, order, limit):
@@ -196,7 +204,7 @@ class Twin:
             shares += [(order, None) for order in own]
             shares += [(order, size) for order, size in zip(rest, sizes, strict=True) if size]
             wanted -= taken
-        for order in here:
+        for order in sorted(here, key=lambda order: order.since):
             if wanted and order.open > order.shown and wanted >= min(order.minimum, order.open):
                 if not self._prevention(taker, order):
                     shares.append((order, min(wanted, order.open - order.shown)))

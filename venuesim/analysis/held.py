@@ -33,7 +33,8 @@ class HeldSettings(Hook):
                 case ["badge", id, name] if name in _LIMITS:
                     badge = self.engine.badge(id)
                     self._limits[badge, None][name] = getattr(badge.default_limits, name)
-                case ["badge", id, "underlying", symbol, name] if name in _LIMITS:
+                case ["badge", id, "underlying", *parts, name] if name in _LIMITS:
+                    symbol = ".".join(parts).strip('"')
                     badge = self.engine.badge(id)
                     limits = badge.class_limits[symbol.upper()]
                     self._limits[badge, symbol.upper()][name] = getattr(limits, name)

@@ -31,6 +31,11 @@ from venuesim.engine.units import (
 
 _type_info: Callable[[type], inspect.Type] = lru_cache(maxsize=64)(inspect.type_info)
 
+# Nasdaq marks classes, preferred shares, warrants, units, rights and the like with these.
+_SUFFIXES = ".-+=*^#$!~%@"
+SYMBOL = re.compile(f"[A-Z0-9][A-Z0-9_{re.escape(_SUFFIXES)}]*")
+_NAME = re.compile(r"[A-Z0-9]+([._][A-Z0-9]+)*")
+
 T = TypeVar("T")
 KeyPath = tuple[str | int, ...]
 
@@ -54,9 +59,9 @@ class KeyProblem(InputError):
         self.path = path
 
 
-def name_of(most: int) -> msgspec.Meta:
+def name_of(most: int, symbol: bool = False) -> msgspec.Meta:
     """Marks a string as an identifier of up to `most` characters. It is read in upper case."""
-    return msgspec.Meta(extra={"name": most})
+    return msgspec.Meta(extra={"name": most, "symbol": symbol})
 
 
 def convert(raw: object, kind: type[T]) -> T:
@@ -107,7 +112,7 @@ def _tidy(value: object, kind: inspect.Type, path: KeyPath) -> object:
         return _tidy(value, real[0], path) if len(real) == 1 and value is not None else value
     if isinstance(kind, inspect.Metadata):
         if kind.extra and isinstance(value, str):
-            return _identifier(value, kind.extra["name"], path)
+            return _identifier(value, kind.extra["name"], kind.extra["symbol"], path)
         return _tidy(value, kind.type, path)
     if isinstance(kind, inspect.StructType) and isinstance(value, dict):
         return _tidy_record(value, kind, path)
@@ -153,10 +158,11 @@ def _folded(word: str) -> str:
     return word.strip().lower().replace("-", "_")
 
 
-def _identifier(value: str, most: int, path: KeyPath) -> str:
+def _identifier(value: str, most: int, is_symbol: bool, path: KeyPath) -> str:
     name = value.strip().upper()
-    if len(name) > most or not re.fullmatch(r"[A-Z0-9]+([._][A-Z0-9]+)*", name):
-        raise KeyProblem(path, f"{value!r} must be 1 to {most} letters or digits")
+    if len(name) > most or not (SYMBOL if is_symbol else _NAME).fullmatch(name):
+        suffix = f", with any suffix made of {' '.join(_SUFFIXES)}" if is_symbol else ""
+        raise KeyProblem(path, f"{value!r} must be 1 to {most} letters or digits{suffix}")
     return name
 
 

@@ -153,15 +153,11 @@ def _firm(config: Config, entry: schema.Firm) -> Firm:
                 )
     for group in entry.group:
         badges = [firm.badges[id] for id in dict.fromkeys(group.badges)]
-        traders = [
-            trader
-            for trader in firm.traders
-            if trader.badge in badges
-            or trader.port in group.ports
-            or trader.account in group.accounts
-            or trader.mnemonic in group.mnemonics
-        ]
-        firm.groups[group.id] = Group(group.id, badges, traders)
+        members = [[each for each in firm.traders if each.badge is badge] for badge in badges]
+        for kind in ("port", "account", "mnemonic"):
+            for name in getattr(group, f"{kind}s"):
+                members.append([each for each in firm.traders if getattr(each, kind) == name])
+        firm.groups[group.id] = Group(group.id, badges, members or [[]])
     return firm
 
 

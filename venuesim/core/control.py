@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 import msgspec
 
-from venuesim.config.typed import convert
+from venuesim.config.typed import SYMBOL, convert
 from venuesim.engine import commands
 from venuesim.engine.commands import AnyCommand, Command
 from venuesim.engine.engine import Engine
@@ -21,6 +21,7 @@ COMMANDS: dict[str, type[Command]] = {
 
 # Room for a strategy of ten legs. Reasons quote these values, many times over.
 _LONGEST_VALUE = 1000
+_SYMBOL_FIELDS = ("symbol", "instrument", "underlying")
 _ON_OWN_FIRM = (commands.Kill, commands.SetMultiTrigger)
 _ON_OWN_BADGE = (commands.Purge, commands.Reenter, commands.SetLimits, commands.Replenish)
 
@@ -78,19 +79,30 @@ def command_from_words(words: list[str]) -> dict[str, Any]:
     kind = _command_type(words[0])
     fields = {field.name: field for field in msgspec.structs.fields(kind)}
     raw: dict[str, Any] = {"type": kind.__struct_config__.tag}
-    unnamed = iter(fields)
     for word in words[1:]:
         name, equals, value = word.partition("=")
-        if not equals:
-            name, value = next((each for each in unnamed if each not in raw), ""), word
+        free = next((each for each in fields if each not in raw), "")
+        # A unit's symbol ends in `=`, or has just a letter or a mark after it.
+        is_symbol = free in _SYMBOL_FIELDS and len(value) < 2 and SYMBOL.fullmatch(word.upper())
         name = name.lower().replace("-", "_")
+        if not equals or (is_symbol and not (value and name in fields)):
+            name, value = free, word
         if not name or name in raw:
             raise InputError(f"{word!r} is one value too many")
         if name in fields and fields[name].type == list[str]:
             raw[name] = value.split(",")
+        elif value.lower() in ("none", "null") and _may_be_null(kind, fields.get(name)):
+            raw[name] = None
         else:
-            raw[name] = None if value.lower() in ("none", "null") else value
+            raw[name] = value
     return raw
+
+
+def _may_be_null(kind: type[Command], field: msgspec.structs.FieldInfo | None) -> bool:
+    """A name may really be NULL. The symbol of a kill is there only to be refused."""
+    if field is None or field.required:
+        return False
+    return field.name not in _SYMBOL_FIELDS or kind is commands.Kill
 
 
 def _command_type(name: str) -> type[Command]:

@@ -12,7 +12,7 @@ from venuesim.config.schema import Config
 from venuesim.config.typed import to_plain
 from venuesim.engine.book import Book
 from venuesim.engine.engine import Engine
-from venuesim.engine.members import Block, Limits
+from venuesim.engine.members import Block, Limits, Trader
 from venuesim.engine.orders import Order, SelfMatch
 from venuesim.engine.reasons import STAFF_ONLY, Cause, Why
 from venuesim.engine.units import Price
@@ -41,6 +41,7 @@ class CarriedBlock(Struct):
     firm: str
     # Each trader's port and badge.
     traders: list[tuple[str, str]]
+    parts: list[list[tuple[str, str]]] = []
 
 
 class Carry(Struct):
@@ -136,7 +137,8 @@ def _carried_blocks(engine: Engine) -> list[CarriedBlock]:
             block.why.rule,
             str(block.why).removeprefix(f"{block.why.rule}: "),
             block.firm.id,
-            [(each.port, each.badge.id if each.badge else "") for each in block.traders],
+            list(map(_name, block.traders)),
+            [list(map(_name, part)) for part in block.parts],
         )
         for block in engine.blocks.standing
         if block.cause in STAFF_ONLY
@@ -149,10 +151,16 @@ def restore(carry: Carry, engine: Engine, gateways: dict[str, Gateway[Any]]) -> 
             engine.restore(_as_it_stood(order, carried))
             engine.settle()
     for each in carry.blocks:
-        firm, named = engine.firms[each.firm], set(each.traders)
-        traders = [t for t in firm.traders if (t.port, t.badge.id if t.badge else "") in named]
+        firm = engine.firms[each.firm]
+        by_name = {_name(trader): trader for trader in firm.traders}
+        traders, *parts = ([by_name[name] for name in part] for part in [each.traders, *each.parts])
         # Announced again, since the streams that told of it are gone.
-        engine.blocks.impose(Block(Cause[each.cause], Why(each.rule, each.text), firm, traders))
+        why = Why(each.rule, each.text)
+        engine.blocks.impose(Block(Cause[each.cause], why, firm, traders, parts=parts))
+
+
+def _name(trader: Trader) -> tuple[str, str]:
+    return trader.port, trader.badge.id if trader.badge else ""
 
 
 def _as_it_stood(order: Order, carried: CarriedOrder) -> Order:
@@ -160,6 +168,7 @@ def _as_it_stood(order: Order, carried: CarriedOrder) -> Order:
     order.quantity, order.open = carried.quantity, carried.open
     order.terms = replace(
         order.terms,
+        iso=False,
         stop_price=carried.stop_price,
         self_match=carried.self_match,
         self_match_group=carried.self_match_group,

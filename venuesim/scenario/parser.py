@@ -26,6 +26,8 @@ from venuesim.views.events import EVENT_FIELDS
 _WORD = re.compile(r'(?:[^\s"#]|(?<=\S)#|"(?:[^"\\]|\\.)*")+|#.*|"')
 _ON_A_PORT = re.compile(r"\s*([\w.]+)\s*([<>])(.*)", re.DOTALL)
 _PREAMBLE = ("venue", "set", "for")
+# Not where a symbol ends in that mark.
+_AT_PRICE = re.compile(r"(?=@[-$.0-9]|(?i:@market))|(?<=[0-9])(?=@)")
 _ESCAPE = re.compile(r"\\(x[0-9a-fA-F]{2}|.)")
 _CURLY_QUOTES = str.maketrans("\u201c\u201d", '""')
 
@@ -93,7 +95,7 @@ def join_prices(words: list[str]) -> list[str]:
     """`300 @ 5.00` and `300@5.00` alike become `300`, `@5.00`."""
     joined: list[str] = []
     for word in words:
-        for part in re.split("(?=@)", word) if "=" not in word else [word]:
+        for part in _AT_PRICE.split(word) if "=" not in word else [word]:
             if joined[-1:] == ["@"]:
                 joined[-1] += part
             elif part:

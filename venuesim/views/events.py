@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from venuesim.core.control import Caller
 from venuesim.engine import events, notices
@@ -162,7 +163,9 @@ def _firm_notice(notice: Event) -> tuple[str, Json] | None:
     ):
         return _badge_notice(notice)
     if isinstance(notice, notices.Blocked):
-        return _BLOCK_TYPES.get(notice.block.cause, "killed"), block_view(notice.block)
+        return _BLOCK_TYPES.get(notice.block.cause, "killed"), block_view(
+            replace(notice.block, traders=notice.traders)
+        )
     if isinstance(notice, notices.Unblocked):
         lifted = block_view(notice.block)
         why = Why("re-entry", "lifted {}", notice.block.why)

@@ -145,7 +145,7 @@ def block_view(block: Block) -> Json:
         "rule": block.why.rule,
         "why": str(block.why),
         "lifted_by": "staff" if block.cause in STAFF_ONLY else "firm",
-        "remedy": who_lifts(block.cause),
+        "remedy": who_lifts(block),
     }
 
 
