@@ -14,6 +14,14 @@
     <field name="TargetSubID" required="N"/>
     <field name="PossResend" required="N"/>
     <field name="OrigSendingTime" required="N"/>
+    <field name="OnBehalfOfCompID" required="N"/>
+    <field name="OnBehalfOfSubID" required="N"/>
+    <field name="DeliverToCompID" required="N"/>
+    <field name="DeliverToSubID" required="N"/>
+    <field name="SenderLocationID" required="N"/>
+    <field name="TargetLocationID" required="N"/>
+    <field name="OnBehalfOfLocationID" required="N"/>
+    <field name="DeliverToLocationID" required="N"/>
   </header>
   <trailer>
     <field name="CheckSum" required="Y"/>
@@ -93,6 +101,8 @@
       <field name="CustomerType" required="N"/>
       <field name="GroupID" required="N"/>
       <field name="LocateBroker" required="N"/>
+      <field name="ExposureFlag" required="N"/>
+      <field name="MarketabilityInstructions" required="N"/>
     </message>
     <message name="OrderCancelRequest" msgtype="F" msgcat="app">
       <field name="ClOrdID" required="Y"/>
@@ -106,6 +116,16 @@
       <field name="PutOrCall" required="N"/>
       <field name="StrikePrice" required="N"/>
       <field name="MaturityDate" required="N"/>
+      <group name="NoLegs" required="N">
+        <field name="LegRefID" required="Y"/>
+        <field name="LegPositionEffect" required="N"/>
+        <field name="LegSymbol" required="N"/>
+        <field name="LegCFICode" required="N"/>
+        <field name="LegMaturityDate" required="N"/>
+        <field name="LegStrikePrice" required="N"/>
+        <field name="LegRatioQty" required="N"/>
+        <field name="LegSide" required="N"/>
+      </group>
     </message>
     <message name="OrderCancelReplaceRequest" msgtype="G" msgcat="app">
       <field name="Account" required="N"/>
@@ -150,6 +170,8 @@
       <field name="CustomerType" required="N"/>
       <field name="GroupID" required="N"/>
       <field name="LocateBroker" required="N"/>
+      <field name="ExposureFlag" required="N"/>
+      <field name="MarketabilityInstructions" required="N"/>
     </message>
     <message name="NewOrderMultileg" msgtype="AB" msgcat="app">
       <field name="Account" required="N"/>
@@ -169,6 +191,9 @@
       <field name="ClearingAccount" required="N"/>
       <field name="RoutingStrategy" required="N"/>
       <field name="PriceProtectionScope" required="N"/>
+      <field name="SecurityExchange" required="N"/>
+      <field name="SpecialOrdType" required="N"/>
+      <field name="ExposureFlag" required="N"/>
       <group name="NoLegs" required="Y">
         <field name="LegRefID" required="Y"/>
         <field name="LegPositionEffect" required="N"/>
@@ -199,6 +224,9 @@
       <field name="ClearingAccount" required="N"/>
       <field name="RoutingStrategy" required="N"/>
       <field name="PriceProtectionScope" required="N"/>
+      <field name="SecurityExchange" required="N"/>
+      <field name="SpecialOrdType" required="N"/>
+      <field name="ExposureFlag" required="N"/>
       <group name="NoLegs" required="Y">
         <field name="LegRefID" required="Y"/>
         <field name="LegPositionEffect" required="N"/>
@@ -248,6 +276,18 @@
       <field name="LegRefID" required="N"/>
       <field name="LiquidityIndicator" required="N"/>
       <field name="LiquidityFlag" required="N"/>
+      <field name="ExecInst" required="N"/>
+      <field name="Rule80A" required="N"/>
+      <field name="MaxFloor" required="N"/>
+      <field name="PegDifference" required="N"/>
+      <field name="ExpireDate" required="N"/>
+      <field name="ClearingFirm" required="N"/>
+      <field name="DisplayWhen" required="N"/>
+      <field name="PriceProtectionScope" required="N"/>
+      <field name="DisplayRange" required="N"/>
+      <field name="DisplayInst" required="N"/>
+      <field name="CustomerType" required="N"/>
+      <field name="GroupID" required="N"/>
     </message>
     <message name="OrderCancelReject" msgtype="9" msgcat="app">
       <field name="ClOrdID" required="Y"/>
@@ -258,6 +298,7 @@
       <field name="TransactTime" required="N"/>
       <field name="CxlRejReason" required="N"/>
       <field name="CxlRejResponseTo" required="Y"/>
+      <field name="ClientID" required="N"/>
     </message>
     <message name="BusinessMessageReject" msgtype="j" msgcat="app">
       <field name="RefSeqNum" required="Y"/>
@@ -380,10 +421,18 @@
     <field number="111" name="MaxFloor" type="QTY"/>
     <field number="112" name="TestReqID" type="STRING"/>
     <field number="114" name="LocateReqd" type="BOOLEAN"/>
+    <field number="115" name="OnBehalfOfCompID" type="STRING"/>
+    <field number="116" name="OnBehalfOfSubID" type="STRING"/>
     <field number="122" name="OrigSendingTime" type="UTCTIMESTAMP"/>
     <field number="123" name="GapFillFlag" type="BOOLEAN"/>
     <field number="126" name="ExpireTime" type="UTCTIMESTAMP"/>
+    <field number="128" name="DeliverToCompID" type="STRING"/>
+    <field number="129" name="DeliverToSubID" type="STRING"/>
     <field number="141" name="ResetSeqNumFlag" type="BOOLEAN"/>
+    <field number="142" name="SenderLocationID" type="STRING"/>
+    <field number="143" name="TargetLocationID" type="STRING"/>
+    <field number="144" name="OnBehalfOfLocationID" type="STRING"/>
+    <field number="145" name="DeliverToLocationID" type="STRING"/>
     <field number="150" name="ExecType" type="CHAR"/>
     <field number="151" name="LeavesQty" type="QTY"/>
     <field number="167" name="SecurityType" type="STRING"/>
@@ -432,7 +481,10 @@
     <field number="1883" name="EntitlementStatus" type="INT"/>
     <field number="8020" name="DisplayRange" type="QTY"/>
     <field number="9140" name="DisplayInst" type="CHAR"/>
+    <field number="9202" name="SpecialOrdType" type="CHAR"/>
+    <field number="9203" name="ExposureFlag" type="MULTIPLEVALUESTRING"/>
     <field number="9355" name="CrossTradeFlag" type="CHAR"/>
+    <field number="9395" name="MarketabilityInstructions" type="INT"/>
     <field number="9730" name="LiquidityIndicator" type="INT"/>
     <field number="9882" name="LiquidityFlag" type="CHAR"/>
     <field number="20006" name="CustomerType" type="CHAR"/>

@@ -146,6 +146,11 @@ class PriceScope(StrEnum):
     NATIONAL = "2"
 
 
+class SpecialOrdType(StrEnum):
+    AUCTION = "A"
+    NO_AUCTION = "N"
+
+
 class LegKind(StrEnum):
     CALL = "OC"
     PUT = "OP"

@@ -28,7 +28,13 @@ from venuesim.protocols.fix.fields import allow, code, needed
 from venuesim.protocols.fix.gateway import FixGateway, Form, carry_over
 from venuesim.protocols.fix.message import FixMessage, format_timestamp
 from venuesim.protocols.fix.reports import Body, Ticket, echo
-from venuesim.protocols.fix.stock_terms import read_terms, value
+from venuesim.protocols.fix.stock_terms import (
+    agree,
+    check_labels,
+    describe_terms,
+    read_terms,
+    value,
+)
 from venuesim.protocols.fix.tags import MsgType, RejectReason, Tag, label
 from venuesim.protocols.fix.validation import Malformed, require_timestamp
 
@@ -45,7 +51,7 @@ _FIXED: Final = (
 _KEPT: Final = frozenset({*_FIXED, Tag.CLIENT_ID, Tag.LOCATE_REQD, Tag.LOCATE_BROKER})
 _TERMS: Final = _KEPT | {
     *(Tag.PRICE, Tag.EXEC_INST, Tag.PEG_DIFFERENCE, Tag.MAX_FLOOR, Tag.DISPLAY_RANGE),
-    Tag.SECURITY_TYPE,
+    *(Tag.SECURITY_TYPE, Tag.MARKETABILITY),
 }
 _PURGE: Final = (Tag.CL_ORD_ID, Tag.ACCOUNT, Tag.CLIENT_ID, Tag.PURGE_ACTION)
 _FILTERS: Final = (Tag.SYMBOL, Tag.SIDE, Tag.GROUP_ID)
@@ -55,6 +61,7 @@ class EquitiesGateway(FixGateway):
     COMP_ID = "INET"
     FIRM_TAG = Tag.CLIENT_ID
     LONGEST_ID = 64
+    EXCHANGE_CODES = ("Q", "O", "XNAS")
     FORMS: ClassVar[dict[str, Form]] = {
         MsgType.NEW_ORDER_SINGLE: Form(_ORDER, _TERMS),
         MsgType.ORDER_CANCEL_REPLACE_REQUEST: Form((*_ORDER, Tag.ORIG_CL_ORD_ID), _TERMS),
@@ -78,6 +85,7 @@ class EquitiesGateway(FixGateway):
             Tag.ORD_TYPE: fields.one_of(Tag.ORD_TYPE, needed(message, Tag.ORD_TYPE), kinds),
             **echo(message, Tag.ACCOUNT, Tag.CLIENT_ID),
             Tag.EXEC_BROKER: self.COMP_ID,
+            **describe_terms(message),
         }
 
     def to_order(self, message: FixMessage, original: Order | None) -> Order:
@@ -114,9 +122,10 @@ class EquitiesGateway(FixGateway):
     def amend(self, message: FixMessage, before: FixMessage) -> FixMessage:
         message = carry_over(message, before, _KEPT)
         for tag in _FIXED:
-            same = value(message, tag) == value(before, tag)
-            allow(same, f"a replacement cannot change {label(tag)}")
-        return message
+            allow(agree(message, before, tag), f"a replacement cannot change {label(tag)}")
+        # Reports keep the spelling that the order came with.
+        changes = [field for field in message.fields if field[0] not in _FIXED]
+        return carry_over(FixMessage(message.type, changes), before, _FIXED)
 
     def check_cancel(self, message: FixMessage, order: Order) -> None:
         same = (message.get(Tag.SYMBOL), _direction(message)) == (order.symbol, order.side)
@@ -127,6 +136,8 @@ class EquitiesGateway(FixGateway):
         reply = echo(message, *_PURGE, *_FILTERS)
         try:
             self.require_own_firm(message.get(Tag.CLIENT_ID))
+            fields.limit_length(message, Tag.CL_ORD_ID, self.LONGEST_ID)
+            check_labels(message)
             if action is PurgeAction.CANCEL:
                 self._purge(message)
             else:
@@ -150,7 +161,7 @@ class EquitiesGateway(FixGateway):
             del wanted[Tag.ACCOUNT]
         why = Why("purge", "requested by {}", self.port.name)
         for order in self.trader.open_orders(book.underlying if book else None):
-            if echo(order.ticket.request, *wanted) == wanted:
+            if all(agree(order.ticket.request, message, tag) for tag in wanted):
                 self.engine.cancel(order, why, CancelReason.REQUESTED)
 
     def _switch(self, disabled: bool) -> None:

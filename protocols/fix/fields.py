@@ -51,14 +51,14 @@ def code(message: FixMessage, tag: Tag, codes: type[C], default: C | None = None
 
 def price(message: FixMessage, tag: Tag, purpose: str = "") -> int:
     try:
-        return parse_price(_decimal(tag, needed(message, tag, purpose)))
+        return parse_price(decimal(tag, needed(message, tag, purpose)))
     except InputError as error:
         raise Invalid(OrdRejReason.EXCHANGE_OPTION, f"{label(tag)}: {error}") from None
 
 
 def size(message: FixMessage, tag: Tag, least: int = 0) -> int:
     """0 if the tag is absent."""
-    text = _decimal(tag, message.get(tag) or "0")
+    text = decimal(tag, message.get(tag) or "0")
     whole, _, fraction = text.partition(".")
     if not whole.isdigit() or fraction.strip("0") or not least <= int(whole) <= MAX_QUANTITY:
         words = f"{label(tag)} is {text}, not a whole number from {least} to {MAX_QUANTITY}"
@@ -72,25 +72,19 @@ def day(tag: Tag, text: str) -> date:
             return date.fromisoformat(text)
     except ValueError:
         pass
-    raise _bad_form(tag, "a date such as 20270115", text)
+    raise bad_form(tag, "a date such as 20270115", text)
 
 
 def limit_length(message: FixMessage, tag: Tag, longest: int) -> None:
     allow(len(message.get(tag) or "") <= longest, f"{label(tag)} is over {longest} characters")
 
 
-def check_decimals(message: FixMessage) -> None:
-    """A rejection echoes these, so they must be numbers before anything else is looked at."""
-    for tag in (Tag.ORDER_QTY, Tag.PRICE, Tag.STOP_PX, Tag.STRIKE_PRICE):
-        _decimal(tag, message.get(tag) or "0")
-
-
-def _decimal(tag: Tag, text: str) -> str:
+def decimal(tag: Tag, text: str) -> str:
     if not DECIMAL.fullmatch(text):
-        raise _bad_form(tag, "a decimal number", text)
+        raise bad_form(tag, "a decimal number", text)
     return text
 
 
-def _bad_form(tag: Tag, form: str, text: str) -> Malformed:
+def bad_form(tag: Tag, form: str, text: str) -> Malformed:
     words = f"{label(tag)} must be {form}, not {text[:32]!r}"
     return Malformed(RejectReason.INCORRECT_DATA_FORMAT, tag, words)

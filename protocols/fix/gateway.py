@@ -28,6 +28,7 @@ from venuesim.protocols.fix.codes import (
     Status,
     reject_reason,
 )
+from venuesim.protocols.fix.formats import check_values
 from venuesim.protocols.fix.message import Field, FixMessage, encode_fields, format_timestamp
 from venuesim.protocols.fix.reports import Body, Chain, Progress, Ticket, echo, rejected
 from venuesim.protocols.fix.session import FixSession
@@ -43,9 +44,9 @@ from venuesim.protocols.fix.tags import (
     Tag,
     label,
 )
-from venuesim.protocols.fix.validation import Malformed, require_timestamp, stray_tag
+from venuesim.protocols.fix.validation import Malformed, stray_tag
 
-# Engines add these as a matter of course, and they ask for nothing.
+# Engines add these as a matter of course, so any request may have them.
 _HARMLESS: Final[frozenset[int]] = frozenset(
     {
         *(Tag.HANDL_INST, Tag.ORDER_ID, Tag.TRANSACT_TIME, Tag.SECURITY_EXCHANGE),
@@ -61,7 +62,8 @@ _INSTRUCTIONS: Final = frozenset(
         *(79, 80, 81, 99, 100, 106, 107, 109, 110, 111, 114, 117, 120, 121, 126, 140, 152, 167),
         *(168, 192, 193, 200, 201, 202, 203, 204, 205, 206, 210, 211, 223, 231, 336, 348, 349),
         *(350, 351, 376, 377, 386, 388, 389, 427, 432, 439, 440, 541, 847, 1083, 1092, 8020),
-        *(9140, 9355, 9373, 9391, 9392, 20006, 20107, 21002),
+        *(566, 9043, 9044, 9076, 9140, 9202, 9203, 9204, 9210, 9211, 9355, 9370, 9373, 9379),
+        *(9380, 9391, 9392, 9395, 9396, 9564, 9624, 20006, 20107, 21002),
     }
 )
 
@@ -75,11 +77,21 @@ class Form(NamedTuple):
     optional: Collection[int] = ()
 
 
+class _Standing(NamedTuple):
+    """What a cancel reject says of the order that it names."""
+
+    order_id: str
+    status: Status
+    client_id: str = ""
+
+
 class FixGateway(Gateway[FixMessage]):
     COMP_ID: ClassVar[str]
     FORMS: ClassVar[dict[str, Form]]
     FIRM_TAG: ClassVar[Tag]
     LONGEST_ID: ClassVar[int]
+    # What SecurityExchange may call this market.
+    EXCHANGE_CODES: ClassVar[tuple[str, ...]]
 
     def __init__(
         self, publisher: Publisher, port: Port, context: SessionContext, today: date
@@ -140,9 +152,7 @@ class FixGateway(Gateway[FixMessage]):
         for tag in form.required:
             if message.get(tag) is None:
                 raise self.missing(tag)
-        fields.check_decimals(message)
-        if message.get(Tag.TRANSACT_TIME) is not None:
-            require_timestamp(message, Tag.TRANSACT_TIME)
+        check_values(message)
 
     def _unread(self, message: FixMessage) -> list[int]:
         required, optional = self.FORMS[message.type]
@@ -170,10 +180,13 @@ class FixGateway(Gateway[FixMessage]):
             return
         if unread := self._unread(message):
             raise Invalid(OrdRejReason.UNSUPPORTED, f"{label(unread[0])} is not supported")
+        self._require_this_exchange(message)
         if message.type in NEW_ORDERS:
             rejection = self.engine.enter(self._to_order(message, None))
         else:
             chain, original = self._open_order(message)
+            # A code that the dialect lacks is a fault of form, and not a change to the order.
+            self.describe(message)
             order = self._to_order(self.amend(message, original.ticket.request), original)
             # To the engine, a self-match decrement uses up the total. In FIX only fills do.
             order.quantity += original.quantity - original.open - chain.fills.quantity
@@ -182,6 +195,12 @@ class FixGateway(Gateway[FixMessage]):
             # If the original goes too, the client hears so first, and then the true OrdStatus.
             self.publisher.publish()
             self._reject(message, reject_reason(rejection.category), str(rejection.why))
+
+    def _require_this_exchange(self, message: FixMessage) -> None:
+        tag, ours = Tag.SECURITY_EXCHANGE, self.EXCHANGE_CODES
+        if (named := message.get(tag)) is not None:
+            text = f"{label(tag)} is {named[:32]!r}, and this exchange is {' or '.join(ours)}"
+            fields.allow(named in ours, text)
 
     def _to_order(self, message: FixMessage, original: Order | None) -> Order:
         order = self.to_order(message, original)
@@ -200,19 +219,20 @@ class FixGateway(Gateway[FixMessage]):
         chain = self._chains.get(id)
         if chain is None or chain.order is None:
             if known := self._standing(id):
-                raise Invalid(CxlRejReason.TOO_LATE, f"the order is {known[1].name.lower()}")
+                raise Invalid(CxlRejReason.TOO_LATE, f"the order is {known.status.name.lower()}")
             raise Invalid(CxlRejReason.UNKNOWN_ORDER, f"no order has ClOrdID {id[:64]!r}")
         late = CxlRejReason.TOO_LATE
         require(id == chain.cl_ord_id, late, f"the order is now {chain.cl_ord_id!r}")
         require(not self.engine.day.locked_in(chain.order), late, "locked into its cross")
         return chain, chain.order
 
-    def _standing(self, id: str) -> tuple[str, Status] | None:
-        """The OrderID and the status of the order that a ClOrdID named, if it named one."""
+    def _standing(self, id: str) -> _Standing | None:
+        """Of the order that a ClOrdID named, if it named one."""
         if chain := self._chains.get(id):
-            return chain.id, chain.status
+            return _Standing(chain.id, chain.status, chain.client_id)
         note = (self._finished.note_on(id.encode()) or b"").decode()
-        return (note[1:], Status(note[0])) if note else None
+        order_id, _, client_id = note[1:].partition(" ")
+        return _Standing(order_id, Status(note[0]), client_id) if note else None
 
     def _join(self, id: str, chain: Chain) -> None:
         self._chains[id] = chain
@@ -232,7 +252,7 @@ class FixGateway(Gateway[FixMessage]):
             self._report(body, self.engine.now)
             return
         known = self._standing(message.get(Tag.ORIG_CL_ORD_ID) or "")
-        order_id, status = known or ("Unknown", Status.REJECTED)
+        order_id, status, client_id = known or _Standing("Unknown", Status.REJECTED)
         replace = message.type in REPLACEMENTS
         body = {
             Tag.ORDER_ID: order_id,
@@ -240,6 +260,8 @@ class FixGateway(Gateway[FixMessage]):
             Tag.ORD_STATUS: status,
             Tag.CXL_REJ_RESPONSE_TO: ResponseTo.REPLACE if replace else ResponseTo.CANCEL,
         }
+        if client_id:
+            body[Tag.CLIENT_ID] = client_id
         if (code := self.cancel_reject_code(reason)) is not None:
             body[Tag.CXL_REJ_REASON] = str(code)
         body |= {Tag.TEXT: text, **self.stamp(self.engine.now)}
@@ -258,9 +280,10 @@ class FixGateway(Gateway[FixMessage]):
             body |= self.liquidity(event, event.order.ticket)
         self._report(body, event.time)
         if chain.order is None:
+            note = f"{chain.status}{chain.id} {chain.client_id}".removesuffix(" ").encode()
             for each in chain.ids:
                 del self._chains[each]
-                self._finished.add(each.encode(), f"{chain.status}{chain.id}".encode())
+                self._finished.add(each.encode(), note)
 
     def describe_overnight(self, order: Order) -> bytes:
         request, chain = order.ticket.request, self._chains[str(order.client_id)]

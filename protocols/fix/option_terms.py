@@ -15,9 +15,11 @@ from venuesim.protocols.fix.codes import (
     OrdType,
     PriceScope,
     Routing,
+    SpecialOrdType,
 )
 from venuesim.protocols.fix.fields import allow, code, needed, support
 from venuesim.protocols.fix.message import FixMessage
+from venuesim.protocols.fix.reports import Body, echo
 from venuesim.protocols.fix.tags import Tag, label
 
 _LIVES: Final = {
@@ -30,19 +32,35 @@ _CAPACITIES: Final = {
     CustomerOrFirm.PROFESSIONAL: Capacity.PROFESSIONAL,
     CustomerOrFirm.MARKET_MAKER: Capacity.MARKET_MAKER,
 }
+# Those of an order's terms that Nasdaq's execution report has a place for, beside TimeInForce.
+_REPORTED: Final = (
+    *(Tag.EXEC_INST, Tag.EXEC_BROKER, Tag.MAX_FLOOR, Tag.EXPIRE_DATE, Tag.CLEARING_FIRM),
+    *(Tag.DISPLAY_WHEN, Tag.PRICE_PROTECTION_SCOPE, Tag.DISPLAY_RANGE),
+)
+_ATTRIBUTIONS: Final = ("C", "E", "G", "M")
+_BLOCK_EXPOSURES: Final = ("H", "I", "P", "Q")
+
+
+def describe_terms(message: FixMessage) -> Body:
+    """The instructions that reports repeat, once their codes are found to be the dialect's."""
+    if (instruction := message.get(Tag.EXEC_INST)) is not None:
+        fields.one_of(Tag.EXEC_INST, instruction, (ExecInst.ISO, ExecInst.ALL_OR_NONE))
+    code(message, Tag.DISPLAY_WHEN, DisplayWhen, DisplayWhen.EXHAUSTED)
+    code(message, Tag.PRICE_PROTECTION_SCOPE, PriceScope, PriceScope.LOCAL)
+    life = () if read_life(message) is OptionLife.DAY else (Tag.TIME_IN_FORCE,)
+    return echo(message, *life, *_REPORTED)
 
 
 def read_terms(message: FixMessage, trader: Trader, today: date) -> tuple[Terms, int]:
-    """The terms and the limit price, which is 0 if there is none."""
+    """The terms and the limit price, which is 0 if there is none. `describe_terms` comes first."""
     _check_clearing(message)
     multileg = message.get(Tag.NO_LEGS) is not None
+    _check_exposure(message, multileg)
     kind = code(message, Tag.ORD_TYPE, OrdType)
     life = read_life(message)
     routing = code(message, Tag.ROUTING_STRATEGY, Routing, Routing.DNR)
     support(routing in (Routing.DNR, Routing.POST), "routing")
     instruction = message.get(Tag.EXEC_INST)
-    if instruction is not None:
-        fields.one_of(Tag.EXEC_INST, instruction, (ExecInst.ISO, ExecInst.ALL_OR_NONE))
     all_or_none, on_open = instruction == ExecInst.ALL_OR_NONE, life is OptionLife.ON_OPEN
     market = kind in (OrdType.MARKET, OrdType.STOP)
     stop = kind in (OrdType.STOP, OrdType.STOP_LIMIT)
@@ -119,6 +137,15 @@ def _reserve(message: FixMessage) -> Reserve | None:
     allow(spread < shown, f"{label(Tag.DISPLAY_RANGE)} must be under {label(Tag.MAX_FLOOR)}")
     at_once = code(message, Tag.DISPLAY_WHEN, DisplayWhen) is DisplayWhen.IMMEDIATE
     return Reserve(shown, shown - spread, shown + spread, after_every_fill=at_once)
+
+
+def _check_exposure(message: FixMessage, multileg: bool) -> None:
+    """The Nasdaq Options Market ignores ExposureFlag, so only its letters are looked at."""
+    letters = _ATTRIBUTIONS if multileg else _ATTRIBUTIONS + _BLOCK_EXPOSURES
+    for each in (message.get(Tag.EXPOSURE_FLAG) or "").split():
+        fields.one_of(Tag.EXPOSURE_FLAG, each, letters)
+    special = code(message, Tag.SPECIAL_ORD_TYPE, SpecialOrdType, SpecialOrdType.NO_AUCTION)
+    support(special is SpecialOrdType.NO_AUCTION, "a combo auction order")
 
 
 def _check_clearing(message: FixMessage) -> None:

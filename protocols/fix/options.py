@@ -28,7 +28,7 @@ from venuesim.protocols.fix.codes import (
 from venuesim.protocols.fix.fields import allow, code, needed, support
 from venuesim.protocols.fix.gateway import FixGateway, Form, carry_over
 from venuesim.protocols.fix.message import FixMessage
-from venuesim.protocols.fix.option_terms import read_life, read_terms
+from venuesim.protocols.fix.option_terms import describe_terms, read_life, read_terms
 from venuesim.protocols.fix.reports import Body, Ticket, echo
 from venuesim.protocols.fix.series import LEG_TAGS, SIDES, Multileg, describe_series, find_series
 from venuesim.protocols.fix.tags import BusinessRejectReason, MsgType, Tag, label
@@ -46,14 +46,14 @@ _TERMS: Final = frozenset(
     {
         *(Tag.PRICE, Tag.TIME_IN_FORCE, Tag.EXPIRE_DATE, Tag.EXEC_INST, Tag.ROUTING_STRATEGY),
         *(Tag.ACCOUNT, Tag.CLEARING_ACCOUNT, Tag.CLEARING_FIRM, Tag.EXEC_BROKER),
-        Tag.SECURITY_TYPE,
+        *(Tag.SECURITY_TYPE, Tag.EXPOSURE_FLAG),
     }
 )
 _SINGLE_TERMS: Final = _TERMS | {
     *(Tag.MATURITY_DATE, Tag.MATURITY_MONTH_YEAR, Tag.MATURITY_DAY),
     *(Tag.STOP_PX, Tag.MAX_FLOOR, Tag.DISPLAY_WHEN, Tag.DISPLAY_RANGE),
 }
-_MULTILEG_TERMS: Final = _TERMS | {*LEG_TAGS, Tag.PRICE_PROTECTION_SCOPE}
+_MULTILEG_TERMS: Final = _TERMS | {*LEG_TAGS, Tag.PRICE_PROTECTION_SCOPE, Tag.SPECIAL_ORD_TYPE}
 _PARTY: Final = (
     Tag.NO_PARTY_ENTITLEMENTS,
     Tag.LIST_UPDATE_ACTION,
@@ -75,6 +75,7 @@ class OptionsGateway(FixGateway):
     COMP_ID = "NSDQ"
     FIRM_TAG = Tag.SENDER_SUB_ID
     LONGEST_ID = 30
+    EXCHANGE_CODES = ("Q", "XNDQ")
     FORMS: ClassVar[dict[str, Form]] = {
         MsgType.NEW_ORDER_SINGLE: Form(_SINGLE, _SINGLE_TERMS),
         MsgType.ORDER_CANCEL_REPLACE_REQUEST: Form((*_SINGLE, Tag.ORIG_CL_ORD_ID), _SINGLE_TERMS),
@@ -82,7 +83,9 @@ class OptionsGateway(FixGateway):
         MsgType.MULTILEG_ORDER_CANCEL_REPLACE: Form(
             (*_ORDER, Tag.NO_LEGS, Tag.ORIG_CL_ORD_ID), _MULTILEG_TERMS
         ),
-        MsgType.ORDER_CANCEL_REQUEST: Form((Tag.CL_ORD_ID, Tag.ORIG_CL_ORD_ID, Tag.TRANSACT_TIME)),
+        MsgType.ORDER_CANCEL_REQUEST: Form(
+            (Tag.CL_ORD_ID, Tag.ORIG_CL_ORD_ID, Tag.TRANSACT_TIME), {Tag.NO_LEGS, *LEG_TAGS}
+        ),
         MsgType.KILL_SWITCH_REQUEST: Form(
             (Tag.ENTITLEMENT_REQUEST_ID, *_PARTY), {Tag.PARTY_DETAIL_ID_SOURCE}
         ),
@@ -107,7 +110,7 @@ class OptionsGateway(FixGateway):
             }
         body[Tag.ORD_TYPE] = fields.one_of(Tag.ORD_TYPE, needed(message, Tag.ORD_TYPE), kinds)
         body[Tag.TIME_IN_FORCE] = read_life(message)
-        return body | echo(message, Tag.STOP_PX) | _ownership(message) | _NO_FILL
+        return body | echo(message, Tag.STOP_PX) | _shared(message) | _NO_FILL
 
     def to_order(self, message: FixMessage, original: Order | None) -> Order:
         ticket = Ticket(message, self.describe(message))
@@ -147,7 +150,7 @@ class OptionsGateway(FixGateway):
             refuse_if_blocked(self.trader)
             listed = multileg.define(), BUY
         book, side = listed
-        ticket.legs = multileg.tickets(book, _ownership(ticket.request))
+        ticket.legs = multileg.tickets(book, _shared(ticket.request))
         ticket.sign = side
         return Order(self.trader, book, side, side * limit, quantity, terms)
 
@@ -162,6 +165,9 @@ class OptionsGateway(FixGateway):
         return message
 
     def check_cancel(self, message: FixMessage, order: Order) -> None:
+        if message.number(Tag.NO_LEGS):
+            listed = Multileg(self.engine, message).listed()
+            allow(listed == (order.book, order.side), "those are not the order's legs")
         named = echo(message, *_SERIES, Tag.MATURITY_DATE, Tag.MATURITY_MONTH_YEAR)
         # FIX 4.2 makes an engine send a Symbol, and a strategy has no more than that.
         if not named or (order.book.legs and named == {Tag.SYMBOL: order.book.instrument.root}):
@@ -213,9 +219,11 @@ class OptionsGateway(FixGateway):
         return reason if isinstance(reason, CxlRejReason) else CxlRejReason.EXCHANGE_OPTION
 
 
-def _ownership(message: FixMessage) -> Body:
+def _shared(message: FixMessage) -> Body:
+    """What is as true of each leg as of the whole order."""
     capacity = code(message, Tag.CUSTOMER_OR_FIRM, CustomerOrFirm)
-    return {Tag.CUSTOMER_OR_FIRM: capacity, **echo(message, Tag.ACCOUNT, Tag.CLEARING_ACCOUNT)}
+    accounts = echo(message, Tag.ACCOUNT, Tag.CLEARING_ACCOUNT)
+    return {Tag.CUSTOMER_OR_FIRM: capacity, **accounts, **describe_terms(message)}
 
 
 def _party(action: KillAction, firm: str, role: PartyRole, status: Body) -> Body:

@@ -80,6 +80,8 @@ class Chain:
     def __init__(self, order: Order) -> None:
         self.id = str(order.id)
         self.cl_ord_id = str(order.client_id)
+        # The firm, if the first order named it in ClientID.
+        self.client_id: str = order.ticket.description.get(Tag.CLIENT_ID, "")
         # Every ClOrdID that it has had.
         self.ids: list[str] = []
         # None once nothing is open.

@@ -23,7 +23,13 @@ from venuesim.protocols.fix.message import (
     format_timestamp,
 )
 from venuesim.protocols.fix.sequence import END_OF_DAY, Envelope, Inbound
-from venuesim.protocols.fix.tags import BusinessRejectReason, MsgType, RejectReason, Tag
+from venuesim.protocols.fix.tags import (
+    RETURN_ROUTE,
+    BusinessRejectReason,
+    MsgType,
+    RejectReason,
+    Tag,
+)
 from venuesim.protocols.fix.validation import (
     SESSION_MESSAGES,
     Malformed,
@@ -75,7 +81,7 @@ class FixSession(Session[FixMessage]):
             fields.append((Tag.REF_MSG_TYPE, message.type))
         if reason is not None:
             fields.append((Tag.SESSION_REJECT_REASON, str(reason)))
-        self.send(MsgType.REJECT, [*fields, (Tag.TEXT, text)])
+        self.send(MsgType.REJECT, [*_return_route(message), *fields, (Tag.TEXT, text)])
         self.context.observe(observations.MalformedMessage(self._port, text))
 
     def business_reject(self, message: FixMessage, reason: BusinessRejectReason, text: str) -> None:
@@ -87,7 +93,7 @@ class FixSession(Session[FixMessage]):
         if request := message.get(Tag.CL_ORD_ID) or message.get(Tag.ENTITLEMENT_REQUEST_ID):
             fields.append((Tag.BUSINESS_REJECT_REF_ID, request))
         fields += [(Tag.BUSINESS_REJECT_REASON, str(reason)), (Tag.TEXT, text)]
-        self.send(MsgType.BUSINESS_MESSAGE_REJECT, fields)
+        self.send(MsgType.BUSINESS_MESSAGE_REJECT, [*_return_route(message), *fields])
 
     def login(self, frame: bytes) -> None:
         message = decode(frame)
@@ -326,3 +332,8 @@ class FixSession(Session[FixMessage]):
 
     def _write(self, type: str, fields: Sequence[Field]) -> None:
         self.outbox.write(self._archive.add(type, fields, self.context.wall))
+
+
+def _return_route(message: FixMessage) -> list[Field]:
+    """The header fields by which a hub passes a rejection back to whoever sent the message."""
+    return [(back, text) for tag, back in RETURN_ROUTE.items() if (text := message.get(tag))]

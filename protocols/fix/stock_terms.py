@@ -7,7 +7,9 @@ from venuesim.engine.orders import Cross, Reserve, SelfMatch, Terms, TimeInForce
 from venuesim.protocols.fix import fields
 from venuesim.protocols.fix.codes import CrossFlag, Display, ExecInst, FixSide, OrdType, StockLife
 from venuesim.protocols.fix.fields import allow, code, needed, support
+from venuesim.protocols.fix.formats import meaning
 from venuesim.protocols.fix.message import FixMessage
+from venuesim.protocols.fix.reports import Body, echo
 from venuesim.protocols.fix.tags import Tag, label
 
 # What a tag means when it is left out.
@@ -42,13 +44,44 @@ _SUPPORTED: Final = (
     ExecInst.NO_TRADE_NOW,
 )
 _CAPACITIES: Final = tuple("ABCDEFHIJKLMNOPRSTUWXYZ")
+_DISPLAYS: Final = tuple("YANIPWLOTQMmnBd")
+_EXTENDED_HOURS: Final = (StockLife.EXTENDED, StockLife.EXTENDED_1, StockLife.EXTENDED_A)
+# Those of an order's terms that INET's execution report has a place for.
+_REPORTED: Final = (
+    *(Tag.TIME_IN_FORCE, Tag.EXEC_INST, Tag.RULE_80A, Tag.MAX_FLOOR, Tag.PEG_DIFFERENCE),
+    *(Tag.DISPLAY_INST, Tag.CUSTOMER_TYPE, Tag.GROUP_ID),
+)
 
 
 def value(message: FixMessage, tag: int) -> str:
     return message.get(tag) or _DEFAULTS.get(tag, "")
 
 
+def agree(one: FixMessage, other: FixMessage, tag: int) -> bool:
+    """Whether two messages mean the same by a tag, however each spells it or leaves it out."""
+    first, second = value(one, tag), value(other, tag)
+    if tag == Tag.TIME_IN_FORCE and first in _EXTENDED_HOURS:
+        return second in _EXTENDED_HOURS
+    return meaning(tag, first) == meaning(tag, second)
+
+
+def describe_terms(message: FixMessage) -> Body:
+    """The instructions that reports repeat, once their codes are found to be the dialect's."""
+    code(message, Tag.TIME_IN_FORCE, StockLife, StockLife.DAY)
+    if message.get(Tag.CROSS_TRADE_FLAG) is not None:
+        code(message, Tag.CROSS_TRADE_FLAG, CrossFlag)
+    for each in value(message, Tag.EXEC_INST).split():
+        fields.one_of(Tag.EXEC_INST, each, _INSTRUCTIONS)
+    fields.one_of(Tag.RULE_80A, value(message, Tag.RULE_80A), _CAPACITIES)
+    fields.one_of(Tag.DISPLAY_INST, value(message, Tag.DISPLAY_INST), _DISPLAYS)
+    fields.one_of(Tag.CUSTOMER_TYPE, value(message, Tag.CUSTOMER_TYPE), ["R", "N"])
+    # In a report, as in an order, a tag that is left out has its default.
+    given = echo(message, *_REPORTED)
+    return {tag: text for tag, text in given.items() if text != _DEFAULTS.get(tag)}
+
+
 def read_terms(message: FixMessage, lifetime: int, self_match: SelfMatch | None) -> Terms:
+    """`describe_terms` comes first."""
     _check_parties(message)
     kind = code(message, Tag.ORD_TYPE, OrdType)
     life = code(message, Tag.TIME_IN_FORCE, StockLife, StockLife.DAY)
@@ -83,7 +116,7 @@ def read_terms(message: FixMessage, lifetime: int, self_match: SelfMatch | None)
 def _instructions(message: FixMessage, kind: OrdType) -> list[str]:
     pegged = kind is OrdType.PEGGED
     text = needed(message, Tag.EXEC_INST, "for a peg") if pegged else value(message, Tag.EXEC_INST)
-    given = [fields.one_of(Tag.EXEC_INST, each, _INSTRUCTIONS) for each in text.split()]
+    given = text.split()
     for each in given:
         support(each in _SUPPORTED, f"{label(Tag.EXEC_INST)} {each}")
     allow(pegged == (ExecInst.MARKET_MAKER_PEG in given), "40=P and 18=Q go together")
@@ -121,14 +154,16 @@ def _round_lots(message: FixMessage, tag: Tag) -> int:
 
 def _check_parties(message: FixMessage) -> None:
     fields.one_of(Tag.HANDL_INST, value(message, Tag.HANDL_INST), ["1"])
-    fields.one_of(Tag.RULE_80A, value(message, Tag.RULE_80A), _CAPACITIES)
-    fields.one_of(Tag.CUSTOMER_TYPE, value(message, Tag.CUSTOMER_TYPE), ["R", "N"])
-    fields.limit_length(message, Tag.ACCOUNT, 32)
+    check_labels(message)
     allow(value(message, Tag.SECURITY_TYPE) == "CS", "SecurityType (167) must be CS")
     support(value(message, Tag.EXEC_BROKER) == _DEFAULTS[Tag.EXEC_BROKER], "routing")
     if message.get(Tag.SIDE) in (FixSide.SHORT, FixSide.SHORT_EXEMPT):
         needed(message, Tag.LOCATE_REQD, "for a short sale")
     allow(message.get(Tag.LOCATE_REQD) in (None, "N"), f"{label(Tag.LOCATE_REQD)} must be N")
-    if message.get(Tag.GROUP_ID) is not None:
-        group = message.number(Tag.GROUP_ID)
-        allow(group is not None and group <= 32_767, f"{label(Tag.GROUP_ID)} is 0 to 32767")
+
+
+def check_labels(message: FixMessage) -> None:
+    """The limits on what a client files its orders under, which hold in a purge too."""
+    fields.limit_length(message, Tag.ACCOUNT, 32)
+    fields.limit_length(message, Tag.SENDER_SUB_ID, 32)
+    allow((message.number(Tag.GROUP_ID) or 0) <= 32_767, f"{label(Tag.GROUP_ID)} is 0 to 32767")

@@ -122,6 +122,7 @@ class Tag(IntEnum):
     MATURITY_DATE = 541
     NO_LEGS = 555
     LEG_POSITION_EFFECT = 564
+    LEG_PRICE = 566
     LEG_SYMBOL = 600
     LEG_CFI_CODE = 608
     LEG_MATURITY_DATE = 611
@@ -142,7 +143,20 @@ class Tag(IntEnum):
     ENTITLEMENT_REQUEST_RESULT = 1881
     ENTITLEMENT_REQUEST_STATUS = 1882
     ENTITLEMENT_STATUS = 1883
+    STEP_UP_PRICE_TYPE = 9043
+    STEP_UP_PRICE = 9044
+    STOCK_LEG_GIVE_UP = 9076
+    SPECIAL_ORD_TYPE = 9202
+    EXPOSURE_FLAG = 9203
+    BROKER_PCT = 9204
+    RFP_ID = 9210
+    RFP_INSTR = 9211
+    AUCTION_ID = 9370
     AUCTION_TYPE = 9373
+    AUCTION_DURATION = 9379
+    SESSION_ELIGIBILITY = 9380
+    CONTRA_LEG_POSITION_EFFECT = 9564
+    CONTRA_SIDE_SHORT_SELL = 9624
     LIQUIDITY_INDICATOR = 9730
 
     # Equities only
@@ -156,6 +170,8 @@ class Tag(IntEnum):
     CROSS_TRADE_FLAG = 9355
     DISPLAY_PEG = 9391
     DISPLAY_PRICE = 9392
+    MARKETABILITY = 9395
+    DISPLAY_PEG_DIFFERENCE = 9396
     LIQUIDITY_FLAG = 9882
     CUSTOMER_TYPE = 20006
     GROUP_ID = 20107
@@ -262,6 +278,16 @@ HEADER: Final[frozenset[int]] = frozenset(
 )
 TRAILER: Final[frozenset[int]] = frozenset({Tag.SIGNATURE_LENGTH, Tag.SIGNATURE, Tag.CHECK_SUM})
 
+# Each header tag that says who a message is from or for, and the tag that says so in the answer.
+_ROUTES: Final = (
+    (Tag.SENDER_SUB_ID, Tag.TARGET_SUB_ID),
+    (Tag.SENDER_LOCATION_ID, Tag.TARGET_LOCATION_ID),
+    (Tag.ON_BEHALF_OF_COMP_ID, Tag.DELIVER_TO_COMP_ID),
+    (Tag.ON_BEHALF_OF_SUB_ID, Tag.DELIVER_TO_SUB_ID),
+    (Tag.ON_BEHALF_OF_LOCATION_ID, Tag.DELIVER_TO_LOCATION_ID),
+)
+RETURN_ROUTE: Final[dict[int, int]] = {**dict(_ROUTES), **{to: by for by, to in _ROUTES}}
+
 # A data field may hold any byte, so the field before it gives its length.
 LENGTH_TAGS: Final[dict[int, int]] = {
     Tag.SIGNATURE: Tag.SIGNATURE_LENGTH,
@@ -278,7 +304,7 @@ ON_ORDERS: Final = (*NEW_ORDERS, *REPLACEMENTS, MsgType.ORDER_CANCEL_REQUEST)
 
 # Every type in FIX 4.2, and those that Nasdaq adds.
 VALID_TYPES: Final[frozenset[str]] = frozenset(
-    [*"0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm", *MsgType]
+    [*"0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm", "DSN", *MsgType]
 )
 
 # Of the session's own messages, only a Reject is worth sending twice.

@@ -3,6 +3,7 @@
 What the body of an application message means, and which tags it may have, is for its gateway.
 """
 
+import re
 from typing import Final
 
 from venuesim.engine.units import SECOND, format_duration
@@ -27,7 +28,10 @@ from venuesim.protocols.fix.tags import (
 MAX_CLOCK_SKEW: Final = 120 * SECOND
 
 _LAST_STANDARD_TAG: Final = 446
-_NAMED_TAGS: Final[frozenset[int]] = frozenset(Tag)
+# The numbers are Nasdaq's too, but only of crosses and of reports that we do not send.
+_NAMED_TAGS: Final[frozenset[int]] = frozenset({*Tag, 548, 552, 636, 810, 851, 879, 9811, 20007})
+# Such as 0 or -1, which no tag is, but which a Reject can still name.
+_BAD_NUMBER: Final = re.compile(r"(-?[0-9]{1,9})=")
 _FRAMING: Final = (Tag.BEGIN_STRING, Tag.BODY_LENGTH, Tag.MSG_TYPE, Tag.CHECK_SUM)
 _REQUIRED_HEADER: Final = (Tag.SENDER_COMP_ID, Tag.TARGET_COMP_ID, Tag.SENDING_TIME)
 _TEXT: Final = (Tag.TEXT, Tag.ENCODED_TEXT_LEN, Tag.ENCODED_TEXT)
@@ -49,7 +53,10 @@ _GROUPS: Final[dict[int, frozenset[int]]] = {
     Tag.NO_ALLOCS: frozenset({Tag.ALLOC_ACCOUNT, Tag.ALLOC_SHARES}),
     Tag.NO_TRADING_SESSIONS: frozenset({Tag.TRADING_SESSION_ID}),
     Tag.NO_LEGS: frozenset(
-        {Tag.LEG_REF_ID, Tag.LEG_POSITION_EFFECT, *range(Tag.LEG_SYMBOL, Tag.LEG_SIDE + 1)}
+        {
+            *(Tag.LEG_REF_ID, Tag.LEG_POSITION_EFFECT, *range(Tag.LEG_SYMBOL, Tag.LEG_SIDE + 1)),
+            *(Tag.LEG_PRICE, Tag.CONTRA_LEG_POSITION_EFFECT, Tag.CONTRA_SIDE_SHORT_SELL),
+        }
     ),
     Tag.NO_PARTY_ENTITLEMENTS: frozenset({Tag.LIST_UPDATE_ACTION, Tag.NO_PARTY_DETAILS}),
     Tag.NO_PARTY_DETAILS: frozenset(
@@ -98,7 +105,8 @@ def check_origin(message: FixMessage, sender: str, target: str, wall: int) -> No
 
 
 def check_form(message: FixMessage) -> None:
-    if message.type not in VALID_TYPES:
+    # FIX leaves every type that starts with U for two parties to agree on.
+    if message.type not in VALID_TYPES and not message.type.startswith("U"):
         text = f"Invalid MsgType {message.type[:32]!r}"
         raise Malformed(RejectReason.INVALID_MSG_TYPE, Tag.MSG_TYPE, text)
     _check_fields(message.fields)
@@ -148,7 +156,8 @@ def _check_fields(fields: list[Field]) -> None:
         tag, value = field
         if tag == MALFORMED:
             text = f"Invalid tag number in {value[:32]!r}, after tag {before[0]}"
-            raise Malformed(RejectReason.INVALID_TAG_NUMBER, None, text)
+            named = _BAD_NUMBER.match(value)
+            raise Malformed(RejectReason.INVALID_TAG_NUMBER, int(named[1]) if named else None, text)
         if not value:
             raise Malformed(RejectReason.VALUE_MISSING, tag, f"Tag {tag} has no value")
         place = 0 if tag in HEADER else 2 if tag in TRAILER else 1

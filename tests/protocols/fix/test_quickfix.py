@@ -123,6 +123,24 @@ def test_an_engine_that_resets_on_every_logon_still_gets_what_it_missed(serve, i
 
 
 @pytest.mark.parametrize(
+    ("name", "type", "order"),
+    [
+        ("BROKF", "D", f"{OPTION}|59=6|432=20270105|18=f|76=7|439=8|111=5|1083=1|8020=2"),
+        ("BROKF", "AB", f"{MULTILEG}|1092=2|{LEGS}"),
+        ("BROKE", "D", f"{STOCK}|59=A|18=f b|47=P|111=100|211=0|9140=A|20006=R|20107=7"),
+        ("BROKE", "G", f"{changed(STOCK, '11=B')}|41=FIRST|1=OTHER"),
+        ("BROKE", "U1", "50=a|57=b|115=c|116=d|128=e|129=f|142=g|143=h|144=i|145=j"),
+    ],
+)
+def test_our_dictionary_has_all_that_a_reply_repeats(name, type, order):
+    dictionary = quickfix.DataDictionary(str(EXAMPLES / "venuesim-fix42.xml"))
+    port = Port(name)
+    port.send("D", STOCK, "11=FIRST|109=BROK").take()
+    text = port.send(type, order).take().decode()
+    dictionary.validate(quickfix.Message(text, dictionary))
+
+
+@pytest.mark.parametrize(
     ("name", "order", "nasdaqs_own"),
     [("BROKF", OPTION, ("204=", "541=", "9730=")), ("BROKE", STOCK, ("9882=",))],
 )

@@ -13,6 +13,8 @@ INVALID = {
     "2q empty type": (message("", 2), "372=|373=11"),
     "14a undefined tag": (message("0", 2, "999=x|"), "371=999|373=0"),
     "14a tag not a number": (message("D", 2, "x=1|"), "371=|373=0"),
+    "14a tag zero": (message("0", 2, "0=x|"), "371=0|373=0"),
+    "14a negative tag": (message("D", 2, "-1=x|"), "371=-1|373=0"),
     "14b body tag missing": (message("1", 2), "371=112|373=1"),
     "14b no time": (frame("35=D|34=2|49=BROKF|56=NSDQ|"), "371=52|373=1"),
     "14b no sender": (frame(f"35=D|34=2|56=NSDQ|52={STAMP}|"), "371=49|373=1"),
