@@ -114,11 +114,13 @@ class Ouch50Gateway(OuchGateway):
         tif, display, capacity, iso, cross, appendage = key[:6]
         options, flaw = _read(form, appendage)
         if carried is not None:
+            # A zero or a space is a value too: it clears what would have carried over.
+            group, customer = options.group_id, options.customer_type
             options = replace(
                 options,
                 firm=carried.firm,
-                group_id=carried.group_id,
-                customer_type=carried.customer_type,
+                group_id=carried.group_id if group is None else group,
+                customer_type=carried.customer_type if customer is None else customer,
             )
         instructions = Instructions(tif, display, capacity, iso, cross, options)
         instructions.flaw = flaw

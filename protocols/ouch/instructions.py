@@ -127,8 +127,8 @@ def _refuse_unsupported(options: Options) -> None:
     if discretion or options.discretion_price_type not in (None, "L"):
         raise Invalid(Code.OTHER, "discretion is not supported")
     require(not options.route, Code.NO_ROUTING, "nothing routes")
-    require(options.trade_now in (None, "N"), Code.OTHER, "trade-now is not supported")
-    if options.handle_inst in ("O", "T", "Q"):
+    require(options.trade_now in (None, "", "N"), Code.OTHER, "trade-now is not supported")
+    if options.handle_inst in ("O", "T", "Q", "R"):
         raise Invalid(Code.NO_RETAIL, "retail programs are not supported")
     require(not options.handle_inst, Code.BAD_CROSS, "handling instructions are not supported")
     require(options.customer_type in (None, "", "R", "N"), Code.OTHER, "customer_type is R or N")

@@ -25,7 +25,8 @@ from venuesim.protocols.ouch.codes import (
 
 # The tags that each message may carry. Route (14) is read only to be refused by its own code.
 ON_ENTER = Appendage(*range(2, 8), *range(9, 18), 24, 25, 26, 28, 29, 30)
-ON_REPLACE = Appendage(3, 5, 6, 7, *range(9, 14), 15, 16, 17, *range(25, 31))
+# Only the April 2023 edition lists CustomerType (4) and GroupID (24) on a replace.
+ON_REPLACE = Appendage(*range(3, 8), *range(9, 14), 15, 16, 17, *range(24, 31))
 ON_ACCEPTED = Appendage(*range(2, 8), *range(9, 19), 24, 25, 28, 29, 30)
 ON_REPLACED = Appendage(2, 3, 5, 6, 12, 15, 16, 17, 18, 28, 29, 30)
 ON_MODIFY = Appendage(25, 26, 28, optional=True)

@@ -17,7 +17,7 @@ _SHARED = {
     "on_close": {"cross": "C"},
     "on_reopen": {"cross": "H"},
 }
-# What an order keeps by itself, and a replace has no field for.
+# What an order keeps by itself, so that a replace need not or cannot repeat it.
 _FIXED = ("side", "cross", "capacity", "firm", "group_id", "customer_type")
 
 

@@ -239,6 +239,7 @@ def test_options_come_in_any_order_and_are_echoed_where_the_reply_may_carry_them
         ({"tags": [tag(14, b"SCAN")]}, 0x16),
         ({"symbol": b"NOSUCH  "}, 0x17),
         ({"tags": [tag(17, b"Q")], "cross": b"R"}, 0x1A),
+        ({"tags": [tag(17, b"R")], "cross": b"R"}, 0x1A),
         ({"price": 0}, 0x1D),
         ({"price": 10_001}, 0x1D),
         ({"price": 2_000_000_100, "side": b"S"}, 0x1D),
@@ -374,3 +375,52 @@ def test_a_message_of_unknown_type_or_wrong_length_ends_the_connection(harness, 
     assert port.request(message) == []
     assert port.closed
     assert harness.events()[-1]["reason"].startswith("protocol error")
+
+
+# Every default in the specification's table of options, spelled out. A replace takes no Firm.
+DEFAULTS = [
+    "05 03 00000000", "02 04 20", "02 04 4e", "05 05 00000000", "02 06 4c", "05 07 00000000",
+    "09 09 0000000000000000", "02 0a 4c", "05 0b 00000000", "02 0c 4e", "05 0d 00000000",
+    "05 0f 00000000", "02 10 20", "02 10 4e", "02 11 20", "03 18 0000", "02 19 4e",
+]  # fmt: skip
+
+
+@pytest.mark.parametrize("option", [*DEFAULTS, "05 02 20202020"])
+def test_an_order_may_spell_out_any_default(port, option):
+    tags = [bytes.fromhex(option)]
+    body = pack(">IcI8sQccQ", 1, b"B", 100, ABC, FIFTY, b"0", b"Y", 1)
+    assert port.request(enter50(1, tags=tags)) == [
+        reply(b"A", body + b"ANNL" + ORDER + appendage(*tags))
+    ]
+
+
+@pytest.mark.parametrize("option", [*DEFAULTS, "03 18 0007", "02 04 52"])
+def test_a_replace_may_repeat_any_default_the_group_or_the_customer_type(port, option):
+    tags = [bytes.fromhex(option)]
+    port.request(enter50(1, tags=tags))
+    body = pack(">IIcI8sQccQ", 1, 2, b"B", 100, ABC, FIFTY, b"0", b"Y", 2)
+    echo = appendage(*tags) if tags[0][1] in (3, 5, 6, 12, 15, 16, 17) else NONE
+    assert port.request(replace50(1, 2, tags=tags)) == [reply(b"U", body + b"ANNL" + AGAIN + echo)]
+
+
+@pytest.mark.parametrize(
+    ("option", "group"), [("", 7), ("03 18 0007", 7), ("03 18 0008", 8), ("03 18 0000", None)]
+)
+def test_a_replace_keeps_the_group_unless_it_names_one(port, option, group):
+    port.request(enter50(1, tags=[bytes.fromhex("03 18 0007")]))
+    port.request(replace50(1, 2, tags=[bytes.fromhex(option)]))
+    port.request(replace50(2, 3))
+    for each in (7, 8):
+        request = b"C" + u32(each) + b"BROK" + ABC + appendage(tag(24, pack(">H", each)))
+        assert port.request(request)[:-1] == ([canceled(3, 100, b"U")] if each == group else [])
+
+
+@pytest.mark.parametrize(
+    ("entered", "option", "flag"),
+    [(b"R", "", b"e"), (b"R", "02 04 4e", b"A"), (b"R", "02 04 20", b"A"), (b"N", "02 04 52", b"e")],
+)
+def test_a_replace_keeps_the_customer_type_unless_it_names_one(port, rival, entered, option, flag):
+    port.request(enter50(1, tags=[tag(4, entered)]))
+    port.request(replace50(1, 2, tags=[bytes.fromhex(option)]))
+    rival.request(enter50(1, b"S"))
+    assert port.messages() == [reply(b"E", pack(">IIQcQ", 2, 100, FIFTY, flag, 1) + NONE)]
