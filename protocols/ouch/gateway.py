@@ -48,6 +48,8 @@ class Ticket:
         self.price = price
         self.instructions = instructions
         self.cl_ord_id = b""
+        # What self-match prevention has taken from the chain, which a cancel's size leaves out.
+        self.decremented = 0
         # For a modification in flight: the appendage of its reply.
         self.modified: bytes | None = None
         # Which of the two answers to a late cancel have been sent. Each goes once.
@@ -116,7 +118,11 @@ class OuchGateway(Gateway[bytes]):
         order = self.orders.get(key)
         if order is None:
             return
-        leaving = max(size - (order.quantity - order.open), 0)
+        leaving = 0
+        if size:
+            ticket: Ticket = order.ticket
+            executed = order.quantity - order.open - ticket.decremented
+            leaving = max(size - executed, 0)
         if leaving < order.open and not self._answered_as_late(order, leaving):
             self.engine.cancel(order, None, CancelReason.REQUESTED, leaving)
 
@@ -133,6 +139,10 @@ class OuchGateway(Gateway[bytes]):
             self.engine.cancel(original, None, CancelReason.REQUESTED)
             return
         old: Ticket = original.ticket
+        if not may_grow:
+            # In 5.0 the size caps executions, as a cancel's does. The engine's total counts
+            # self-match decrements too.
+            size = min(size + old.decremented, original.quantity)
         book, terms = original.book, original.terms
         order = Order(self.trader, book, original.side, original.price, size, terms)
         order.expires = original.expires
@@ -194,6 +204,8 @@ class OuchGateway(Gateway[bytes]):
                 self.send_prevented(event, event.prevented, ticket)
             if event.left == 0:
                 self.orders.pop(ticket.key, None)
+            elif event.reason is CancelReason.SELF_MATCH:
+                ticket.decremented += event.quantity
         elif isinstance(event, events.Executed):
             self.send_executed(
                 event, ticket, _FLAGS[stock_liquidity(event, ticket.instructions.retail)]
@@ -201,7 +213,9 @@ class OuchGateway(Gateway[bytes]):
             if event.left == 0:
                 self.orders.pop(ticket.key, None)
         elif isinstance(event, events.Replaced):
-            del self.orders[event.original.ticket.key]
+            old: Ticket = event.original.ticket
+            ticket.decremented = old.decremented
+            del self.orders[old.key]
             if event.open:
                 self.orders[ticket.key] = order
             if ticket.modified is None:

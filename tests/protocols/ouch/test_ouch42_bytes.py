@@ -195,3 +195,13 @@ def test_a_message_of_unknown_type_or_wrong_length_ends_the_connection(harness, 
     assert port.request(message) == []
     assert port.closed
     assert harness.events()[-1]["reason"].startswith("protocol error")
+
+
+def test_a_cancel_leaves_out_self_match_decrements_and_a_replace_counts_them():
+    port = Harness("port.BROK4.self_match = decrement-both").login("BROK4")
+    port.request(enter42("A", size=500))
+    port.request(enter42("B", b"S"))
+    assert port.request(b"X" + token("A") + bytes.fromhex("00000190")) == []
+    assert port.request(replace42("A", "C", 500))[0][24:28] == u32(400)
+    assert port.request(cancel42("C", 400)) == []
+    assert port.request(cancel42("C", 300)) == [canceled("C", 100, b"U")]

@@ -424,3 +424,37 @@ def test_a_replace_keeps_the_customer_type_unless_it_names_one(port, rival, ente
     port.request(replace50(1, 2, tags=[bytes.fromhex(option)]))
     rival.request(enter50(1, b"S"))
     assert port.messages() == [reply(b"E", pack(">IIQcQ", 2, 100, FIFTY, flag, 1) + NONE)]
+
+
+@pytest.fixture(params=[b"D", b"Y"])
+def decremented(request, port):
+    """A sell of 500, of which self-match prevention has taken 100."""
+    port.request(enter50(1, b"S", 500, tags=[tag(29, request.param)]))
+    port.request(enter50(2, tags=[tag(29, request.param)]))
+    return port
+
+
+def test_a_cancel_does_not_count_self_match_decrements_as_executed(decremented, rival):
+    port = decremented
+    assert port.request(bytes.fromhex("58 00000001 00000190")) == []
+    rival.request(enter50(1, size=50))
+    port.messages()
+    assert port.request(cancel50(1, 400)) == []
+    assert port.request(cancel50(1, 300)) == [canceled(1, 100, b"U")]
+    assert port.request(cancel50(1, 50)) == [canceled(1, 250, b"U")]
+
+
+def test_self_match_decrements_are_remembered_along_the_chain(decremented):
+    port = decremented
+    assert port.request(replace50(1, 3, 500))[0][18:22] == u32(400)
+    port.request(enter50(4, tags=[tag(29, b"D")]))
+    assert port.request(b"M" + u32(3) + b"T" + u32(300)) == [reply(b"M", u32(3) + b"T" + u32(300))]
+    assert port.request(cancel50(3, 300)) == []
+    assert port.request(cancel50(3, 299)) == [canceled(3, 1, b"U")]
+
+
+@pytest.mark.parametrize(("size", "open"), [(500, 400), (400, 400), (300, 300), (100, 100)])
+def test_a_modify_does_not_count_self_match_decrements_as_executed(decremented, size, open):
+    assert decremented.request(b"M" + u32(1) + b"T" + u32(size)) == [
+        reply(b"M", u32(1) + b"T" + u32(open))
+    ]
