@@ -7,6 +7,7 @@ command calls it before giving the next.
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -256,5 +257,5 @@ def _only_shrinks(original: Order, order: Order) -> bool:
     return (
         order.price == original.price
         and 0 < order.open <= original.open
-        and order.terms == original.terms
+        and replace(order.terms, iso=original.terms.iso) == original.terms
     )
