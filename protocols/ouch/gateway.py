@@ -5,6 +5,7 @@ Each version supplies its bytes. This is the hot path, so it builds no records.
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, Final
 
 from mypy_extensions import mypyc_attr
@@ -12,7 +13,7 @@ from mypy_extensions import mypyc_attr
 from venuesim.engine import events
 from venuesim.engine.instruments import BUY, SELL
 from venuesim.engine.notices import DayReached, Milestone, Notice
-from venuesim.engine.orders import MAX_QUANTITY, Order
+from venuesim.engine.orders import MAX_QUANTITY, Order, shared
 from venuesim.engine.reasons import CancelReason, Category, Why
 from venuesim.protocols.codec.layout import encode
 from venuesim.protocols.codec.liquidity import LiquidityFlag, stock_liquidity
@@ -144,6 +145,10 @@ class OuchGateway(Gateway[bytes]):
             # self-match decrements too.
             size = min(size + old.decremented, original.quantity)
         book, terms = original.book, original.terms
+        if terms.iso:
+            # The sender swept the away markets for the order as entered, and this message has no
+            # field in which to say that it has done so again.
+            terms = shared(replace(terms, iso=False))
         order = Order(self.trader, book, original.side, original.price, size, terms)
         order.expires = original.expires
         order.ticket = ticket = Ticket(key, side, old.symbol, old.price, old.instructions)

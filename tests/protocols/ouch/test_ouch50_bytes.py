@@ -417,7 +417,12 @@ def test_a_replace_keeps_the_group_unless_it_names_one(port, option, group):
 
 @pytest.mark.parametrize(
     ("entered", "option", "flag"),
-    [(b"R", "", b"e"), (b"R", "02 04 4e", b"A"), (b"R", "02 04 20", b"A"), (b"N", "02 04 52", b"e")],
+    [
+        (b"R", "", b"e"),
+        (b"R", "02 04 4e", b"A"),
+        (b"R", "02 04 20", b"A"),
+        (b"N", "02 04 52", b"e"),
+    ],
 )
 def test_a_replace_keeps_the_customer_type_unless_it_names_one(port, rival, entered, option, flag):
     port.request(enter50(1, tags=[tag(4, entered)]))
