@@ -5,6 +5,7 @@ Each version supplies its bytes. This is the hot path, so it builds no records.
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, Final
 
 from mypy_extensions import mypyc_attr
@@ -12,7 +13,7 @@ from mypy_extensions import mypyc_attr
 from venuesim.engine import events
 from venuesim.engine.instruments import BUY, SELL
 from venuesim.engine.notices import DayReached, Milestone, Notice
-from venuesim.engine.orders import MAX_QUANTITY, Order
+from venuesim.engine.orders import MAX_QUANTITY, Order, shared
 from venuesim.engine.reasons import CancelReason, Category, Why
 from venuesim.protocols.codec.layout import encode
 from venuesim.protocols.codec.liquidity import LiquidityFlag, stock_liquidity
@@ -48,6 +49,8 @@ class Ticket:
         self.price = price
         self.instructions = instructions
         self.cl_ord_id = b""
+        # What self-match prevention has taken from the chain, which a cancel's size leaves out.
+        self.decremented = 0
         # For a modification in flight: the appendage of its reply.
         self.modified: bytes | None = None
         # Which of the two answers to a late cancel have been sent. Each goes once.
@@ -116,7 +119,11 @@ class OuchGateway(Gateway[bytes]):
         order = self.orders.get(key)
         if order is None:
             return
-        leaving = max(size - (order.quantity - order.open), 0)
+        leaving = 0
+        if size:
+            ticket: Ticket = order.ticket
+            executed = order.quantity - order.open - ticket.decremented
+            leaving = max(size - executed, 0)
         if leaving < order.open and not self._answered_as_late(order, leaving):
             self.engine.cancel(order, None, CancelReason.REQUESTED, leaving)
 
@@ -133,7 +140,15 @@ class OuchGateway(Gateway[bytes]):
             self.engine.cancel(original, None, CancelReason.REQUESTED)
             return
         old: Ticket = original.ticket
+        if not may_grow:
+            # In 5.0 the size caps executions, as a cancel's does. The engine's total counts
+            # self-match decrements too.
+            size = min(size + old.decremented, original.quantity)
         book, terms = original.book, original.terms
+        if terms.iso:
+            # The sender swept the away markets for the order as entered, and this message has no
+            # field in which to say that it has done so again.
+            terms = shared(replace(terms, iso=False))
         order = Order(self.trader, book, original.side, original.price, size, terms)
         order.expires = original.expires
         order.ticket = ticket = Ticket(key, side, old.symbol, old.price, old.instructions)
@@ -194,6 +209,8 @@ class OuchGateway(Gateway[bytes]):
                 self.send_prevented(event, event.prevented, ticket)
             if event.left == 0:
                 self.orders.pop(ticket.key, None)
+            elif event.reason is CancelReason.SELF_MATCH:
+                ticket.decremented += event.quantity
         elif isinstance(event, events.Executed):
             self.send_executed(
                 event, ticket, _FLAGS[stock_liquidity(event, ticket.instructions.retail)]
@@ -201,7 +218,9 @@ class OuchGateway(Gateway[bytes]):
             if event.left == 0:
                 self.orders.pop(ticket.key, None)
         elif isinstance(event, events.Replaced):
-            del self.orders[event.original.ticket.key]
+            old: Ticket = event.original.ticket
+            ticket.decremented = old.decremented
+            del self.orders[old.key]
             if event.open:
                 self.orders[ticket.key] = order
             if ticket.modified is None:
