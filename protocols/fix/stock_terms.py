@@ -89,11 +89,13 @@ def read_terms(message: FixMessage, lifetime: int, self_match: SelfMatch | None)
     display = value(message, Tag.DISPLAY_INST)
     support(display in list(Display), f"{label(Tag.DISPLAY_INST)} {display[:8]!r}")
     instructions = _instructions(message, kind)
+    cross = _cross(message, life)
     terms = Terms(
         time_in_force=_LIVES.get(life, TimeInForce.DAY),
         lifetime=lifetime,
         market=kind is OrdType.MARKET,
-        cross=_cross(message, life),
+        cross=cross,
+        outlasts_cross=cross is Cross.OPENING and life not in (StockLife.ON_OPEN, StockLife.IOC),
         iso=ExecInst.ISO in instructions,
         post_only=display == Display.POST_ONLY,
         hidden=display == Display.HIDDEN,

@@ -109,6 +109,7 @@ class FixEquitiesVerbs(FixVerbs):
         "minimum": {"min_qty": "{}"},
         "short": {"side": "short", "locate_reqd": "N"},
     }
+    IMPLIED: ClassVar[dict[str, Fields]] = {"on_open": {"time_in_force": "on_open"}}
 
     def spell_order(self, order: Intent) -> Request:
         return "new_order_single", {**_terms(order), **_stock(order)}

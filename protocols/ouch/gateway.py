@@ -158,12 +158,13 @@ class OuchGateway(Gateway[bytes]):
         self.engine.replace(original, order, keep_priority=True)
 
     def _answered_as_late(self, order: Order, leaving: int) -> bool:
-        """Near its cross an order is locked in; what the cross leaves is cancelled anyway."""
+        """Near its cross an order is locked in. A full cancel then waits for the cross to end."""
         if order.terms.cross is None or not self.engine.day.locked_in(order):
             return False
         ticket: Ticket = order.ticket
         if leaving == 0 and not ticket.told_pending:
             ticket.told_pending = True
+            order.terms = replace(order.terms, outlasts_cross=False)
             self.send_late_cancel(ticket, pending=True)
         elif leaving and not ticket.told_refused:
             ticket.told_refused = True

@@ -94,6 +94,7 @@ class Instructions:
             lifetime=(options.expire_time or 0) * SECOND,
             market=market,
             cross=_CROSSES[self.cross],
+            outlasts_cross=self.cross == b"O" and self.tif != b"3",
             iso=self.iso == b"Y",
             post_only=options.post_only == "P",
             hidden=self.display == b"N",

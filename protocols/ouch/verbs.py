@@ -30,6 +30,7 @@ class Ouch50Verbs(Verbs):
         "post_only": {"post_only": "P"},
         "show": {"max_floor": "{}"},
     }
+    IMPLIED: ClassVar[dict[str, Fields]] = {"on_open": {"tif": "3"}}
 
     def __init__(self, catalog: Catalog, firm: str, badge: str) -> None:
         super().__init__(catalog, firm, badge)
@@ -59,6 +60,7 @@ class Ouch42Verbs(Verbs):
         "seconds": {"tif": "{}"},
         "post_only": {"display": "P"},
     }
+    IMPLIED: ClassVar[dict[str, Fields]] = {"on_open": {"tif": "0"}}
 
     def spell_order(self, order: Intent) -> Request:
         return "enter_order", {"token": order.id, **_instrument(order), **_terms(order)}

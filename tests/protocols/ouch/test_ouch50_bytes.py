@@ -352,6 +352,7 @@ def test_disable_blocks_new_orders_and_cancels_none(port):
 def test_a_cross_order_is_locked_in_from_0925():
     harness = Harness("clock.schedule = trading-day", 'clock.start = "09:24:59.999999999"')
     port, late = harness.login("BROK5"), 33_900_000_000_000
+    # A day order would outlast the cross, but for the cancel that is pending.
     port.request(enter50(1, cross=b"O"))
     assert kinds(port.request(cancel50(1, 90))) == b"C"
     harness.control("set_clock", time="09:25:00")
