@@ -21,6 +21,7 @@ HOT = """
     protocols/exchange/*.py
     protocols/soup/feed.py protocols/soup/framer.py protocols/soup/session.py
     protocols/ouch/gateway*.py protocols/ouch/instructions.py protocols/ouch/codes.py
+    protocols/rash/gateway.py
     protocols/sqf/quotes.py protocols/itch/feed.py protocols/top/feed.py
     core/acceptor.py core/connection.py core/event_log.py core/faults.py core/venue.py
     journal/witness.py

@@ -9,17 +9,25 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from venuesim.engine.book import Book, Level, keener
-from venuesim.engine.orders import Capacity, Order, SelfMatch
+from venuesim.engine.members import Trader
+from venuesim.engine.orders import Capacity, Order, SelfMatch, SelfMatchLevel, Terms
 
 
 def self_match(taker: Order, maker: Order) -> SelfMatch | None:
     """What must be done instead of trading these two, if anything."""
-    if taker.trader.firm is not maker.trader.firm:
-        return None
     ours, theirs = taker.terms, maker.terms
-    if ours.self_match_group != theirs.self_match_group:
+    asking = theirs if ours.self_match is None else ours
+    if asking.self_match is None or not _related(taker.trader, maker.trader, asking):
         return None
-    return ours.self_match or theirs.self_match
+    return asking.self_match if ours.self_match_group == theirs.self_match_group else None
+
+
+def _related(one: Trader, other: Trader, terms: Terms) -> bool:
+    level = terms.self_match_level
+    if one.firm is other.firm:
+        return one.mpid == other.mpid or level is not SelfMatchLevel.MPID
+    affiliation = one.firm.affiliation
+    return level is SelfMatchLevel.AFFILIATE and affiliation == other.firm.affiliation != ""
 
 
 class Allocation:

@@ -34,18 +34,41 @@ class Level:
         # The parts of `shown` that the options feed reports apart.
         self.customer = 0
         self.professional = 0
+        # The parts that show a step behind, at `slid_to`; that are pegs; and that are both.
+        self.slid = 0
+        self.slid_to = 0
+        self.pegged = 0
+        self.slid_pegs = 0
+
+    def shown_at(self) -> int:
+        """The best price at which any of it shows."""
+        return self.displayed_at if self.shown > self.slid else self.slid_to
+
+    def unpegged_price(self) -> int:
+        """The same without its pegs, or 0."""
+        if self.shown - self.pegged > self.slid - self.slid_pegs:
+            return self.displayed_at
+        return self.slid_to if self.slid > self.slid_pegs else 0
 
     def show(self, order: Order, change: int) -> None:
         order.shown += change
         self.shown += change
-        if order.terms.public:
-            self.count_public(order, change)
+        if order.terms.tallied:
+            self.tally(order, change)
 
-    def count_public(self, order: Order, change: int) -> None:
-        if order.terms.capacity is Capacity.CUSTOMER:
+    def tally(self, order: Order, change: int) -> None:
+        terms = order.terms
+        if terms.capacity is Capacity.CUSTOMER:
             self.customer += change
-        else:
+        elif terms.capacity is Capacity.PROFESSIONAL:
             self.professional += change
+        if terms.peg is not None:
+            self.pegged += change
+        if order.slid_to:
+            self.slid_to = order.slid_to
+            self.slid += change
+            if terms.peg is not None:
+                self.slid_pegs += change
 
     def swap(self, order: Order, heir: Order) -> None:
         """Put `heir` straight behind `order`, and give it that order's displayed size."""
@@ -90,7 +113,7 @@ class BookSide:
         self._occupied = 0
 
     def add(self, order: Order, shown: int) -> bool:
-        """Join the back of the queue at its price. False if that is behind a displayed price."""
+        """Join the back of the queue at its price. False if that can move no quote and no peg."""
         level = self._levels.get(order.price)
         if level is None:
             level = self._insert(order.price)
@@ -107,17 +130,17 @@ class BookSide:
         order.level = level
         order.shown = shown
         level.shown += shown
-        if order.terms.public:
-            level.count_public(order, shown)
+        if order.terms.tallied:
+            level.tally(order, shown)
         best = self.best
-        return best is None or best is level or not best.shown
+        return best is None or best is level or best.shown <= best.slid + best.pegged
 
     def remove(self, order: Order, level: Level) -> bool:
-        """False if it was behind a displayed price."""
+        """False if that can move no quote and no peg."""
         best = self.best
         level.shown -= order.shown
-        if order.terms.public:
-            level.count_public(order, -order.shown)
+        if order.terms.tallied:
+            level.tally(order, -order.shown)
         order.shown = 0
         ahead, behind = order.ahead, order.behind
         order.level = order.ahead = order.behind = None
@@ -133,7 +156,7 @@ class BookSide:
             self._occupied -= 1
             if level is best:
                 self.best = level.next() if self._occupied else None
-        return best is None or best is level or not best.shown
+        return best is None or best is level or best.shown <= best.slid + best.pegged
 
     def best_shown(self) -> Level | None:
         level = self.best
@@ -188,6 +211,8 @@ class Book:
         self.legs: list[Book] = []
         self.away_bid = 0
         self.away_ask = 0
+        # What can be routed to, by side. A side that is not here has no end.
+        self.away_sizes: dict[int, int] | None = None
         # The national best bid and offer, as of the last command.
         self.bid = 0
         self.ask = 0
@@ -214,12 +239,18 @@ class Book:
     def displayed(self, side: int) -> int:
         """Our best displayed price."""
         level = self.side(side).best_shown()
-        return 0 if level is None else level.displayed_at
+        return 0 if level is None else level.shown_at()
+
+    def inside_bands(self, side: int, price: int) -> int:
+        """The price, or the band if it is keener than that."""
+        if side == BUY:
+            return min(price, self.upper_band)
+        return max(price, self.lower_band) if self.lower_band else price
 
     def update_national(self) -> None:
         bids, asks = self.bids.best_shown(), self.asks.best_shown()
-        bid = 0 if bids is None else bids.displayed_at
-        ask = 0 if asks is None else asks.displayed_at
+        bid = 0 if bids is None else bids.shown_at()
+        ask = 0 if asks is None else asks.shown_at()
         self.bid = self.away_bid if self.away_bid > bid else bid
         self.ask = self.away_ask if ask == 0 or 0 < self.away_ask < ask else ask
 
@@ -232,6 +263,11 @@ class Book:
 def keener(side: int, price: int, other: int) -> int:
     """The better of two bids or of two offers, where 0 is none."""
     return other if price == 0 or (other != 0 and side * other > side * price) else price
+
+
+def capped(side: int, price: int, limit: int) -> int:
+    """The less keen of the two."""
+    return price if side * price <= side * limit else limit
 
 
 class Phase(Enum):

@@ -32,6 +32,9 @@ class AwayQuote(Command):
     instrument: str
     bid: Price | None = None
     ask: Price | None = None
+    # What can be routed to. With none, there is no end to it.
+    bid_size: Count | None = None
+    ask_size: Count | None = None
 
 
 class AwayTrade(Command):

@@ -6,6 +6,7 @@ from venuesim.engine.book import Book
 from venuesim.engine.commands import AwayQuote, AwayTrade, Halt, Resume
 from venuesim.engine.floor import Floor
 from venuesim.engine.hooks import Hook
+from venuesim.engine.instruments import BUY, SELL
 from venuesim.engine.notices import AwayQuoted, AwayTraded, Crossed, Notice
 from venuesim.engine.orders import MAX_PRICE, Cross
 from venuesim.engine.reasons import Why
@@ -28,6 +29,8 @@ class MarketControls(Hook):
         book = self._book(command.instrument, command.bid, command.ask)
         bid, ask = command.bid or 0, command.ask or 0
         move_away_quote(self.engine.floor, book, bid, ask)
+        sizes = ((BUY, command.bid_size), (SELL, command.ask_size))
+        book.away_sizes = {side: size for side, size in sizes if size is not None}
         self.engine.floor.notify(AwayQuoted(book, bid, ask))
 
     def _away_trade(self, command: AwayTrade) -> None:
@@ -61,4 +64,5 @@ class MarketControls(Hook):
 def move_away_quote(floor: Floor, book: Book, bid: int, ask: int) -> None:
     book.away_bid = bid
     book.away_ask = ask
+    book.away_sizes = None
     floor.touch(book)

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Final
 
 from venuesim.engine.book import Book, Phase, Underlying
 from venuesim.engine.crosses import run_cross
-from venuesim.engine.matching import locks_away, yield_to_away
+from venuesim.engine.matching import face_away, locks_away
 from venuesim.engine.notices import DayReached, Halted, Milestone, Resumed
 from venuesim.engine.orders import Cross, Order, TimeInForce
 from venuesim.engine.reasons import CancelReason, Category, Rejection, Why
-from venuesim.engine.units import HOUR, MINUTE
+from venuesim.engine.units import HOUR, MINUTE, SECOND
 
 if TYPE_CHECKING:
     from venuesim.engine.engine import Engine
@@ -31,6 +31,14 @@ _PHASES: Final = {
     Milestone.END: (Phase.CLOSED, Phase.CLOSED),
 }
 
+# How long before each cross it stops taking market orders, and limit orders.
+_CUTOFFS: Final = {
+    (Cross.OPENING, True): 2 * MINUTE,
+    (Cross.OPENING, False): 30 * SECOND,
+    (Cross.CLOSING, True): 5 * MINUTE,
+    (Cross.CLOSING, False): 2 * MINUTE,
+}
+
 
 class Day:
     def __init__(self, engine: Engine, close: int | None) -> None:
@@ -41,6 +49,8 @@ class Day:
         self.close = CLOSE if close is None else close
         # Series that expire before this date have their last day today.
         self.next_date = date.min
+        # Whether a stock's cross stops taking orders some minutes beforehand.
+        self.cutoffs = False
         self._reached: list[Milestone] = []
 
     def begin(self) -> None:
@@ -71,13 +81,28 @@ class Day:
             return closed(underlying)
         if terms.cross is not None:
             if self._is_coming(terms.cross, underlying):
-                return None
+                return self._check_cutoff(order, terms.cross)
             why = Why("trading day", "no {} cross is due", terms.cross.name.lower())
             return Rejection(Category.CROSS, why)
         if terms.immediate or (terms.market and order.book.legs):
             why = Why("trading day", "{} is not trading; the order cannot wait", underlying.symbol)
             return Rejection(Category.HALTED if underlying.halted else Category.NOT_OPEN, why)
         return None
+
+    def _check_cutoff(self, order: Order, cross: Cross) -> Rejection | None:
+        terms = order.terms
+        applies = self.cutoffs and self.scheduled and order.book.underlying.is_stock
+        if not applies or cross is Cross.HALT or terms.imbalance_only:
+            return None
+        cutoff = self.time_of(cross) - _CUTOFFS[cross, terms.market]
+        if self._floor.now < cutoff:
+            return None
+        template = "{} orders for the {} cross must come before {:time}"
+        kind = "market" if terms.market else "limit"
+        return Rejection(Category.CROSS, Why("cut-off", template, kind, cross.name.lower(), cutoff))
+
+    def time_of(self, cross: Cross) -> int:
+        return OPEN if cross is Cross.OPENING else self.close
 
     def locked_in(self, order: Order) -> bool:
         """Whether a stock's cross is too near for its owner to cancel or replace this order."""
@@ -139,7 +164,7 @@ class Day:
 
     def _cross(self, underlying: Underlying, cross: Cross) -> None:
         for book in underlying.books:
-            orders = [order for order in book.orders() if _takes_part(order, cross)]
+            orders = [order for order in book.orders() if takes_part(order, cross)]
             if not underlying.halted:
                 run_cross(self._floor, book, cross, orders)
             self._after_cross(book, cross)
@@ -157,7 +182,7 @@ class Day:
                 reason = CancelReason.HALTED if halted else CancelReason.CROSS_OVER
                 self._floor.cancel(order, reason)
             elif cross is not Cross.CLOSING and not halted and order.level and locks_away(order):
-                yield_to_away(self._floor, order)
+                face_away(self._floor, order)
         if halted and cross is Cross.OPENING:
             self.release(book)
 
@@ -189,8 +214,10 @@ def waits_for_open(order: Order) -> bool:
     return phase is Phase.PRE_MARKET and order.terms.time_in_force is TimeInForce.DAY
 
 
-def _takes_part(order: Order, cross: Cross) -> bool:
+def takes_part(order: Order, cross: Cross) -> bool:
     terms = order.terms
     if terms.minimum or terms.legging or (terms.stop_price and order.level is None):
         return False
-    return terms.cross is cross or (terms.cross is None and not waits_for_open(order))
+    if terms.cross is None:
+        return cross is Cross.OPENING or not waits_for_open(order)
+    return terms.cross is cross

@@ -16,6 +16,7 @@ from venuesim.engine.book import Book, Phase, Underlying
 from venuesim.engine.commands import Command
 from venuesim.engine.complex import ComplexOrders, check_leg_sizes
 from venuesim.engine.day import Day, waits_for_open
+from venuesim.engine.discretion import DiscretionaryOrders
 from venuesim.engine.events import Event, Replaced
 from venuesim.engine.floor import Floor
 from venuesim.engine.hooks import Hook
@@ -24,7 +25,8 @@ from venuesim.engine.matching import match
 from venuesim.engine.members import Badge, Firm, Origin
 from venuesim.engine.minimums import Minimums
 from venuesim.engine.notices import Alert, Rejected
-from venuesim.engine.orders import Order, Quote, TimeInForce
+from venuesim.engine.orders import Order, Quote, Sliding, Terms, TimeInForce
+from venuesim.engine.pegs import Pegs
 from venuesim.engine.pipeline import Pipeline
 from venuesim.engine.quoting import replace_quote
 from venuesim.engine.reasons import CancelReason, Category, Cause, Rejection, Why
@@ -47,12 +49,15 @@ class Engine:
         self._handlers: dict[type[Command], Callable[[Any], None]] = {}
         self.day = Day(self, close)
         self.stops = Stops()
+        self.pegs = Pegs()
+        self.discretionary = DiscretionaryOrders()
         self.minimums = Minimums()
         self.complex = ComplexOrders()
 
     def start(self, hooks: list[Hook]) -> None:
         """Install the hooks, in the order in which they are to run, and begin the day."""
-        for hook in [*hooks, self.stops, self.minimums, self.complex]:
+        own = [self.stops, self.discretionary, self.minimums, self.complex]
+        for hook in [self.pegs, *hooks, *own]:
             hook.engine = self
             self.pipeline.install(hook)
         self.day.begin()
@@ -83,16 +88,21 @@ class Engine:
         """Rejected follows, or Accepted and whatever matching does."""
         rejection = self._check(order)
         if rejection is None:
-            self.floor.accept(order)
-            if order.terms.minimum or order.terms.lifetime:
+            accepted = self.floor.accept(order)
+            if order.terms.watched:
                 self._begin_life(order)
             self.place(order)
+            if order.price != accepted.price:
+                self.floor.acknowledge_slide(accepted)
         return rejection
 
-    def replace(self, original: Order, order: Order, keep_priority: bool) -> Rejection | None:
+    def replace(
+        self, original: Order, order: Order, keep_priority: bool, lenient: bool = False
+    ) -> Rejection | None:
         """`order.quantity` is the total for the chain, so earlier fills count against it.
 
-        With `keep_priority`, a replacement that only lowers the size keeps its place. One that
+        With `keep_priority`, a replacement that only lowers the size keeps its place; if
+        `lenient`, so does one that changes its time in force or its minimum. One that
         fails a price protection takes the original with it.
         """
         floor = self.floor
@@ -107,14 +117,23 @@ class Engine:
                 floor.cancel(original, CancelReason.REPLACE_FAILED, rejection.why)
             return rejection
         floor.number(order)
-        floor.emit(Replaced(order, original))
+        keeps = keep_priority and _only_shrinks(original, order, lenient)
+        if keeps:
+            order.price = original.price
+        replaced = Replaced(order, original)
+        floor.emit(replaced)
         self._begin_life(order)
-        if keep_priority and _only_shrinks(original, order):
+        if keeps:
+            replaced.kept_place = True
             floor.take_place(order, original)
+            if order.terms.sliding is Sliding.FOLLOWS and order.level is not None:
+                self.pegs.add(order)
         else:
             floor.lift(original)
             if order.open:
                 self.place(order)
+                if order.price != replaced.price:
+                    floor.acknowledge_slide(replaced)
         original.open = 0
         return None
 
@@ -167,6 +186,10 @@ class Engine:
             self.floor.rest(order)
 
     def _begin_life(self, order: Order) -> None:
+        if order.terms.peg is not None:
+            self.pegs.add(order)
+        if order.terms.discretion is not None:
+            self.discretionary.add(order, order.terms.discretion)
         if order.terms.minimum and not order.book.legs:
             self.minimums.add(order)
         if order.terms.lifetime:
@@ -180,6 +203,7 @@ class Engine:
             or (None if underlying.trading and not order.terms.cross else self.day.admit(order))
             or check_order(order)
             or (check_leg_sizes(order) if order.book.legs else None)
+            or (None if order.terms.peg is None else self.pegs.admit(order, order.terms.peg))
             or self.pipeline.before_order(order)
             # A hook may itself have blocked the sender.
             or (blocked(trader, underlying) if trader.blocks else None)
@@ -253,9 +277,27 @@ def _expect(value: object, kind: type) -> None:
         raise TypeError(f"expected {kind.__name__}, got {type(value).__name__}")
 
 
-def _only_shrinks(original: Order, order: Order) -> bool:
+def _only_shrinks(original: Order, order: Order, lenient: bool) -> bool:
+    slid = original.terms.sliding is not None and order.limit == original.limit
+    if not (slid or order.price == original.price) or not 0 < order.open <= original.open:
+        return False
+    if lenient and not _rests_alike(original, order):
+        return False
+    return _essence(order.terms, lenient) == _essence(original.terms, lenient)
+
+
+def _rests_alike(original: Order, order: Order) -> bool:
+    terms, phase = order.terms, order.book.underlying.phase
+    too_late = phase is Phase.AFTER_HOURS and terms.time_in_force is TimeInForce.DAY
+    alike = terms.undisplayed == original.terms.undisplayed
     return (
-        order.price == original.price
-        and 0 < order.open <= original.open
-        and replace(order.terms, iso=False) == replace(original.terms, iso=False)
+        alike
+        and not (too_late or terms.immediate)
+        and waits_for_open(order) == waits_for_open(original)
     )
+
+
+def _essence(terms: Terms, lenient: bool) -> Terms:
+    if lenient:
+        terms = replace(terms, time_in_force=TimeInForce.DAY, lifetime=0, minimum=0)
+    return replace(terms, iso=False) if terms.iso else terms

@@ -7,7 +7,7 @@ its own copy of the figures that can change. Rarer events are in `notices`.
 from __future__ import annotations
 
 from enum import Enum, auto
-from typing import Final
+from typing import Final, NamedTuple
 
 from venuesim.engine.book import Book
 from venuesim.engine.orders import Cross, Order, Quote, SelfMatch
@@ -34,6 +34,8 @@ class Accepted(OrderEvent):
 class Replaced(OrderEvent):
     """`order` took over from `original`. Nothing is open if the chain had already filled."""
 
+    kept_place: bool = False
+
     def __init__(self, order: Order, original: Order) -> None:
         self.order = order
         self.original = original
@@ -45,6 +47,8 @@ class Role(Enum):
     MAKER = auto()
     TAKER = auto()
     CROSS = auto()
+    # Against the away market.
+    ROUTED = auto()
 
 
 # Looking a member up on its enum is slow in Python 3.11, and every fill needs one.
@@ -63,6 +67,10 @@ class Executed(OrderEvent):
     left: int = 0
     # How much of the fill was on display.
     shown: int = 0
+    # It was on display at another price.
+    slid: bool = False
+    # The resting side was a peg at the midpoint.
+    at_midpoint: bool = False
     # The position of `book` in the strategy, or -1 if this is not a leg.
     leg: int = -1
     legging: bool = False
@@ -137,9 +145,27 @@ class Displayed(Event):
     def __init__(self, order: Order, change: int) -> None:
         self.order = order
         self.reference = order.reference
-        self.price = order.price
+        self.price = order.slid_to or order.price
         self.change = change
         self.left = order.shown
+
+
+class Imbalance(Event):
+    """How a stock's cross would come out if it ran now. Only for a feed. A price of 0 is none."""
+
+    def __init__(self, book: Book, cross: Cross, outlook: Outlook) -> None:
+        self.book = book
+        self.cross = cross
+        self.outlook = outlook
+
+
+class Outlook(NamedTuple):
+    reference: int
+    # What pairs at the reference price, and what is left over: above zero if it is buying.
+    paired: int
+    surplus: int
+    near: int
+    far: int
 
 
 class TopChanged(Event):

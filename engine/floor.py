@@ -7,6 +7,7 @@ the queues, the owners' indexes and the feeds in step.
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 from random import Random
 from typing import Final
@@ -22,14 +23,15 @@ from venuesim.engine.events import (
     Event,
     Executed,
     Refreshed,
+    Replaced,
     Repriced,
     Role,
 )
 from venuesim.engine.instruments import BUY
 from venuesim.engine.interest import QuotingTime, RestingInterest
 from venuesim.engine.members import Badge, Origin
-from venuesim.engine.notices import Notice, QuoteRemoved
-from venuesim.engine.orders import Cross, Order
+from venuesim.engine.notices import AwayQuoted, AwayTraded, Notice, QuoteRemoved
+from venuesim.engine.orders import Cross, Order, PegKind
 from venuesim.engine.reasons import CancelReason, Why
 
 _SELF_MATCH: Final = CancelReason.SELF_MATCH
@@ -48,6 +50,8 @@ class Floor:
         self.motive: Why | None = None
         # Set by a feed that needs Displayed events. Without one they are never made.
         self.displaying = False
+        # Told of each order that has slid and is to follow the away quote.
+        self.on_slide: Callable[[Order], None] = _ignore
         # Options number each order's trades at one price as a cross.
         self.cross_id = 0
         self._reference = 0
@@ -74,12 +78,13 @@ class Floor:
         """Give it its place in time, and keep every later id clear of the one that it has."""
         order.reference = self._reference = max(self._reference + 1, order.id)
 
-    def accept(self, order: Order) -> None:
+    def accept(self, order: Order) -> Accepted:
         """`number` and `emit` in one, since every order comes this way."""
         order.id = order.reference = self._reference = self._reference + 1
         event = Accepted(order)
         event.time = self.now
         self.events.append(event)
+        return event
 
     def next_match(self) -> int:
         self._match += 1
@@ -144,6 +149,7 @@ class Floor:
     def take_place(self, order: Order, original: Order) -> None:
         """A replacement that is no bigger inherits the original's place and reference."""
         self.shrink(original, order.open)
+        order.slid_to = original.slid_to
         if original.level is None:
             order.book.waiting[order.id] = order
         else:
@@ -195,11 +201,24 @@ class Floor:
                 self.shrink(side, 0)
         self.notify(QuoteRemoved(badge, book, reason, why, book.underlying.next_sequence()))
 
-    def reprice(self, order: Order, price: int, why: Why) -> None:
-        """Move an order to a price where it cannot trade. It loses priority."""
+    def reprice(self, order: Order, price: int, why: Why, slid_to: int = 0) -> None:
+        """Move an order to a price where it cannot trade, or one in no book. It loses priority."""
         order.reserve_since = 0
-        self._requeue(order, price, order.shown)
+        self._requeue(order, price, order.shown, slid_to)
         self.emit(Repriced(order, why))
+
+    def requeue_later(self, order: Order) -> None:
+        """An order that has been lifted will come back as a new one does, under a new reference."""
+        order.slid_to = order.reserve_since = 0
+        order.reference = self._next_reference()
+
+    def acknowledge_slide(self, opened: Accepted | Replaced) -> None:
+        """An order that slid on arrival is acknowledged at that price, unless it traded beyond."""
+        order, last = opened.order, self.events[-1]
+        within = order.open == opened.open or order.side * (order.price - order.book.last_sale) >= 0
+        if within and isinstance(last, Repriced) and last.order is order:
+            opened.price = order.price
+            self.events.pop()
 
     def refresh(self, order: Order) -> None:
         """Show a reserve order's next part, if that is due. That part joins the back."""
@@ -208,10 +227,10 @@ class Floor:
             return
         if order.terms.undisplayed:
             return
-        if order.shown == 0 or reserve.after_every_fill:
+        if order.shown < reserve.least or reserve.after_every_fill:
             size = self._random.randrange(reserve.low, reserve.high + 1, reserve.step)
             order.reserve_since = order.undisplayed_since()
-            self._requeue(order, order.price, min(size, order.open))
+            self._requeue(order, order.price, min(size, order.open), order.slid_to)
             self.emit(Refreshed(order))
 
     def trade(
@@ -225,12 +244,31 @@ class Floor:
         taken = self.fill(taker, price, quantity, TAKER if cross is None else Role.CROSS, match)
         if cross is not None:
             made.cross = taken.cross = cross
+        elif maker.terms.peg is not None and maker.terms.peg.kind is PegKind.MIDPOINT:
+            book = maker.book
+            made.at_midpoint = taken.at_midpoint = abs(2 * price - book.bid - book.ask) <= 1
         if maker.parent is not None or taker.parent is not None:
             made.against_complex = taker.parent is not None
             taken.against_complex = maker.parent is not None
             taken.against_legging = maker.terms.legging
         self.fills.append(made)
         self.fills.append(taken)
+
+    def trade_away(self, order: Order) -> None:
+        """Fill against the away quote, as far as its size goes. AwayTraded follows Executed."""
+        book, contra = order.book, -order.side
+        price, sizes = book.away(contra), book.away_sizes or {}
+        quantity = min(order.open, sizes.get(contra, order.open))
+        book.last_sale = price
+        self.touch(book)
+        self.fills.append(self.fill(order, price, quantity, Role.ROUTED, self.next_match()))
+        self.notify(AwayTraded(book, price, quantity))
+        if contra in sizes:
+            sizes[contra] -= quantity
+            if sizes[contra] == 0:
+                bid, ask = (0, book.away_ask) if contra == BUY else (book.away_bid, 0)
+                book.away_bid, book.away_ask = bid, ask
+                self.notify(AwayQuoted(book, bid, ask))
 
     def fill(self, order: Order, price: int, quantity: int, role: Role, match: int) -> Executed:
         fill = Executed(order, price, quantity, role)
@@ -253,7 +291,11 @@ class Floor:
         if order.level is not None or order.id in order.book.waiting:
             if order.level is not None and order.shown:
                 fill.shown = order.shown if order.shown < quantity else quantity
+                fill.slid = order.slid_to != 0
                 order.level.show(order, -fill.shown)
+                if role is TAKER:
+                    # The feed prints only the other side, so here it must take the size off.
+                    self._display(order, -fill.shown)
             self.shrink(order, order.open - quantity)
         else:
             # An incoming order is in no book yet.
@@ -281,12 +323,12 @@ class Floor:
             if order.terms.quote:
                 interest.set_side(order.side, order, self.now)
 
-    def _requeue(self, order: Order, price: int, shown: int) -> None:
+    def _requeue(self, order: Order, price: int, shown: int, slid_to: int) -> None:
         side, level, was_shown = order.book.side(order.side), order.level, order.shown
         if level is not None:
             side.remove(order, level)
             self._display(order, -was_shown)
-        order.price = price
+        order.price, order.slid_to = price, slid_to
         order.reference = self._next_reference()
         if level is not None:
             side.add(order, shown)
@@ -296,3 +338,7 @@ class Floor:
     def _display(self, order: Order, change: int) -> None:
         if change and self.displaying and order.book.underlying.is_stock:
             self.emit(Displayed(order, change))
+
+
+def _ignore(order: Order) -> None:
+    pass

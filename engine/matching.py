@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from venuesim.engine.allocation import Allocation, legged_net, other_leg, self_match
-from venuesim.engine.book import Level
+from venuesim.engine.book import Level, capped
 from venuesim.engine.events import Prevented, Role
 from venuesim.engine.floor import Floor
 from venuesim.engine.instruments import BUY
-from venuesim.engine.orders import Order, SelfMatch, Terms
+from venuesim.engine.orders import Order, PegKind, SelfMatch, Terms
 from venuesim.engine.reasons import CancelReason, Why
+from venuesim.engine.references import discretion_reach
+from venuesim.engine.sliding import resting_place, slide, step_behind
 
 
 def match(floor: Floor, order: Order) -> bool:
@@ -17,6 +19,8 @@ def match(floor: Floor, order: Order) -> bool:
     False if there was such a remainder.
     """
     terms, book = order.terms, order.book
+    if terms.reaches_out:
+        _reach_out(floor, order)
     if order.side == BUY:
         best, away = book.asks.best, book.away_ask
         marketable = best is not None and best.price <= order.price
@@ -27,20 +31,19 @@ def match(floor: Floor, order: Order) -> bool:
         limit = reach(order) if away else order.price
         least = order.least()
         if terms.post_only:
-            if met := _displayed_within(order, limit):
-                why = Why("post only", "{:price} would trade with {:price}", limit, met)
-                floor.cancel(order, CancelReason.POST_ONLY, why)
+            if not _take_post_only(floor, order, limit):
                 return False
-            if book.underlying.is_stock and not terms.peg:
-                # It takes undisplayed interest that it crosses, and posts beside what it locks.
-                inside = order.side * min(order.side * limit, order.side * order.price - 1)
-                if least == 0 or available(order, inside) >= least:
-                    sweep(floor, order, inside)
         elif least == 0 or available(order, limit) >= least:
             sweep(floor, order, limit)
     if order.open == 0:
         return True
-    if terms.immediate:
+    if terms.sliding is not None and (terms.post_only or locks_away(order)):
+        if not slide(floor, order):
+            yield_to_away(floor, order)
+    elif terms.collared and _is_stopped_by_collar(order):
+        why = Why("market collar", "the rest would fill beyond {:price}", order.price)
+        floor.cancel(order, CancelReason.COLLAR, why)
+    elif terms.immediate:
         floor.cancel(order, CancelReason.UNFILLED)
     elif away and locks_away(order):
         yield_to_away(floor, order)
@@ -51,10 +54,52 @@ def match(floor: Floor, order: Order) -> bool:
     return order.open != 0
 
 
-def _displayed_within(order: Order, limit: int) -> int:
-    """The best price of displayed interest that the order reaches, or 0."""
-    level = order.book.side(-order.side).best_shown()
-    return level.price if level is not None and order.side * (limit - level.price) >= 0 else 0
+def _reach_out(floor: Floor, order: Order) -> None:
+    """Routing takes our book up to the away price, and then the away quote."""
+    book = order.book
+    away = book.away(-order.side)
+    if order.terms.routes and locks_away(order) and book.lower_band <= away <= book.upper_band:
+        sweep(floor, order, away)
+        if order.open:
+            floor.trade_away(order)
+    if order.terms.discretion is not None:
+        take(floor, order, discretion_reach(order))
+
+
+def take(floor: Floor, order: Order, limit: int) -> bool:
+    """Sweep, if there is anything to meet and enough of it for the order's minimum."""
+    best, least = order.book.side(-order.side).best, order.least()
+    if best is None or order.side * (limit - best.price) < 0:
+        return False
+    if least and available(order, limit) < least:
+        return False
+    sweep(floor, order, limit)
+    return True
+
+
+def _take_post_only(floor: Floor, order: Order, limit: int) -> bool:
+    """It takes only undisplayed interest that it crosses. False if it had to be cancelled."""
+    book, side, price = order.book, order.side, order.price
+    level = book.side(-side).best_shown()
+    met = 0 if level is None else level.shown_at() if level.slid else level.price
+    if met and side * (limit - met) >= 0:
+        price = 0 if order.terms.sliding is None else step_behind(book, side, met)
+        if price == 0:
+            why = Why("post only", "{:price} would trade with {:price}", limit, met)
+            floor.cancel(order, CancelReason.POST_ONLY, why)
+            return False
+    if book.underlying.is_stock and not order.terms.is_pegged_to(PegKind.MARKET_MAKER):
+        take(floor, order, capped(side, limit, price - side))
+    return True
+
+
+def _is_stopped_by_collar(order: Order) -> bool:
+    """Whether it would have met more, but for the price that the collar gave it."""
+    book, side = order.book, order.side
+    best = book.side(-side).best
+    if best is None or locks_away(order) or book.inside_bands(side, best.price) != best.price:
+        return False
+    return side * (best.price - order.price) > 0
 
 
 def locks_away(order: Order) -> bool:
@@ -69,8 +114,19 @@ def reach(order: Order) -> int:
     return order.book.away(-order.side) if locks_away(order) else order.price
 
 
+def face_away(floor: Floor, order: Order) -> None:
+    """For an order that came to rest while nothing traded, and that locks the away quote."""
+    terms = order.terms
+    if terms.sliding is None and not terms.routes:
+        yield_to_away(floor, order)
+    elif terms.routes or resting_place(order, order.price) != (order.price, order.slid_to):
+        floor.lift(order)
+        floor.requeue_later(order)
+        match(floor, order)
+
+
 def yield_to_away(floor: Floor, order: Order) -> None:
-    """Nothing routes, so what would lock or cross the away quote is cancelled."""
+    """Cancel what would lock or cross the away quote, and may neither route nor slide."""
     why = Why("away market", "would lock or cross {:price}", order.book.away(-order.side))
     if order.terms.quote:
         floor.remove_quote(order, CancelReason.AWAY_MARKET, why)

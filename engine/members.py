@@ -35,6 +35,8 @@ class Firm:
         self.id = id
         self.clearing_firm = clearing_firm
         self.notify_clearing = notify_clearing
+        # Shared by firms that are affiliates of each other.
+        self.affiliation = ""
         self.traders: list[Trader] = []
         self.badges: dict[str, Badge] = {}
         self.groups: dict[str, Group] = {}
@@ -68,7 +70,7 @@ class Group:
 
 
 class Trader:
-    """One port acting under at most one badge: the smallest thing that can be blocked."""
+    """One port under one MPID and at most one badge: the smallest thing that can be blocked."""
 
     def __init__(
         self,
@@ -79,6 +81,7 @@ class Trader:
         badge: Badge | None = None,
         account: str = "",
         mnemonic: str = "",
+        mpid: str = "",
         quotes: bool = False,
         thresholds: bool = False,
     ) -> None:
@@ -87,7 +90,9 @@ class Trader:
         self.market = market
         self.badge = badge
         self.account = account or firm.id
-        self.mnemonic = mnemonic or firm.id
+        self.mnemonic = mpid or mnemonic or firm.id
+        # Who it is to self-match prevention. A port's own mnemonic is only a name for its firm.
+        self.mpid = mpid or firm.id
         # All its interest is quotes and sweeps (SQF), or all of it is orders.
         self.quotes = quotes
         self.thresholds = thresholds and badge is not None

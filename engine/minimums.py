@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from venuesim.engine.book import Book, keener
 from venuesim.engine.hooks import Hook
-from venuesim.engine.matching import available, sweep
+from venuesim.engine.matching import take
 from venuesim.engine.orders import Order
 
 
@@ -29,6 +29,5 @@ class Minimums(Hook):
                 continue
             # An ISO answers for the away quote of the moment it arrived, not for a later one.
             limit = keener(-order.side, book.away(-order.side), order.price)
-            if available(order, limit) >= order.least():
-                sweep(self.engine.floor, order, limit)
+            if take(self.engine.floor, order, limit):
                 return

@@ -46,6 +46,43 @@ class SelfMatch(Enum):
     CANCEL_NEWEST = "cancel-newest"
 
 
+class SelfMatchLevel(Enum):
+    """How closely two orders' owners must be related for self-match prevention to part them."""
+
+    MPID = auto()
+    ORGANISATION = auto()
+    AFFILIATE = auto()
+
+
+class Sliding(Enum):
+    """What an order that was repriced so as not to lock a quote does when that quote moves off."""
+
+    STAYS = auto()
+    FOLLOWS = auto()
+
+
+class PegKind(Enum):
+    PRIMARY = auto()
+    MARKET = auto()
+    MIDPOINT = auto()
+    MARKET_MAKER = auto()
+
+
+@dataclass(frozen=True)
+class Peg:
+    kind: PegKind
+    # Added to the reference price, whichever side the order is on.
+    offset: int = 0
+
+
+@dataclass(frozen=True)
+class Discretion:
+    """How far beyond its price an order will trade. With a peg, `limit` is a cap, or 0 for none."""
+
+    limit: int
+    peg: Peg | None = None
+
+
 @dataclass(frozen=True)
 class Reserve:
     """How much of an order shows: `initial` at first, then between `low` and `high`."""
@@ -55,6 +92,8 @@ class Reserve:
     high: int
     step: int = 1
     after_every_fill: bool = False
+    # The next part shows once less than this is on display.
+    least: int = 1
 
 
 @dataclass(unsafe_hash=True)
@@ -68,6 +107,7 @@ class Terms:
     # It waits for this cross, and what that leaves is cancelled unless it `outlasts_cross`.
     cross: Cross | None = None
     outlasts_cross: bool = False
+    imbalance_only: bool = False
     iso: bool = False
     post_only: bool = False
     hidden: bool = False
@@ -76,9 +116,17 @@ class Terms:
     # Orders with a minimum rest undisplayed. MAX_QUANTITY means all-or-none.
     minimum: int = 0
     stop_price: int = 0
-    peg: bool = False
+    # A peg's limit is its cap. One with no cap has a market order's.
+    peg: Peg | None = None
+    discretion: Discretion | None = None
+    # With none, an order that would lock a quote is cancelled.
+    sliding: Sliding | None = None
+    routes: bool = False
+    # A market order that may fill only so far from the NBBO.
+    collared: bool = False
     capacity: Capacity = Capacity.OTHER
     self_match: SelfMatch | None = None
+    self_match_level: SelfMatchLevel = SelfMatchLevel.MPID
     self_match_group: str = ""
     # A complex order whose legs must also stay inside the away market.
     national: bool = False
@@ -88,13 +136,25 @@ class Terms:
     immediate: bool = field(init=False)
     ordinary: bool = field(init=False)
     undisplayed: bool = field(init=False)
-    public: bool = field(init=False)
+    # A level keeps its displayed size apart from the rest.
+    tallied: bool = field(init=False)
+    # Something must keep an eye on it for as long as it is open.
+    watched: bool = field(init=False)
+    # It may trade beyond its price, or beyond our book.
+    reaches_out: bool = field(init=False)
 
     def __post_init__(self) -> None:
         self.immediate = self.time_in_force in (TimeInForce.IOC, TimeInForce.FOK)
-        self.ordinary = not (self.market or self.peg)
+        pegged, discretionary = self.peg is not None, self.discretion is not None
+        self.ordinary = not (self.market or pegged)
         self.undisplayed = self.hidden or self.minimum != 0
-        self.public = self.capacity in (Capacity.CUSTOMER, Capacity.PROFESSIONAL)
+        public = self.capacity in (Capacity.CUSTOMER, Capacity.PROFESSIONAL)
+        self.tallied = public or pegged or self.sliding is not None
+        self.watched = self.minimum != 0 or self.lifetime != 0 or pegged or discretionary
+        self.reaches_out = discretionary or self.routes
+
+    def is_pegged_to(self, kind: PegKind) -> bool:
+        return self.peg is not None and self.peg.kind is kind
 
 
 @lru_cache(maxsize=4096)
@@ -127,13 +187,15 @@ class Order:
         "price",
         "quantity",
         "reference",
-        "replaces", "reserve_since",
+        "replaces",
+        "reserve_since",
         "shown",
         "side",
+        "slid_to",
         "terms",
         "ticket",
         "trader",
-    )  # fmt: skip
+    )
 
     def __init__(
         self, trader: Trader, book: Book, side: int, price: int, quantity: int, terms: Terms
@@ -148,6 +210,8 @@ class Order:
         self.quantity = quantity
         self.open = quantity
         self.shown = 0
+        # The price at which it shows, where that is a step behind the one at which it trades.
+        self.slid_to = 0
         self.id = 0
         # Its place in time, and its name on the feed. A new one is drawn when priority is lost.
         self.reference = 0
@@ -172,6 +236,9 @@ class Order:
     @property
     def symbol(self) -> str:
         return self.book.instrument.symbol
+
+    def has_limit(self) -> bool:
+        return abs(self.limit) != UNLIMITED
 
     def client_name(self) -> str | None:
         """`client_id` as text."""

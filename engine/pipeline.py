@@ -212,4 +212,7 @@ def _checked_price(order: Order) -> int:
     if rejection := check_order(order):
         raise ValueError(str(rejection.why))
     order.price = int(order.price)
+    if order.terms.sliding is not None and order.terms.peg is None:
+        # Or it would follow the away quote back beyond the price that the hook allows.
+        order.limit = order.price
     return order.price

@@ -86,6 +86,12 @@ class Category(Enum):
     RATE = auto()
     NOT_PERMITTED = auto()
     SYSTEM = auto()
+    # Instructions that conflict; a peg that is malformed; one that may not be entered.
+    INSTRUCTIONS = auto()
+    PEG = auto()
+    PEGGING = auto()
+    NO_REFERENCE = auto()
+    CROSSED_MARKET = auto()
 
 
 class Rejection:
@@ -121,6 +127,9 @@ class CancelReason(IntEnum):
     SUPERVISORY = auto()
     KILLED = auto()
     DISCONNECTED = auto()
+    COLLAR = auto()
+    NO_REFERENCE = auto()
+    CROSSED_MARKET = auto()
 
 
 class Cause(Enum):

@@ -13,10 +13,26 @@ def check_order(order: Order) -> Rejection | None:
     terms, price, increments = order.terms, order.price, order.book.instrument.increments
     # Nearly every price is a multiple of the larger increment, and so is good on sight.
     if 0 < price <= MAX_PRICE and price % increments.above == 0 and not terms.stop_price:
-        return None
+        return _check_range(order) if terms.reaches_out else None
     if terms.stop_price and (rejection := _check_price(order.book, terms.stop_price)):
         return rejection
-    return None if terms.market else _check_price(order.book, order.price)
+    if terms.market:
+        return None
+    if terms.peg is None:
+        return _check_price(order.book, price) or _check_range(order)
+    # Its own price may be at half a cent, or not yet known.
+    rejection = _check_price(order.book, order.limit) if order.has_limit() else None
+    return rejection or _check_range(order)
+
+
+def _check_range(order: Order) -> Rejection | None:
+    discretion = order.terms.discretion
+    if discretion is None or discretion.limit == 0:
+        return None
+    if order.terms.peg is None and order.side * (discretion.limit - order.limit) < 0:
+        why = Why("discretion", "{:price} is behind the order's own price", discretion.limit)
+        return Rejection(Category.PRICE, why)
+    return _check_price(order.book, discretion.limit)
 
 
 def check_quote(quote: Quote) -> Rejection | None:

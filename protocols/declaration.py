@@ -6,9 +6,10 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from datetime import date
 from enum import Enum, auto
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from venuesim.engine.instruments import Catalog, Market
+from venuesim.engine.orders import Sliding
 from venuesim.protocols.client.session import ClientSession
 from venuesim.protocols.client.traffic import Traffic
 from venuesim.protocols.client.verbs import Verbs
@@ -71,6 +72,9 @@ class Protocol(ABC):
     order_id: tuple[str, ...] = ()
     # Whether a client is told when a kill begins and ends. If not, it can only try an order.
     announces_kills: bool = False
+    # What a stock order that would lock a quote does unless its port says; and if it slides, how.
+    locked_market: Literal["slide", "cancel"] = "cancel"
+    sliding: Sliding = Sliding.STAYS
     # For market data: what writes the stream, and the UDP port for MoldUDP64 re-requests.
     feed: type[Feed] | None = None
     request_port: int = 0

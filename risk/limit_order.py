@@ -9,12 +9,13 @@ The flat rule that BX later put in force (SR-BX-2016-037) is a setting.
 
 from typing import Final
 
-from venuesim.engine.book import Book
+from venuesim.engine.book import Book, keener
 from venuesim.engine.commands import ResumeLop, SuspendLop
 from venuesim.engine.day import CLOSE
 from venuesim.engine.instruments import BUY
-from venuesim.engine.orders import Order
+from venuesim.engine.orders import Order, PegKind
 from venuesim.engine.reasons import Category, Rejection, Why
+from venuesim.engine.references import discretion_limit
 from venuesim.engine.units import CENT, format_fixed
 from venuesim.risk.bands import EXACT, BandTable
 from venuesim.risk.scope import StocksHook
@@ -49,7 +50,8 @@ class LimitOrderProtection(StocksHook):
             reference, source = book.last_sale, "last sale"
         else:
             reference, source = book.instrument.previous_close, "previous close"
-        through = order.limit - reference if side == BUY else reference - order.limit
+        price = _keenest(order) if order.terms.watched else order.limit
+        through = price - reference if side == BUY else reference - price
         if through <= 0:
             return None
         allowance = self._allowance(order, reference)
@@ -61,7 +63,7 @@ class LimitOrderProtection(StocksHook):
             else "sell at {:price} is below {} {:price} - {} = {}"
         )
         exact = [format_fixed(x, 8, 2) for x in (allowance, reference * EXACT + side * allowance)]
-        why = Why(self.rule, template, order.limit, source, reference, *exact)
+        why = Why(self.rule, template, price, source, reference, *exact)
         return Rejection(Category.PRICE_PROTECTION, why)
 
     def _is_exempt(self, order: Order) -> bool:
@@ -71,7 +73,7 @@ class LimitOrderProtection(StocksHook):
             or terms.cross is not None
             or order.book.underlying.halted
             or order.book in self._suspended
-            or (self._flat and (terms.iso or terms.peg))
+            or (self._flat and (terms.iso or terms.peg is not None))
         )
 
     def _allowance(self, order: Order, reference: int) -> int:
@@ -79,7 +81,7 @@ class LimitOrderProtection(StocksHook):
             return max(reference * _FLAT_PERCENT, _FLAT_MINIMUM * EXACT)
         wide = not self._wide_until <= self.engine.day.time() < self._wide_from
         allowance = self._table.band(order.book.instrument.tier, reference, wide).width(reference)
-        return 2 * allowance if order.terms.peg else allowance
+        return 2 * allowance if order.terms.is_pegged_to(PegKind.MARKET_MAKER) else allowance
 
     def _suspend(self, command: SuspendLop) -> None:
         self._suspended.update(self._announce("suspended in {}", command.symbol))
@@ -96,3 +98,11 @@ class LimitOrderProtection(StocksHook):
             books = [listings.stock(symbol)]
         self.engine.alert(Why(self.rule, template, symbol))
         return books
+
+
+def _keenest(order: Order) -> int:
+    """A peg's working price and not its cap, or the end of a discretionary range."""
+    if order.terms.is_pegged_to(PegKind.MARKET_MAKER):
+        return order.limit
+    keenest = discretion_limit(order)
+    return keenest if order.terms.peg is not None else keener(order.side, keenest, order.limit)

@@ -70,7 +70,7 @@ class Luld(StocksHook):
     def before_order(self, order: Order) -> Rejection | None:
         book = order.book
         if not book.lower_band <= order.price <= book.upper_band and order.terms.cross is None:
-            order.price = inside_bands(book, order.side, order.price)
+            order.price = book.inside_bands(order.side, order.price)
         return None
 
     def after_fills(self, fills: list[Executed]) -> None:
@@ -201,7 +201,7 @@ class Luld(StocksHook):
         floor.touch(book)
         for side in (BUY, SELL):
             for level in book.side(side).levels():
-                if inside_bands(book, side, level.price) == level.price:
+                if book.inside_bands(side, level.price) == level.price:
                     break
                 for order in level.orders():
                     self._keep_inside(order)
@@ -210,7 +210,7 @@ class Luld(StocksHook):
                 self._keep_inside(order)
 
     def _keep_inside(self, order: Order) -> None:
-        band = inside_bands(order.book, order.side, order.price)
+        band = order.book.inside_bands(order.side, order.price)
         if order.terms.market:
             # Its owner knows of no price, so there is no change to report.
             order.price = band
@@ -230,13 +230,6 @@ class Luld(StocksHook):
         lower, upper = _to_cent(reference * EXACT - width), _to_cent(reference * EXACT + width)
         why = Why(self.rule, "reference {:price}, {:price} either way", reference, width // EXACT)
         return max(lower, 0), min(max(upper, CENT), MAX_PRICE), why
-
-
-def inside_bands(book: Book, side: int, price: int) -> int:
-    """The price, or the band if it is keener than that."""
-    if side == BUY:
-        return min(price, book.upper_band)
-    return max(price, book.lower_band) if book.lower_band else price
 
 
 def _to_cent(exact: int) -> int:

@@ -127,9 +127,9 @@ class MarketAccess(Hook):
 
 
 def _valued_at(order: Order) -> int:
-    """Its limit. A market order is valued at what it would pay, as far as that is known."""
+    """Its limit, an uncapped peg's price, or what a market order would be likely to pay."""
     if not order.terms.market:
-        return abs(order.limit)
+        return abs(order.limit) if order.has_limit() else order.price
     if order.terms.stop_price:
         return order.terms.stop_price
     legs = zip(order.book.legs, order.book.instrument.legs, strict=True)

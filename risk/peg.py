@@ -2,112 +2,88 @@
 
 A peg rests a designated percentage away from its reference: the same side of the NBBO, else the
 last sale, else the previous close. It returns there on drifting 1.5 points further or coming
-within 4%, and is cancelled when its limit forbids that. It never takes liquidity, and no peg is a
-peg's reference.
+within 4%, and is cancelled when its limit forbids that. It never takes liquidity.
 """
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 from typing import Final
 
 from venuesim.engine.book import Book, keener
-from venuesim.engine.orders import MAX_PRICE, Order
-from venuesim.engine.reasons import Category, Rejection, Why
+from venuesim.engine.engine import Engine
+from venuesim.engine.ladder import Ladder
+from venuesim.engine.orders import MAX_PRICE, Order, Peg
+from venuesim.engine.peg_rules import PegRule, Verdict
+from venuesim.engine.reasons import CancelReason, Category, Rejection, Why
 from venuesim.engine.units import DOLLAR, format_fixed
 from venuesim.risk.bands import EXACT
-from venuesim.risk.luld import inside_bands
-from venuesim.risk.scope import StocksHook
 from venuesim.risk.settings import WIDE_BEFORE_CLOSE, WIDE_UNTIL
 
+_RULE: Final = "market maker peg"
 # In hundredths of a percent.
 _DRIFT: Final = 1_50
 _TOO_NEAR: Final = 4_00
 
 
-class MarketMakerPeg(StocksHook):
-    rule = "market maker peg"
-    sees_ordinary_orders = False
+class MarketMakerPeg(PegRule):
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._timed: set[Book] = set()
 
-    def __init__(self) -> None:
-        self._pegs: dict[Book, list[Order]] = {}
-
-    def before_order(self, order: Order) -> Rejection | None:
-        if not order.terms.peg:
-            return None
+    def admit(self, order: Order, peg: Peg, reference: int) -> Rejection | None:
+        engine, book = self._engine, order.book
         if order.trader.badge is None:
-            return Rejection(Category.NOT_PERMITTED, Why(self.rule, "for market makers only"))
-        price, why = self._target(order)
-        if not _is_allowed(order, price):
-            return Rejection(Category.PRICE, self._beyond_limit(order, why))
+            return Rejection(Category.PEGGING, Why(_RULE, "for market makers only"))
+        if not order.has_limit():
+            return Rejection(Category.PRICE, Why(_RULE, "it needs a limit price"))
+        price, why, cancel = self._target(order, reference)
+        if cancel is not None:
+            return Rejection(Category.PRICE, why)
         order.price = price
-        order.terms = replace(order.terms, post_only=True)
-        if order.book not in self._pegs and self.engine.day.time() < WIDE_UNTIL:
+        if book not in self._timed and engine.day.time() < WIDE_UNTIL:
+            self._timed.add(book)
             # Set after LULD's timer for that moment, so that the peg sees the narrowed bands.
-            self.engine.set_timer(WIDE_UNTIL, partial(self.engine.floor.touch, order.book))
-        self._pegs.setdefault(order.book, []).append(order)
-        self.engine.watch(order.book, self)
+            engine.set_timer(WIDE_UNTIL, partial(engine.pegs.review_all, book))
         return None
 
-    def after_change(self, book: Book) -> None:
-        # One that a later hook rejected was never given an id.
-        pegs = self._pegs[book] = [peg for peg in self._pegs[book] if peg.open and peg.id]
-        if not pegs:
-            del self._pegs[book]
-            self.engine.unwatch(book, self)
-        if book.underlying.trading:
-            # One that waits for the open moves too, or it would join the cross at a stale price.
-            for peg in pegs:
-                self._review(peg)
-
-    def _review(self, peg: Order) -> None:
-        book, side = peg.book, peg.side
-        reference = _reference(book, side)
-        away = side * (reference - peg.price) * EXACT
+    def review(self, order: Order, peg: Peg, reference: int) -> Verdict:
+        book, side = order.book, order.side
+        away = side * (reference - order.price) * EXACT
         if _TOO_NEAR * reference < away < (self._designated(book, reference) + _DRIFT) * reference:
-            return
-        price, why = self._target(peg)
+            return Verdict(order.price, Why(_RULE, "it is near enough"))
+        target = self._target(order, reference)
         contra = book.side(-side).best
         locked_at = keener(-side, book.away(-side), contra.price if contra else 0)
-        if not _is_allowed(peg, price):
-            self.engine.cancel(peg, self._beyond_limit(peg, why))
-        elif price == peg.price:
-            return
-        elif locked_at and side * (price - locked_at) >= 0:
-            template = "{:price} would take liquidity at {:price}"
-            self.engine.cancel(peg, Why(self.rule, template, price, locked_at))
-        else:
-            self.engine.floor.reprice(peg, price, why)
+        moves = target.cancel is None and target.price != order.price
+        if moves and locked_at and side * (target.price - locked_at) >= 0:
+            why = Why(_RULE, "{:price} would take liquidity at {:price}", target.price, locked_at)
+            return Verdict(0, why, CancelReason.SUPERVISORY)
+        return target
+
+    def key(self, order: Order, peg: Peg) -> int:
+        return order.side * order.price
+
+    def due(self, ladder: Ladder, book: Book, side: int, before: int, now: int) -> list[Order]:
+        far = side * now - (self._designated(book, now) + _DRIFT) * now // EXACT
+        near = side * now - _TOO_NEAR * now // EXACT
+        return ladder.between(None, far) + ladder.between(near, None)
 
     def _designated(self, book: Book, reference: int) -> int:
         if book.instrument.tier == 2:
             return 30_00 if reference < DOLLAR else 28_00
-        day = self.engine.day
+        day = self._engine.day
         return 8_00 if WIDE_UNTIL <= day.time() < day.close - WIDE_BEFORE_CLOSE else 20_00
 
-    def _target(self, peg: Order) -> tuple[int, Why]:
-        book, side = peg.book, peg.side
-        reference = _reference(book, side)
+    def _target(self, order: Order, reference: int) -> Verdict:
+        book, side = order.book, order.side
         percent = self._designated(book, reference)
         # Rounded toward the market, so that it is never further away than is designated.
         price = reference - side * (reference * percent // EXACT)
-        price = inside_bands(book, side, book.instrument.increments.round_away(-side, price))
+        price = book.inside_bands(side, book.instrument.increments.round_away(-side, price))
         template = "{}% from reference {:price} is {:price}"
-        return price, Why(self.rule, template, format_fixed(percent, 2), reference, price)
-
-    def _beyond_limit(self, peg: Order, target: Why) -> Why:
-        template = target.template + ", beyond its limit {:price}"
-        return Why(self.rule, template, *target.figures, peg.limit)
-
-
-def _is_allowed(peg: Order, price: int) -> bool:
-    return peg.side * (price - peg.limit) <= 0 and price <= MAX_PRICE
-
-
-def _reference(book: Book, side: int) -> int:
-    level = book.side(side).best_shown()
-    while level and not any(order.shown and not order.terms.peg for order in level.orders()):
-        level = level.next()
-    national = keener(side, level.price if level else 0, book.away(side))
-    return national or book.last_sale or book.instrument.previous_close
+        figures = (format_fixed(percent, 2), reference, price)
+        if side * (price - order.limit) <= 0 and price <= MAX_PRICE:
+            return Verdict(price, Why(_RULE, template, *figures))
+        why = Why(_RULE, template + ", beyond its limit {:price}", *figures, order.limit)
+        return Verdict(0, why, CancelReason.SUPERVISORY)

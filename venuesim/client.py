@@ -11,6 +11,7 @@ from venuesim.clients.base import Client, Dollars, OrderClient, as_options
 from venuesim.protocols.codec.layout import Message
 from venuesim.protocols.fix.declaration import FIX_EQUITIES, FIX_OPTIONS
 from venuesim.protocols.fix.message import FixMessage
+from venuesim.protocols.flite.declaration import FLITE
 from venuesim.protocols.itch import messages as itch
 from venuesim.protocols.itch.declaration import ITCH
 from venuesim.protocols.otto import messages as otto
@@ -18,6 +19,8 @@ from venuesim.protocols.otto.declaration import OTTO
 from venuesim.protocols.ouch import v42 as ouch42
 from venuesim.protocols.ouch import v50 as ouch50
 from venuesim.protocols.ouch.declaration import OUCH42, OUCH50
+from venuesim.protocols.rash import messages as rash
+from venuesim.protocols.rash.declaration import RASH
 from venuesim.protocols.sqf import messages as sqf
 from venuesim.protocols.sqf.declaration import SQF
 from venuesim.protocols.top import messages as top
@@ -27,16 +30,19 @@ __all__ = [
     "FixEquitiesClient",
     "FixMessage",
     "FixOptionsClient",
+    "FliteClient",
     "ItchClient",
     "OttoClient",
     "Ouch42Client",
     "Ouch50Client",
+    "RashClient",
     "SqfClient",
     "TopClient",
     "itch",
     "otto",
     "ouch42",
     "ouch50",
+    "rash",
     "sqf",
     "top",
 ]
@@ -90,6 +96,12 @@ class Ouch42Client(OrderClient[Message]):
     PROTOCOL = OUCH42
 
 
+class RashClient(OrderClient[Message]):
+    """RASH has no `replace`."""
+
+    PROTOCOL = RASH
+
+
 class _FixClient(OrderClient[FixMessage]):
     # The Logon promises a message every 30 s, and the venue answers in kind.
     HEARTBEAT = 25
@@ -108,6 +120,10 @@ class FixOptionsClient(_FixClient):
 
 class FixEquitiesClient(_FixClient):
     PROTOCOL = FIX_EQUITIES
+
+
+class FliteClient(_FixClient):
+    PROTOCOL = FLITE
 
 
 class ItchClient(Client[Message]):

@@ -290,14 +290,14 @@
       <field name="GroupID" required="N"/>
     </message>
     <message name="OrderCancelReject" msgtype="9" msgcat="app">
-      <field name="ClOrdID" required="Y"/>
+      <field name="ClOrdID" required="N"/>
       <field name="OrderID" required="Y"/>
       <field name="OrdStatus" required="Y"/>
       <field name="OrigClOrdID" required="Y"/>
       <field name="Text" required="N"/>
       <field name="TransactTime" required="N"/>
       <field name="CxlRejReason" required="N"/>
-      <field name="CxlRejResponseTo" required="Y"/>
+      <field name="CxlRejResponseTo" required="N"/>
       <field name="ClientID" required="N"/>
     </message>
     <message name="BusinessMessageReject" msgtype="j" msgcat="app">

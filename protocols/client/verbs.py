@@ -15,6 +15,8 @@ from venuesim.protocols.codec.options_codes import SIDE_CODES
 from venuesim.protocols.codec.text import Fields
 
 Request = tuple[str, Fields]
+# In the fields of an option, this stands for the price that the verb gave.
+OWN_PRICE = "{price}"
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class Verbs:
         intent = Intent(id, side, quantity, instrument, price, self._fields(options))
         name, fields = self.spell_order(intent)
         self._orders[id] = intent
-        return id, (name, fields | intent.fields)
+        return id, (name, _priced(fields | intent.fields, price))
 
     def replace(
         self, id: str, quantity: int, price: str | None, options: Fields
@@ -62,7 +64,7 @@ class Verbs:
         new = Intent(new_id, old.side, quantity, old.instrument, price, old.fields | given)
         name, fields = self.spell_replace(old, new)
         self._orders[new_id] = new
-        return new_id, (name, fields | given)
+        return new_id, (name, _priced(fields | given, price))
 
     def cancel(self, id: str, options: Fields) -> Request:
         name, fields = self.spell_cancel(self._known(id))
@@ -145,6 +147,10 @@ class Verbs:
         for option in options:
             fields = self.IMPLIED.get(option, {}) | fields
         return fields
+
+
+def _priced(fields: Fields, price: str | None) -> Fields:
+    return {name: price or "" if text == OWN_PRICE else text for name, text in fields.items()}
 
 
 def leg_fields(catalog: Catalog, strategy: str) -> tuple[str, Fields]:

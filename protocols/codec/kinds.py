@@ -12,6 +12,7 @@ from typing import Any
 from venuesim.engine.instruments import Catalog
 from venuesim.engine.units import (
     DAY,
+    MILLISECOND,
     InputError,
     format_fixed,
     format_time,
@@ -19,6 +20,7 @@ from venuesim.engine.units import (
     parse_time,
     suggestion,
 )
+from venuesim.protocols.codec.framer import ProtocolError
 
 ZERO = b"\0"
 
@@ -32,8 +34,10 @@ class Kind:
     blank: Any = 0
     # Left out of the printed form.
     silent = False
-    # A last field that a sender may leave off.
+    # One of the last fields, each of one byte, that a sender may leave off.
     optional = False
+    # A first field that comes even before the message's type code.
+    leads = False
 
     def read(self, packed: Any) -> Any:
         return packed
@@ -206,6 +210,38 @@ class Digits(Alpha):
         return parse_fixed(text, 0, "whole number")
 
 
+class ZeroDigits(Digits):
+    """A number in ASCII, with zeros on the left."""
+
+    def read(self, packed: bytes) -> Any:
+        if not packed.isdigit():
+            raise ProtocolError(f"{packed.decode('latin-1')!r} is not a number")
+        return int(packed)
+
+    def write(self, value: Any) -> bytes:
+        if not 0 <= value < 10**self.size:
+            raise ValueError(f"{value} does not fit in {self.size} digits")
+        return b"%0*d" % (self.size, value)
+
+
+class DigitsTimestamp(ZeroDigits):
+    """Milliseconds since midnight on the wire; nanoseconds in a record."""
+
+    leads = True
+
+    def read(self, packed: bytes) -> Any:
+        return super().read(packed) * MILLISECOND
+
+    def write(self, value: Any) -> bytes:
+        return super().write(value % DAY // MILLISECOND)
+
+    def show(self, value: Any, catalog: Catalog) -> str:
+        return format_time(value)
+
+    def parse(self, text: str, catalog: Catalog) -> Any:
+        return parse_time(text)
+
+
 class WirePrice(Kind):
     """An integer with implied decimal places on the wire; dollars as a Decimal in a record."""
 
@@ -229,6 +265,25 @@ class WirePrice(Kind):
 
     def parse(self, text: str, catalog: Catalog) -> Decimal:
         return self.read(parse_fixed(text, self.places, "price"))
+
+
+class DigitsPrice(ZeroDigits):
+    """ASCII digits with four implied decimal places; dollars as a Decimal in a record."""
+
+    blank: Any = Decimal(0)
+    _UNITS = WirePrice(8, 4)
+
+    def read(self, packed: bytes) -> Any:
+        return self._UNITS.read(super().read(packed))
+
+    def write(self, value: Any) -> bytes:
+        return super().write(self._UNITS.write(value))
+
+    def show(self, value: Any, catalog: Catalog) -> str:
+        return self._UNITS.show(value, catalog)
+
+    def parse(self, text: str, catalog: Catalog) -> Any:
+        return self._UNITS.parse(text, catalog)
 
 
 @lru_cache(maxsize=4096)

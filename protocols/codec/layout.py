@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import struct
 from functools import cache
+from itertools import groupby
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_type_hints
 
 from msgspec import Struct, structs
@@ -102,22 +103,39 @@ class Layout(Generic[R]):
             else:
                 self.kinds[name] = kind
         self._count = next((name for name, k in self.kinds.items() if isinstance(k, Count)), "")
-        # The fixed part. A message's first item is its type code.
-        formats = [f"{len(self.code)}s"] if self.code else []
-        self.head = struct.Struct(">" + "".join(formats + [k.format for k in self.kinds.values()]))
+        # The fixed part. A message's type code is its first item, unless a field leads.
+        formats = [kind.format for kind in self.kinds.values()]
+        self._code_index = sum(kind.leads for kind in self.kinds.values())
+        self.code_at = struct.calcsize(">" + "".join(formats[: self._code_index]))
+        if self.code:
+            formats.insert(self._code_index, f"{len(self.code)}s")
+        self.head = struct.Struct(">" + "".join(formats))
+        self._optional = [name for name, kind in self.kinds.items() if kind.optional]
 
     def decode(self, data: bytes) -> R:
         size = self.head.size
-        last, kind = next(reversed(self.kinds.items()), ("", Kind()))
-        left_off = kind.optional and len(data) == size - 1
-        if not left_off and (len(data) < size if self.tail else len(data) != size):
+        short = size - len(data)
+        if short > len(self._optional) or (short < 0 and not self.tail):
             raise ProtocolError(f"{self.name} takes {size} bytes, not {len(data)}")
         values = self._read_head(data)
-        if left_off:
-            del values[last]
+        for name in self._optional[-short:] if short > 0 else ():
+            del values[name]
         if self.tail:
             values[self.tail[0]] = self.tail[1].read(data[size:], values.get(self._count, 0))
         return self.record(**values)
+
+    def runs(self, *names: str) -> struct.Struct:
+        """The fixed part with these fields as they are, and each run of others as one bytes item.
+
+        The type code is an item of its own.
+        """
+        formats = [kind.format if name in names else kind for name, kind in self.kinds.items()]
+        formats.insert(self._code_index, f"{len(self.code)}s")
+        merged = ""
+        for is_run, group in groupby(formats, key=lambda each: isinstance(each, Kind)):
+            parts = "".join(each.format if isinstance(each, Kind) else each for each in group)
+            merged += f"{struct.calcsize('>' + parts)}s" if is_run else parts
+        return struct.Struct(">" + merged)
 
     def salvage(self, data: bytes) -> R:
         """What can be read of a message of the wrong length, so that its rejection can name it."""
@@ -130,14 +148,18 @@ class Layout(Generic[R]):
         return self.record(**values)
 
     def encode(self, record: R) -> bytes:
-        values: list[object] = [self.code] if self.code else []
+        values: list[object] = []
         tail = getattr(record, self.tail[0]) if self.tail else ()
         for name, kind in self.kinds.items():
             values.append(len(tail) if name == self._count else kind.write(getattr(record, name)))
+        if self.code:
+            values.insert(self._code_index, self.code)
         return self.head.pack(*values) + (self.tail[1].write(tail) if self.tail else b"")
 
     def _read_head(self, data: bytes) -> dict[str, Any]:
-        packed = self.head.unpack_from(data.ljust(self.head.size))[bool(self.code) :]
+        packed = list(self.head.unpack_from(data.ljust(self.head.size)))
+        if self.code:
+            del packed[self._code_index]
         pairs = zip(self.kinds.items(), packed, strict=True)
         return {name: kind.read(value) for (name, kind), value in pairs}
 
@@ -183,10 +205,11 @@ class Direction:
     def __init__(self, *messages: type[Message]) -> None:
         self.layouts = [layout(message) for message in messages]
         self._by_code = {each.code: each for each in self.layouts}
-        self._code_size = len(self.layouts[0].code) if messages else 1
+        at, size = (self.layouts[0].code_at, len(self.layouts[0].code)) if messages else (0, 1)
+        self._code = slice(at, at + size)
 
     def find(self, data: bytes) -> Layout[Message]:
-        code = data[: self._code_size]
+        code = data[self._code]
         if code not in self._by_code:
             raise ProtocolError(f"unknown message type {code.decode('latin-1')!r}")
         return self._by_code[code]

@@ -58,16 +58,29 @@ class LiquidityFlag(StrEnum):
     OPENING_CROSS = "O"
     CLOSING_CROSS = "C"
     HALT_CROSS = "H"
+    OPENING_IMBALANCE_ONLY = "M"
+    CLOSING_IMBALANCE_ONLY = "L"
+    ADDED_AT_MIDPOINT = "k"
+    REMOVED_AT_MIDPOINT = "m"
+    ROUTED = "X"
 
 
 def stock_liquidity(fill: Executed, retail: bool) -> LiquidityFlag:
     if fill.role is Role.TAKER:
-        return LiquidityFlag.REMOVED
+        return LiquidityFlag.REMOVED_AT_MIDPOINT if fill.at_midpoint else LiquidityFlag.REMOVED
     if fill.cross is not None:
         if fill.cross is Cross.HALT:
             return LiquidityFlag.HALT_CROSS
         opening = fill.cross is Cross.OPENING
+        if fill.order.terms.imbalance_only and opening:
+            return LiquidityFlag.OPENING_IMBALANCE_ONLY
+        if fill.order.terms.imbalance_only:
+            return LiquidityFlag.CLOSING_IMBALANCE_ONLY
         return LiquidityFlag.OPENING_CROSS if opening else LiquidityFlag.CLOSING_CROSS
     if fill.shown:
         return LiquidityFlag.ADDED_RETAIL if retail else LiquidityFlag.ADDED
+    if fill.role is Role.ROUTED:
+        return LiquidityFlag.ROUTED
+    if fill.at_midpoint:
+        return LiquidityFlag.ADDED_AT_MIDPOINT
     return LiquidityFlag.ADDED_RESERVE if fill.order.terms.reserve else LiquidityFlag.ADDED_HIDDEN

@@ -20,7 +20,7 @@ from venuesim.engine.notices import (
     StrategyDefined,
     firm_concerned,
 )
-from venuesim.engine.orders import Order, SelfMatch
+from venuesim.engine.orders import Order, SelfMatch, Sliding
 from venuesim.engine.reasons import Why
 from venuesim.protocols.exchange.observations import IdRepeated, MalformedMessage
 from venuesim.protocols.exchange.session import Session
@@ -32,10 +32,11 @@ M = TypeVar("M")
 class Port:
     name: str
     firm: Firm
-    # One for each of its badges, or a single one with no badge. A feed has none.
+    # One for each of its badges or MPIDs, the default first. A feed has none.
     traders: list[Trader]
     idle_limit: int
     self_match: SelfMatch | None
+    sliding: Sliding | None
 
     def is_own_firm(self, id: str) -> bool:
         return id == self.firm.id or any(id == trader.mnemonic for trader in self.traders)
@@ -43,6 +44,10 @@ class Port:
     def require_own_firm(self, id: str, code: object) -> None:
         if not self.is_own_firm(id):
             raise Invalid(code, f"{id[:32]!r} is not this port's firm")
+
+    def trader_for(self, mpid: str) -> Trader:
+        """The default, unless the order names another of this port's MPIDs."""
+        return next((each for each in self.traders if each.mpid == mpid), self.traders[0])
 
 
 class Invalid(Exception):

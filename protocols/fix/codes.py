@@ -1,6 +1,6 @@
 """The coded values of FIX orders and reports. A value that no member has is not in the dialect."""
 
-from enum import IntEnum, StrEnum
+from enum import Enum, IntEnum, StrEnum
 from typing import Final
 
 from venuesim.engine.reasons import Category
@@ -48,6 +48,7 @@ class Status(StrEnum):
 
 class Restatement(StrEnum):
     REPRICED = "3"
+    CHANGED = "4"
     REDUCED = "5"
 
 
@@ -77,7 +78,7 @@ class CxlRejReason(IntEnum):
     EXCHANGE_OPTION = 2
 
 
-_REJECT_REASONS: Final = {
+_REJECT_REASONS: Final[dict[Enum, OrdRejReason]] = {
     Category.SIZE: OrdRejReason.BAD_QUANTITY,
     Category.CLOSED: OrdRejReason.EXCHANGE_CLOSED,
     Category.NOT_OPEN: OrdRejReason.EXCHANGE_CLOSED,
@@ -91,7 +92,7 @@ _REJECT_REASONS: Final = {
 }
 
 
-def reject_reason(category: Category) -> OrdRejReason:
+def reject_reason(category: Enum) -> OrdRejReason:
     return _REJECT_REASONS.get(category, OrdRejReason.EXCHANGE_OPTION)
 
 
@@ -210,6 +211,17 @@ class Display(StrEnum):
     ATTRIBUTABLE = "A"
     HIDDEN = "N"
     POST_ONLY = "P"
+    ATTRIBUTABLE_POST_ONLY = "L"
+    IMBALANCE_ONLY = "I"
+    MIDPOINT = "M"
+    MIDPOINT_POST_ONLY = "W"
+
+
+class SessionStatus(StrEnum):
+    """TradSesStatus (340)."""
+
+    START_OF_DAY = "2"
+    END_OF_DAY = "3"
 
 
 class PurgeAction(StrEnum):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from venuesim.engine.instruments import Catalog, Market
+from venuesim.engine.orders import Sliding
 from venuesim.protocols.declaration import Badges, Exchange, Protocol
 from venuesim.protocols.exchange.gateway import Port
 from venuesim.protocols.fix.client import FixClientSession
@@ -63,4 +64,5 @@ FIX_EQUITIES = FixDialect(
     gateway=EquitiesGateway,
     lives=StockLife,
     verbs=FixEquitiesVerbs,
+    sliding=Sliding.FOLLOWS,
 )

@@ -1,22 +1,17 @@
-"""The equities dialect: stock orders, the Market Maker Peg, and purge and block."""
+"""The equities dialect: stock orders of every type, and purge and block."""
 
 from __future__ import annotations
 
 from typing import ClassVar, Final
 
-from venuesim.engine import events
 from venuesim.engine.blocks import blocked
-from venuesim.engine.book import Book
-from venuesim.engine.instruments import BUY, SELL
 from venuesim.engine.orders import Order
 from venuesim.engine.reasons import CancelReason, Why
 from venuesim.engine.units import DAY
 from venuesim.protocols.codec.framer import ProtocolError
-from venuesim.protocols.codec.liquidity import stock_liquidity
 from venuesim.protocols.exchange.gateway import Invalid
 from venuesim.protocols.fix import fields
 from venuesim.protocols.fix.codes import (
-    CxlRejReason,
     FixSide,
     OrdRejReason,
     OrdType,
@@ -25,18 +20,21 @@ from venuesim.protocols.fix.codes import (
     StockLife,
 )
 from venuesim.protocols.fix.fields import allow, code, needed
-from venuesim.protocols.fix.gateway import FixGateway, Form, carry_over
+from venuesim.protocols.fix.gateway import Form, carry_over
 from venuesim.protocols.fix.message import FixMessage, format_timestamp
 from venuesim.protocols.fix.reports import Body, Ticket, echo
+from venuesim.protocols.fix.stock_gateway import StockGateway, direction
 from venuesim.protocols.fix.stock_terms import (
     agree,
     check_labels,
     describe_terms,
+    peg_letters,
+    read_limit,
     read_terms,
     value,
 )
-from venuesim.protocols.fix.tags import MsgType, RejectReason, Tag, label
-from venuesim.protocols.fix.validation import Malformed, require_timestamp
+from venuesim.protocols.fix.tags import MsgType, Tag, label
+from venuesim.protocols.fix.validation import require_timestamp
 
 _LONGEST_TEXT: Final = 128
 
@@ -46,22 +44,19 @@ _ORDER: Final = (*_NAMED, Tag.HANDL_INST, Tag.ORD_TYPE)
 _FIXED: Final = (
     *(Tag.SYMBOL, Tag.SIDE, Tag.ORD_TYPE, Tag.TIME_IN_FORCE, Tag.EXPIRE_TIME, Tag.MIN_QTY),
     *(Tag.DISPLAY_INST, Tag.CROSS_TRADE_FLAG, Tag.ACCOUNT, Tag.RULE_80A, Tag.CUSTOMER_TYPE),
-    *(Tag.GROUP_ID, Tag.EXEC_BROKER),
+    *(Tag.GROUP_ID, Tag.EXEC_BROKER, Tag.PEG_DIFFERENCE),
 )
 _KEPT: Final = frozenset({*_FIXED, Tag.CLIENT_ID, Tag.LOCATE_REQD, Tag.LOCATE_BROKER})
 _TERMS: Final = _KEPT | {
-    *(Tag.PRICE, Tag.EXEC_INST, Tag.PEG_DIFFERENCE, Tag.MAX_FLOOR, Tag.DISPLAY_RANGE),
-    *(Tag.SECURITY_TYPE, Tag.MARKETABILITY),
+    *(Tag.PRICE, Tag.EXEC_INST, Tag.MAX_FLOOR, Tag.DISPLAY_RANGE),
+    *(Tag.SECURITY_TYPE, Tag.MARKETABILITY, Tag.DISPLAY_PRICE, Tag.DISPLAY_PEG),
 }
 _PURGE: Final = (Tag.CL_ORD_ID, Tag.ACCOUNT, Tag.CLIENT_ID, Tag.PURGE_ACTION)
 _FILTERS: Final = (Tag.SYMBOL, Tag.SIDE, Tag.GROUP_ID)
 
 
-class EquitiesGateway(FixGateway):
-    COMP_ID = "INET"
-    FIRM_TAG = Tag.CLIENT_ID
+class EquitiesGateway(StockGateway):
     LONGEST_ID = 64
-    EXCHANGE_CODES = ("Q", "O", "XNAS")
     FORMS: ClassVar[dict[str, Form]] = {
         MsgType.NEW_ORDER_SINGLE: Form(_ORDER, _TERMS),
         MsgType.ORDER_CANCEL_REPLACE_REQUEST: Form((*_ORDER, Tag.ORIG_CL_ORD_ID), _TERMS),
@@ -73,9 +68,6 @@ class EquitiesGateway(FixGateway):
         if message.type in self.FORMS and len(value(message, Tag.TEXT)) > _LONGEST_TEXT:
             raise ProtocolError(f"{label(Tag.TEXT)} is over {_LONGEST_TEXT} bytes")
         super().handle(message)
-
-    def missing(self, tag: Tag) -> Exception:
-        return Malformed(RejectReason.REQUIRED_TAG_MISSING, tag, f"{label(tag)} is required")
 
     def describe(self, message: FixMessage) -> Body:
         kinds = (OrdType.MARKET, OrdType.LIMIT, OrdType.PEGGED)
@@ -89,23 +81,18 @@ class EquitiesGateway(FixGateway):
         }
 
     def to_order(self, message: FixMessage, original: Order | None) -> Order:
-        book, quantity = self._book(message), fields.size(message, Tag.ORDER_QTY, 1)
+        book, quantity = self.book(message), fields.size(message, Tag.ORDER_QTY, 1)
         lifetime = original.terms.lifetime if original else self._lifetime(message)
-        terms = read_terms(message, lifetime, self.port.self_match)
+        terms, side = read_terms(message, lifetime, self.port), direction(message)
         allow(original or terms.minimum <= quantity, f"{label(Tag.MIN_QTY)} is over the quantity")
-        if terms.market:
-            allow(message.get(Tag.PRICE) is None, f"a market order has no {label(Tag.PRICE)}")
-        limit = 0 if terms.market else fields.price(message, Tag.PRICE, "for a limit or a peg")
-        order = Order(self.trader, book, _direction(message), limit, quantity, terms)
+        limit = read_limit(message, terms, side)
+        order = Order(self.trader_for(message, original), book, side, limit, quantity, terms)
         order.expires = original.expires if original else 0
         order.ticket = Ticket(message, self.describe(message))
+        if terms.discretion is not None:
+            # The price at which it rests is not the one that 44 gave.
+            order.ticket.description |= echo(message, Tag.PRICE)
         return order
-
-    def _book(self, message: FixMessage) -> Book:
-        symbol = needed(message, Tag.SYMBOL)
-        if symbol not in self.engine.listings.stocks:
-            raise Invalid(OrdRejReason.UNKNOWN_SYMBOL, f"unknown stock {symbol[:32]!r}")
-        return self.engine.listings.stocks[symbol]
 
     def _lifetime(self, message: FixMessage) -> int:
         tag, now = Tag.EXPIRE_TIME, self.engine.now
@@ -123,13 +110,10 @@ class EquitiesGateway(FixGateway):
         message = carry_over(message, before, _KEPT)
         for tag in _FIXED:
             allow(agree(message, before, tag), f"a replacement cannot change {label(tag)}")
+        allow(peg_letters(message) == peg_letters(before), "a replacement cannot change its peg")
         # Reports keep the spelling that the order came with.
         changes = [field for field in message.fields if field[0] not in _FIXED]
         return carry_over(FixMessage(message.type, changes), before, _FIXED)
-
-    def check_cancel(self, message: FixMessage, order: Order) -> None:
-        same = (message.get(Tag.SYMBOL), _direction(message)) == (order.symbol, order.side)
-        allow(same, "the order has another symbol or side")
 
     def mass_request(self, message: FixMessage) -> None:
         action = code(message, Tag.PURGE_ACTION, PurgeAction)
@@ -142,7 +126,7 @@ class EquitiesGateway(FixGateway):
                 self._purge(message)
             else:
                 allow(not echo(message, *_FILTERS), "only a cancel can be narrowed")
-                self._switch(action is PurgeAction.DISABLE)
+                self._switch(message, action is PurgeAction.DISABLE)
             reply[Tag.PURGE_OUTCOME] = PurgeOutcome(action.value)
         except Invalid as invalid:
             self.note_refusal(invalid.why)
@@ -153,33 +137,19 @@ class EquitiesGateway(FixGateway):
         self.send(MsgType.PURGE_RESPONSE, reply)
 
     def _purge(self, message: FixMessage) -> None:
-        book = self._book(message) if message.get(Tag.SYMBOL) else None
+        book = self.book(message) if message.get(Tag.SYMBOL) else None
         wanted = echo(message, Tag.ACCOUNT, Tag.SIDE, Tag.GROUP_ID)
         if Tag.SIDE in wanted:
             code(message, Tag.SIDE, FixSide)
         if wanted[Tag.ACCOUNT] in (self.trader.account, self.port.firm.id):
             del wanted[Tag.ACCOUNT]
         why = Why("purge", "requested by {}", self.port.name)
-        for order in self.trader.open_orders(book.underlying if book else None):
+        for order in self.trader_for(message, None).open_orders(book.underlying if book else None):
             if all(agree(order.ticket.request, message, tag) for tag in wanted):
                 self.engine.cancel(order, why, CancelReason.REQUESTED)
 
-    def _switch(self, disabled: bool) -> None:
-        self.engine.blocks.set_disabled(self.trader, disabled)
-        if not disabled and (rejection := blocked(self.trader, None)):
+    def _switch(self, message: FixMessage, disabled: bool) -> None:
+        trader = self.trader_for(message, None)
+        self.engine.blocks.set_disabled(trader, disabled)
+        if not disabled and (rejection := blocked(trader, None)):
             raise Invalid(OrdRejReason.EXCHANGE_OPTION, str(rejection.why))
-
-    def liquidity(self, fill: events.Executed, ticket: Ticket) -> Body:
-        retail = ticket.request.get(Tag.CUSTOMER_TYPE) == "R"
-        return {Tag.LIQUIDITY_FLAG: stock_liquidity(fill, retail)}
-
-    def order_reject_code(self, reason: int) -> int:
-        return reason if reason < OrdRejReason.UNSUPPORTED else OrdRejReason.EXCHANGE_OPTION
-
-    def cancel_reject_code(self, reason: OrdRejReason | CxlRejReason) -> CxlRejReason | None:
-        """The dialect's two codes would both be untrue of a replacement that a rule refused."""
-        return reason if isinstance(reason, CxlRejReason) else None
-
-
-def _direction(message: FixMessage) -> int:
-    return BUY if code(message, Tag.SIDE, FixSide) is FixSide.BUY else SELL

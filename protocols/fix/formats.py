@@ -12,7 +12,7 @@ from venuesim.protocols.fix.validation import require_number, require_timestamp
 
 _DECIMALS: Final = (
     *(Tag.ORDER_QTY, Tag.PRICE, Tag.STOP_PX, Tag.STRIKE_PRICE, Tag.MIN_QTY, Tag.MAX_FLOOR),
-    *(Tag.DISPLAY_RANGE, Tag.PEG_DIFFERENCE),
+    *(Tag.DISPLAY_RANGE, Tag.PEG_DIFFERENCE, Tag.DISPLAY_PRICE),
 )
 _TIMES: Final = (Tag.TRANSACT_TIME, Tag.EXPIRE_TIME)
 # FIX 4.2's own, and the one that Nasdaq takes from a later version.

@@ -1,4 +1,4 @@
-"""What both FIX dialects share: ClOrdID chains, reports, and which rejection answers what.
+"""What all FIX dialects share: ClOrdID chains, reports, and which rejection answers what.
 
 A fault of form draws a Reject (3). A missing field, or a type that we do not take, draws a
 BusinessMessageReject (j). Anything else draws the request's own: a report (8) or a cancel
@@ -9,13 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from datetime import date
+from enum import Enum
 from typing import ClassVar, Final, NamedTuple
 
 import msgspec
 
 from venuesim.engine import events
 from venuesim.engine.orders import Order
-from venuesim.engine.reasons import CancelReason, Refused, Why
+from venuesim.engine.reasons import CancelReason, Refused, Rejection, Why
 from venuesim.engine.units import midnight
 from venuesim.protocols.exchange.gateway import Gateway, Invalid, Port, Publisher, require
 from venuesim.protocols.exchange.session import SessionContext
@@ -67,6 +68,8 @@ _INSTRUCTIONS: Final = frozenset(
     }
 )
 
+LOCKED_IN: Final = "locked into its cross"
+
 _Overnight = tuple[str, list[Field], Progress]
 
 
@@ -92,6 +95,8 @@ class FixGateway(Gateway[FixMessage]):
     LONGEST_ID: ClassVar[int]
     # What SecurityExchange may call this market.
     EXCHANGE_CODES: ClassVar[tuple[str, ...]]
+    # Whether DeliverToCompID may be anything.
+    IGNORES_DELIVER_TO: ClassVar[bool] = False
 
     def __init__(
         self, publisher: Publisher, port: Port, context: SessionContext, today: date
@@ -134,7 +139,7 @@ class FixGateway(Gateway[FixMessage]):
                 self._reject(message, invalid.code, str(invalid))
         except Refused as refused:
             self.note_refusal(refused.rejection.why)
-            self._reject(message, reject_reason(refused.rejection.category), str(refused))
+            self._reject(message, refused.rejection.category, str(refused))
 
     def _check_form(self, message: FixMessage) -> None:
         form = self.FORMS.get(message.type)
@@ -144,7 +149,8 @@ class FixGateway(Gateway[FixMessage]):
         behalf = message.get(Tag.ON_BEHALF_OF_COMP_ID) or self.port.firm.id
         if not self.port.is_own_firm(behalf):
             raise _third_party(Tag.ON_BEHALF_OF_COMP_ID)
-        if message.get(Tag.DELIVER_TO_COMP_ID) not in (None, self.COMP_ID):
+        deliver_to = message.get(Tag.DELIVER_TO_COMP_ID)
+        if deliver_to not in (None, self.COMP_ID) and not self.IGNORES_DELIVER_TO:
             raise _third_party(Tag.DELIVER_TO_COMP_ID)
         for number in self._unread(message):
             if number not in _INSTRUCTIONS or message.type not in ON_ORDERS:
@@ -190,11 +196,11 @@ class FixGateway(Gateway[FixMessage]):
             order = self._to_order(self.amend(message, original.ticket.request), original)
             # To the engine, a self-match decrement uses up the total. In FIX only fills do.
             order.quantity += original.quantity - original.open - chain.fills.quantity
-            rejection = self.engine.replace(original, order, keep_priority=True)
+            rejection = self.replace(original, order)
         if rejection is not None:
             # If the original goes too, the client hears so first, and then the true OrdStatus.
             self.publisher.publish()
-            self._reject(message, reject_reason(rejection.category), str(rejection.why))
+            self._reject(message, rejection.category, str(rejection.why))
 
     def _require_this_exchange(self, message: FixMessage) -> None:
         tag, ours = Tag.SECURITY_EXCHANGE, self.EXCHANGE_CODES
@@ -211,7 +217,8 @@ class FixGateway(Gateway[FixMessage]):
         chain, order = self._open_order(message)
         self.check_cancel(message, order)
         chain.cancel_id = _id(message)
-        self._join(chain.cancel_id, chain)
+        if chain.cancel_id:
+            self._join(chain.cancel_id, chain)
         self.engine.cancel(order, None, CancelReason.REQUESTED)
 
     def _open_order(self, message: FixMessage) -> tuple[Chain, Order]:
@@ -223,7 +230,7 @@ class FixGateway(Gateway[FixMessage]):
             raise Invalid(CxlRejReason.UNKNOWN_ORDER, f"no order has ClOrdID {id[:64]!r}")
         late = CxlRejReason.TOO_LATE
         require(id == chain.cl_ord_id, late, f"the order is now {chain.cl_ord_id!r}")
-        require(not self.engine.day.locked_in(chain.order), late, "locked into its cross")
+        require(not self.engine.day.locked_in(chain.order), late, LOCKED_IN)
         return chain, chain.order
 
     def _standing(self, id: str) -> _Standing | None:
@@ -242,14 +249,20 @@ class FixGateway(Gateway[FixMessage]):
         if firm is not None:
             self.port.require_own_firm(firm, OrdRejReason.EXCHANGE_OPTION)
 
-    def _reject(self, message: FixMessage, reason: OrdRejReason | CxlRejReason, text: str) -> None:
-        self._finished.add(_id(message).encode())
+    def _reject(self, message: FixMessage, cause: Enum, text: str) -> None:
+        if id := _id(message):
+            self._finished.add(id.encode())
+        self.refuse(message, cause, text)
+
+    def refuse(self, message: FixMessage, cause: Enum, text: str) -> None:
+        """`cause` is one of the dialect's codes, or the engine's category."""
+        reason = cause if isinstance(cause, OrdRejReason | CxlRejReason) else reject_reason(cause)
         if message.type in NEW_ORDERS:
             body = rejected(message, self.describe(message))
             # A rejection is the one report that names no expiry.
             body.pop(Tag.MATURITY_DATE, None)
             body |= {Tag.ORD_REJ_REASON: str(self.order_reject_code(reason)), Tag.TEXT: text}
-            self._report(body, self.engine.now)
+            self.report(body, self.engine.now)
             return
         known = self._standing(message.get(Tag.ORIG_CL_ORD_ID) or "")
         order_id, status, client_id = known or _Standing("Unknown", Status.REJECTED)
@@ -267,6 +280,9 @@ class FixGateway(Gateway[FixMessage]):
         body |= {Tag.TEXT: text, **self.stamp(self.engine.now)}
         self.send(MsgType.ORDER_CANCEL_REJECT, body)
 
+    def replace(self, original: Order, order: Order) -> Rejection | None:
+        return self.engine.replace(original, order, keep_priority=True)
+
     def on_order(self, event: events.OrderEvent) -> None:
         id = str(event.order.client_id)
         if isinstance(event, events.Accepted):
@@ -276,9 +292,7 @@ class FixGateway(Gateway[FixMessage]):
         chain = self._chains.get(id)
         if chain is None or (body := chain.follow(event)) is None:
             return
-        if isinstance(event, events.Executed):
-            body |= self.liquidity(event, event.order.ticket)
-        self._report(body, event.time)
+        self.report(self.reword(body, event, chain), event.time)
         if chain.order is None:
             note = f"{chain.status}{chain.id} {chain.client_id}".removesuffix(" ").encode()
             for each in chain.ids:
@@ -302,9 +316,16 @@ class FixGateway(Gateway[FixMessage]):
         self._join(chain.cl_ord_id, chain)
         return order
 
-    def _report(self, body: Body, time: int) -> None:
+    def reword(self, body: Body, event: events.OrderEvent, chain: Chain) -> Body:
+        """What the dialect makes of the report on this event."""
+        if isinstance(event, events.Executed):
+            body |= self.liquidity(event, event.order.ticket)
+        return body
+
+    def report(self, body: Body, time: int) -> None:
         self._reports += 1
-        body |= {Tag.EXEC_ID: f"{self.port.name}-{self._reports}", Tag.EXEC_TRANS_TYPE: "0"}
+        body.setdefault(Tag.EXEC_ID, f"{self.port.name}-{self._reports}")
+        body.setdefault(Tag.EXEC_TRANS_TYPE, "0")
         lead: Body = {tag: body[tag] for tag in (Tag.EXEC_TYPE, Tag.ORD_STATUS, Tag.CL_ORD_ID)}
         self.send(MsgType.EXECUTION_REPORT, {**lead, **body, **self.stamp(time)})
 

@@ -122,7 +122,7 @@ class Chain:
             return None
         self.order = order if self._leaves else None
         body = self._identity() | ticket.description | self.fills.figures()
-        if not order.terms.market:
+        if not (order.terms.market or Tag.PRICE in body):
             body[Tag.PRICE] = format_price(ticket.sign * self._price)
         return body | _progress(self.status, self._quantity, self._leaves) | news
 

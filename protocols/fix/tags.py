@@ -165,6 +165,7 @@ class Tag(IntEnum):
     LOCATE_REQD = 114
     EXPIRE_TIME = 126
     PEG_DIFFERENCE = 211
+    TRAD_SES_STATUS = 340
     MASS_CANCEL_REJECT_REASON = 532
     DISPLAY_INST = 9140
     CROSS_TRADE_FLAG = 9355
@@ -219,6 +220,7 @@ class MsgType(StrEnum):
     # Equities only
     PURGE_REQUEST = "PQ"
     PURGE_RESPONSE = "PR"
+    SYSTEM_EVENT = "h"
 
 
 class RejectReason(IntEnum):

@@ -32,7 +32,7 @@ _REPLIES: Final = {
     for type in (
         *(MsgType.EXECUTION_REPORT, MsgType.ORDER_CANCEL_REJECT, MsgType.PURGE_RESPONSE),
         *(MsgType.KILL_SWITCH_RESPONSE, MsgType.KILL_SWITCH_NOTICE),
-        *(MsgType.REJECT, MsgType.BUSINESS_MESSAGE_REJECT),
+        *(MsgType.REJECT, MsgType.BUSINESS_MESSAGE_REJECT, MsgType.SYSTEM_EVENT),
     )
 }
 _REQUESTS: Final = {
@@ -42,6 +42,8 @@ _REQUESTS: Final = {
 }
 # The firm is the one header field that is the order's business and not the session's.
 _UNSHOWN: Final = HEADER - {Tag.SENDER_SUB_ID}
+
+_QUIET: Final = (Restatement.REPRICED, Restatement.CHANGED)
 
 # Each with the decimal places that it is always shown with.
 _PRICES: Final[dict[int, int]] = {
@@ -77,6 +79,7 @@ _CODES: Final[dict[int, type[Enum]]] = {
     Tag.DISPLAY_INST: codes.Display,
     Tag.CROSS_TRADE_FLAG: codes.CrossFlag,
     Tag.LIQUIDITY_FLAG: LiquidityFlag,
+    Tag.TRAD_SES_STATUS: codes.SessionStatus,
     Tag.PURGE_ACTION: codes.PurgeAction,
     Tag.PURGE_OUTCOME: PurgeOutcome,
 }
@@ -137,8 +140,9 @@ class FixTextForm(TextForm[FixMessage]):
         if message.type == MsgType.PURGE_RESPONSE:
             return message.get(Tag.PURGE_OUTCOME) == PurgeOutcome.REFUSED
         return (
-            message.get(Tag.EXEC_TYPE) not in (Status.NEW, Status.REPLACED)
-            and message.get(Tag.EXEC_RESTATEMENT_REASON) != Restatement.REPRICED
+            message.type != MsgType.SYSTEM_EVENT
+            and message.get(Tag.EXEC_TYPE) not in (Status.NEW, Status.REPLACED)
+            and message.get(Tag.EXEC_RESTATEMENT_REASON) not in _QUIET
         )
 
     def _show(self, tag: int, value: str) -> str:
@@ -160,7 +164,7 @@ class FixTextForm(TextForm[FixMessage]):
         return parsed
 
     def _on_wire(self, tag: int, text: str) -> str:
-        if tag not in self._codes:
+        if tag not in self._codes or (tag == Tag.TIME_IN_FORCE and text.isdecimal()):
             return text
         known = [str(code.value) for code in self._codes[tag]]
         return " ".join(

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from venuesim.engine.instruments import BUY, Catalog, Series, split_legs
 from venuesim.engine.units import format_fixed, format_price, parse_price
-from venuesim.protocols.client.verbs import Intent, Request, Verbs
+from venuesim.protocols.client.verbs import OWN_PRICE, Intent, Request, Verbs
 from venuesim.protocols.codec.text import Fields
 
 
@@ -103,8 +103,18 @@ class FixEquitiesVerbs(FixVerbs):
         "on_close": {"cross_trade_flag": "closing"},
         "iso": {"exec_inst": "iso"},
         "peg": {"ord_type": "pegged", "exec_inst": "market_maker_peg"},
+        "primary_peg": {"ord_type": "pegged", "exec_inst": "primary_peg"},
+        "market_peg": {"ord_type": "pegged", "exec_inst": "market_peg"},
+        "midpoint": {"ord_type": "pegged", "exec_inst": "midpoint_peg"},
+        "midpoint_post_only": {"display_inst": "midpoint_post_only"},
+        "offset": {"peg_difference": "{}"},
+        "discretion": {"price": "{}", "display_price": OWN_PRICE},
+        "route": {"exec_broker": "{}"},
+        "mpid": {"client_id": "{}"},
+        "imbalance_only": {"display_inst": "imbalance_only"},
         "post_only": {"display_inst": "post_only"},
         "hidden": {"display_inst": "hidden"},
+        "attributable": {"display_inst": "attributable"},
         "show": {"max_floor": "{}"},
         "minimum": {"min_qty": "{}"},
         "short": {"side": "short", "locate_reqd": "N"},

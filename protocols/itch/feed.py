@@ -6,7 +6,7 @@ from typing import Final
 
 from venuesim.engine.book import Book
 from venuesim.engine.engine import Engine
-from venuesim.engine.events import TAKER, Displayed, Event, Executed, Replaced, Role
+from venuesim.engine.events import TAKER, Displayed, Event, Executed, Imbalance, Replaced, Role
 from venuesim.engine.instruments import BUY, ROUND_LOT
 from venuesim.engine.notices import Crossed, DayReached, Halted, Milestone, Notice, Resumed
 from venuesim.engine.orders import Cross
@@ -32,6 +32,7 @@ _SYSTEM_EVENTS: Final = {
     Milestone.CLOSE: "M",
     Milestone.END: "E",
 }
+_ROUTED: Final = Role.ROUTED
 _CROSS_TYPES: Final = {Cross.OPENING: "O", Cross.CLOSING: "C", Cross.HALT: "H"}
 
 
@@ -58,6 +59,8 @@ class ItchFeed(Feed):
                 self._executed(event)
             elif isinstance(event, Replaced):
                 index += self._replaced(event, events[index : index + 2])
+            elif isinstance(event, Imbalance):
+                self._imbalance(event)
             elif isinstance(event, Notice):
                 self._notice(event)
                 ended |= isinstance(event, DayReached) and event.milestone is Milestone.END
@@ -104,7 +107,7 @@ class ItchFeed(Feed):
         return 2
 
     def _executed(self, fill: Executed) -> None:
-        if fill.role is TAKER or not fill.book.underlying.is_stock:
+        if fill.role is TAKER or fill.role is _ROUTED or not fill.book.underlying.is_stock:
             return
         locate, stamp, shown = fill.book.instrument.id, self._stamper.at(fill.time), fill.shown
         if fill.role is Role.CROSS:
@@ -114,6 +117,11 @@ class ItchFeed(Feed):
                     b"C", locate, 0, stamp, fill.reference, shown, fill.match, b"N", fill.price
                 )
                 self.send(executed)
+        elif fill.slid:
+            reference, price = fill.reference, fill.price
+            self.send(
+                _EXECUTED_AT(b"C", locate, 0, stamp, reference, shown, fill.match, b"Y", price)
+            )
         elif shown:
             self.send(_EXECUTED(b"E", locate, 0, stamp, fill.reference, shown, fill.match))
         else:
@@ -179,3 +187,29 @@ class ItchFeed(Feed):
             cross_type=_CROSS_TYPES[cross.cross],
         )
         self.send(encode(trade))
+
+    def _imbalance(self, event: Imbalance) -> None:
+        reference, paired, surplus, near, far = event.outlook
+        direction = "B" if surplus > 0 else "S" if surplus else "N" if paired else "O"
+        imbalance = itch.Imbalance(
+            locate=event.book.instrument.id,
+            timestamp=event.time,
+            paired_shares=paired,
+            imbalance_shares=abs(surplus),
+            imbalance_direction=direction,
+            stock=event.book.instrument.symbol,
+            far_price=dollars(far),
+            near_price=dollars(near),
+            current_reference_price=dollars(reference),
+            cross_type=_CROSS_TYPES[event.cross],
+            price_variation=_variation(near, reference),
+        )
+        self.send(encode(imbalance))
+
+
+def _variation(near: int, reference: int) -> str:
+    """L is under 1%, a digit is that many percent, and A, B and C are 10%, 20% and 30% or more."""
+    if not (near and reference):
+        return ""
+    percent = 100 * abs(near - reference) // reference
+    return "L123456789"[percent] if percent < 10 else "ABC"[min(percent // 10, 3) - 1]

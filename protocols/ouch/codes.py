@@ -52,14 +52,17 @@ class CancelCode(StrEnum):
     POST_ONLY_AWAY = "F"
     POST_ONLY = "G"
     CROSS_OVER = "C"
+    COLLAR = "K"
 
 
 class RejectCode(IntEnum):
     """OUCH 5.0's."""
 
+    NO_QUOTE = 0x01
     CLOSED = 0x02
     BAD_DISPLAY = 0x03
     BAD_MAX_FLOOR = 0x04
+    BAD_PEG = 0x05
     FAT_FINGER = 0x06
     HALTED = 0x07
     BAD_ISO = 0x08
@@ -69,12 +72,14 @@ class RejectCode(IntEnum):
     BAD_MINIMUM_QUANTITY = 0x0D
     OTHER = 0x0F
     NO_PEGGING = 0x11
+    CROSSED_MARKET = 0x12
     BAD_QUANTITY = 0x13
     BAD_CROSS = 0x14
     REPLACE_NOT_ALLOWED = 0x15
     NO_ROUTING = 0x16
     BAD_SYMBOL = 0x17
     NO_RETAIL = 0x1A
+    BAD_DESTINATION = 0x1C
     BAD_PRICE = 0x1D
     EXPOSURE = 0x20
     RESTRICTED = 0x22
@@ -104,6 +109,7 @@ class RejectLetter(StrEnum):
     NO_MARKET_ORDERS = "c"
     MAX_SIZE = "m"
     MAX_VALUE = "n"
+    CROSSED_MARKET = "q"
     EXPOSURE = "v"
     RATE_EXCEEDED = "x"
     DUPLICATE = "y"
@@ -126,6 +132,9 @@ CANCEL_CODES: Final = {
         CancelReason.SUPERVISORY: CancelCode.SUPERVISORY,
         CancelReason.KILLED: CancelCode.SUPERVISORY,
         CancelReason.DISCONNECTED: CancelCode.SYSTEM,
+        CancelReason.COLLAR: CancelCode.COLLAR,
+        CancelReason.NO_REFERENCE: CancelCode.SYSTEM,
+        CancelReason.CROSSED_MARKET: CancelCode.SYSTEM,
     }.items()
 }
 
@@ -148,6 +157,10 @@ _REJECT_CODES: Final = {
     Category.DUPLICATE: RejectCode.DUPLICATE,
     Category.RATE: RejectCode.RATE_EXCEEDED,
     Category.SYSTEM: RejectCode.PROCESSING_ERROR,
+    Category.PEG: RejectCode.BAD_PEG,
+    Category.PEGGING: RejectCode.NO_PEGGING,
+    Category.NO_REFERENCE: RejectCode.NO_QUOTE,
+    Category.CROSSED_MARKET: RejectCode.CROSSED_MARKET,
 }
 
 

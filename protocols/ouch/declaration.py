@@ -1,6 +1,7 @@
 """Both versions of OUCH, as the rest of the venue sees them."""
 
 from venuesim.engine.instruments import Market
+from venuesim.protocols.declaration import Badges
 from venuesim.protocols.ouch import v42, v50
 from venuesim.protocols.ouch.gateway42 import Ouch42Gateway
 from venuesim.protocols.ouch.gateway50 import Ouch50Gateway
@@ -12,6 +13,7 @@ OUCH50 = SoupOrderEntry(
     title="OUCH 5.0",
     tcp_port=8603,
     market=Market.EQUITIES,
+    badges=Badges.ONE_UNCOUNTED,
     requests=v50.REQUESTS,
     replies=v50.REPLIES,
     gateway=Ouch50Gateway,

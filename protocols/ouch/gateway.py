@@ -1,4 +1,4 @@
-"""What OUCH 5.0 and 4.2 share: entry, replace, cancel and modify, and which replies follow.
+"""What OUCH 5.0, 4.2 and RASH share: entry, replace, cancel and modify, and which replies follow.
 
 Each version supplies its bytes. This is the hot path, so it builds no records.
 """
@@ -13,7 +13,7 @@ from mypy_extensions import mypyc_attr
 from venuesim.engine import events
 from venuesim.engine.instruments import BUY, SELL
 from venuesim.engine.notices import DayReached, Milestone, Notice
-from venuesim.engine.orders import MAX_QUANTITY, Order, shared
+from venuesim.engine.orders import MAX_PRICE, MAX_QUANTITY, UNLIMITED, Order, shared
 from venuesim.engine.reasons import CancelReason, Category, Why
 from venuesim.protocols.codec.layout import encode
 from venuesim.protocols.codec.liquidity import LiquidityFlag, stock_liquidity
@@ -27,7 +27,7 @@ from venuesim.protocols.ouch.codes import (
     SystemEventCode,
     reject_code,
 )
-from venuesim.protocols.ouch.instructions import AIQ_LETTERS, Instructions
+from venuesim.protocols.ouch.instructions import NO_DETAILS, Instructions, aiq_letter
 from venuesim.protocols.soup.session import SoupSession
 
 _LOWEST_MARKET_PRICE: Final = min(MARKET_PRICES)
@@ -62,13 +62,12 @@ class OuchGateway(Gateway[bytes]):
     def __init__(self, publisher: Publisher, port: Port, session: SoupSession) -> None:
         super().__init__(publisher, port, session)
         self.soup = session
-        self.trader = port.traders[0]
         self.orders: dict[object, Order] = {}
         self.known_instructions: dict[object, Instructions] = {}
         self._stamper = Stamper(8)
         stocks = self.engine.listings.stocks
         self.books = {symbol.encode().ljust(8): book for symbol, book in stocks.items()}
-        self._system_event(self.engine.now, SystemEventCode.START_OF_DAY)
+        self.send_system_event(self.engine.now, SystemEventCode.START_OF_DAY)
 
     def stamp(self) -> bytes:
         return self._stamper.at(self.engine.floor.now)
@@ -149,7 +148,8 @@ class OuchGateway(Gateway[bytes]):
             # The sender swept the away markets for the order as entered, and this message has no
             # field in which to say that it has done so again.
             terms = shared(replace(terms, iso=False))
-        order = Order(self.trader, book, original.side, original.price, size, terms)
+        limit = original.price if terms.sliding is None and terms.peg is None else original.limit
+        order = Order(original.trader, book, original.side, limit, size, terms)
         order.expires = original.expires
         order.ticket = ticket = Ticket(key, side, old.symbol, old.price, old.instructions)
         order.client_id = original.client_id
@@ -188,11 +188,18 @@ class OuchGateway(Gateway[bytes]):
             return Invalid(RejectCode.BAD_QUANTITY, f"{quantity} is outside 1 to {MAX_QUANTITY}")
         if instructions.minimum > quantity:
             return Invalid(RejectCode.BAD_MINIMUM_QUANTITY, "the minimum is over the quantity")
-        market = ticket.price >= _LOWEST_MARKET_PRICE and ticket.price in MARKET_PRICES
-        if instructions.market_only and not market:
+        price, terms = ticket.price, instructions.terms
+        if price >= _LOWEST_MARKET_PRICE and price in MARKET_PRICES:
+            if instructions.market_flaw is not None:
+                return instructions.market_flaw
+            price, terms = side * UNLIMITED, instructions.market_terms
+        elif instructions.market_only:
             return Invalid(RejectCode.BAD_CROSS, "a halt cross order needs the market price")
-        terms = instructions.market_terms if market else instructions.terms
-        order = Order(self.trader, book, side, ticket.price, quantity, terms)
+        elif terms.peg is not None:
+            if price > MAX_PRICE:
+                return Invalid(RejectCode.BAD_PRICE, "the cap is out of range")
+            price = price or side * UNLIMITED
+        order = Order(instructions.trader, book, side, price, quantity, terms)
         order.ticket = ticket
         order.client_id = ticket.key
         return order
@@ -203,8 +210,7 @@ class OuchGateway(Gateway[bytes]):
         if isinstance(event, events.Accepted):
             self.send_accepted(event, ticket, ticket.price if order.terms.market else event.price)
         elif isinstance(event, events.Canceled):
-            # Strategy Y is "decrement both, no details", which gets a plain Canceled.
-            if event.prevented is None or ticket.instructions.options.aiq == "Y":
+            if event.prevented is None or ticket.instructions.options.aiq in NO_DETAILS:
                 self.send_canceled(event, ticket, CANCEL_CODES[event.reason])
             else:
                 self.send_prevented(event, event.prevented, ticket)
@@ -236,9 +242,9 @@ class OuchGateway(Gateway[bytes]):
 
     def on_notice(self, notice: Notice) -> None:
         if isinstance(notice, DayReached) and notice.milestone is Milestone.END:
-            self._system_event(notice.time, SystemEventCode.END_OF_DAY)
+            self.send_system_event(notice.time, SystemEventCode.END_OF_DAY)
 
-    def _system_event(self, time: int, code: SystemEventCode) -> None:
+    def send_system_event(self, time: int, code: SystemEventCode) -> None:
         self.soup.send(encode(v50.SystemEvent(timestamp=time, event=code)))
 
     def send_accepted(self, event: events.Accepted, ticket: Ticket, price: int) -> None:
@@ -279,7 +285,10 @@ def _side(code: bytes) -> int:
     return BUY if code == b"B" else SELL if code in (b"S", b"T", b"E") else 0
 
 
-def prevented_fields(trade: events.Prevented) -> tuple[bytes, int, int, bytes, bytes]:
+def prevented_fields(
+    trade: events.Prevented, ticket: Ticket
+) -> tuple[bytes, int, int, bytes, bytes]:
     """The end of an AIQ Canceled message, which is the same in both versions."""
     flag = b"A" if trade.role is events.Role.MAKER else b"R"
-    return b"Q", trade.quantity, trade.price, flag, AIQ_LETTERS[trade.strategy].encode()
+    letter = aiq_letter(trade.strategy, ticket.instructions.options.aiq)
+    return b"Q", trade.quantity, trade.price, flag, letter

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from venuesim.engine import events
+from venuesim.engine.reasons import Why
 from venuesim.protocols.codec.framer import ProtocolError
 from venuesim.protocols.codec.layout import layout
 from venuesim.protocols.exchange.gateway import Invalid, Port, Publisher
@@ -13,19 +14,19 @@ from venuesim.protocols.ouch import v42
 from venuesim.protocols.ouch.appendage import Options
 from venuesim.protocols.ouch.codes import (
     EXTENDED_CLOSE,
-    MARKET_HOURS,
     SYSTEM_HOURS,
     RejectCode,
     reject_letter,
 )
 from venuesim.protocols.ouch.gateway import OuchGateway, Ticket, prevented_fields
-from venuesim.protocols.ouch.instructions import Instructions
+from venuesim.protocols.ouch.instructions import Instructions, spell_display, spell_seconds
 from venuesim.protocols.soup.session import SoupSession
 
 _ENTER: Final = layout(v42.EnterOrder).head
 _REPLACE: Final = layout(v42.ReplaceOrder).head
 _CANCEL: Final = layout(v42.CancelOrder).head
 _MODIFY: Final = layout(v42.ModifyOrder).head
+_TRADE_NOW: Final = layout(v42.TradeNow).head
 _ACCEPTED: Final = layout(v42.Accepted).head.pack
 _REPLACED: Final = layout(v42.Replaced).head.pack
 _MODIFIED: Final = layout(v42.Modified).head.pack
@@ -35,10 +36,6 @@ _EXECUTED: Final = layout(v42.Executed).head.pack
 _REPRICED: Final = layout(v42.PriorityUpdate).head.pack
 _REJECTED: Final = layout(v42.Rejected).head.pack
 _LATE_CANCEL: Final = layout(v42.CancelPending).head.pack
-
-_TIMES_IN_FORCE: Final = {0: b"3", MARKET_HOURS: b"0", SYSTEM_HOURS: b"5"}
-# Post-only is a display letter here. This is how each shows.
-_POST_ONLY: Final = {b"P": b"Y", b"L": b"A"}
 
 InstructionsKey = tuple[int, bytes, bytes, bytes, bytes, int, bytes, bytes]
 
@@ -62,6 +59,9 @@ class Ouch42Gateway(OuchGateway):
         elif kind == b"M" and size == _MODIFY.size:
             _, token, side, shares = _MODIFY.unpack(message)
             self.modify(token, side, shares, may_grow=True, appendage=b"")
+        elif kind == b"N" and size == _TRADE_NOW.size:
+            # It has no rejection.
+            self.note_refusal(Why("invalid request", "Trade Now is not supported; it is ignored"))
         else:
             letter = kind.decode("latin-1")
             raise ProtocolError(f"no request is of type {letter!r} and {size} bytes")
@@ -105,21 +105,19 @@ class Ouch42Gateway(OuchGateway):
             firm=firm.decode("latin-1").strip(),
             min_qty=minimum,
             customer_type=customer.decode("latin-1").strip(),
-            post_only="P" if display in _POST_ONLY else None,
-            expire_time=None if seconds in _TIMES_IN_FORCE else seconds,
         )
         capacity = capacity if capacity in (b"A", b"P", b"R") else b"O"
-        tif = _TIMES_IN_FORCE.get(seconds, b"6")
-        instructions = Instructions(
-            tif, _POST_ONLY.get(display, display), capacity, iso, cross, options
-        )
+        tif, options = spell_seconds(seconds, options)
+        shown, options = spell_display(display, options)
+        trader = self.port.trader_for(options.firm or "")
+        instructions = Instructions(tif, shown, capacity, iso, cross, options, trader)
         if seconds == EXTENDED_CLOSE:
             instructions.flaw = Invalid(RejectCode.OTHER, "there is no extended trading close")
         self.remember(key, instructions)
         instructions.display = b"N" if instructions.rests_hidden() else display
         instructions.market_only = cross == b"H"
         instructions.seconds = seconds
-        instructions.firm = firm if options.firm else self.trader.mnemonic.encode().ljust(4)
+        instructions.firm = firm if options.firm else trader.mnemonic.encode().ljust(4)
         return instructions
 
     def send_accepted(self, event: events.Accepted, ticket: Ticket, price: int) -> None:
@@ -150,7 +148,7 @@ class Ouch42Gateway(OuchGateway):
     def send_prevented(
         self, event: events.Canceled, trade: events.Prevented, ticket: Ticket
     ) -> None:
-        details = prevented_fields(trade)
+        details = prevented_fields(trade, ticket)
         self.soup.send(_AIQ_CANCELED(b"D", self.stamp(), ticket.key, event.quantity, *details))
 
     def send_executed(self, fill: events.Executed, ticket: Ticket, liquidity: bytes) -> None:
@@ -160,7 +158,7 @@ class Ouch42Gateway(OuchGateway):
         self.soup.send(message)
 
     def send_repriced(self, event: events.Repriced, ticket: Ticket) -> None:
-        display = b"N" if ticket.instructions.display == b"N" else b"Y"
+        display = b"N" if event.order.terms.undisplayed else b"Y"
         message = _REPRICED(b"T", self.stamp(), ticket.key, event.price, display, event.reference)
         self.soup.send(message)
 

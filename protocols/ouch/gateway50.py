@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from venuesim.engine import events
 from venuesim.engine.instruments import ROUND_LOT
+from venuesim.engine.members import Trader
 from venuesim.engine.reasons import CancelReason
 from venuesim.protocols.codec.framer import ProtocolError
 from venuesim.protocols.codec.layout import Message, answer, encode, layout
@@ -122,7 +123,8 @@ class Ouch50Gateway(OuchGateway):
                 group_id=carried.group_id if group is None else group,
                 customer_type=carried.customer_type if customer is None else customer,
             )
-        instructions = Instructions(tif, display, capacity, iso, cross, options)
+        trader = self.port.trader_for(options.firm or "")
+        instructions = Instructions(tif, display, capacity, iso, cross, options, trader)
         instructions.flaw = flaw
         if instructions.minimum % ROUND_LOT:
             instructions.flaw = Invalid(RejectCode.BAD_MINIMUM_QUANTITY, "min_qty is in round lots")
@@ -162,20 +164,23 @@ class Ouch50Gateway(OuchGateway):
     ) -> None:
         if request.firm:
             self.port.require_own_firm(request.firm, RejectCode.NOT_AUTHORIZED)
+        traders = [self.port.trader_for(request.firm)] if request.firm else self.port.traders
         if isinstance(request, v50.MassCancel):
-            self._mass_cancel(request)
+            self._mass_cancel(request, traders)
             return
         disable = isinstance(request, v50.DisableEntry)
-        self.engine.blocks.set_disabled(self.trader, disable)
+        for trader in traders:
+            self.engine.blocks.set_disabled(trader, disable)
         self._answer(request, v50.EntryDisabled if disable else v50.EntryEnabled)
 
-    def _mass_cancel(self, request: v50.MassCancel) -> None:
+    def _mass_cancel(self, request: v50.MassCancel, traders: list[Trader]) -> None:
         book = self.engine.listings.stocks.get(request.symbol)
         side, group = request.options.only_side, request.options.group_id
         if request.symbol and book is None:
             raise Invalid(RejectCode.BAD_SYMBOL, f"unknown stock {request.symbol!r}")
         require(side in (None, "", "B", "S", "T", "E"), RejectCode.BAD_SIDE, "side is B, S, T or E")
-        for order in self.trader.open_orders(book.underlying if book else None):
+        underlying = book.underlying if book else None
+        for order in [each for trader in traders for each in trader.open_orders(underlying)]:
             ticket: Ticket = order.ticket
             on_side = not side or side.encode() == ticket.side
             in_group = not group or group == ticket.instructions.options.group_id
@@ -216,7 +221,7 @@ class Ouch50Gateway(OuchGateway):
     def send_prevented(
         self, event: events.Canceled, trade: events.Prevented, ticket: Ticket
     ) -> None:
-        details = prevented_fields(trade)
+        details = prevented_fields(trade, ticket)
         head = _AIQ_CANCELED(b"D", self.stamp(), _number(ticket), event.quantity, *details)
         self._send(head, ticket)
 

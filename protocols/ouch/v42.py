@@ -67,6 +67,12 @@ class ModifyOrder(Message, kw_only=True, tag="M"):
     quantity: Annotated[int, Uint(4)]
 
 
+class TradeNow(Message, kw_only=True, tag="N"):
+    """Trade Now, which only older editions have."""
+
+    token: Annotated[str, Alpha(14)]
+
+
 class SystemEvent(Message, kw_only=True, tag="S"):
     """System Event."""
 
@@ -191,7 +197,7 @@ class Modified(Message, kw_only=True, tag="M"):
     quantity: Annotated[int, Uint(4)]
 
 
-REQUESTS = Direction(EnterOrder, ReplaceOrder, CancelOrder, ModifyOrder)
+REQUESTS = Direction(EnterOrder, ReplaceOrder, CancelOrder, ModifyOrder, TradeNow)
 REPLIES = Direction(
     SystemEvent,
     Accepted,

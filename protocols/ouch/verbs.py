@@ -11,6 +11,8 @@ from venuesim.protocols.ouch.codes import MARKET_PRICE, SYSTEM_HOURS
 _SHARED = {
     "iso": {"iso": "Y"},
     "hidden": {"display": "N"},
+    "attributable": {"display": "A"},
+    "mpid": {"firm": "{}"},
     "short": {"side": "T"},
     "minimum": {"min_qty": "{}"},
     "on_open": {"cross": "O"},
@@ -29,6 +31,14 @@ class Ouch50Verbs(Verbs):
         "seconds": {"tif": "6", "expire_time": "{}"},
         "post_only": {"post_only": "P"},
         "show": {"max_floor": "{}"},
+        "peg": {"price_type": "Q"},
+        "primary_peg": {"price_type": "R"},
+        "market_peg": {"price_type": "P"},
+        "midpoint": {"price_type": "M"},
+        "midpoint_post_only": {"price_type": "M", "post_only": "P"},
+        "offset": {"peg_offset": "{}"},
+        "discretion": {"discretion_price": "{}"},
+        "imbalance_only": {"handle_inst": "I"},
     }
     IMPLIED: ClassVar[dict[str, Fields]] = {"on_open": {"tif": "3"}}
 
@@ -59,6 +69,9 @@ class Ouch42Verbs(Verbs):
         "extended": {"tif": str(SYSTEM_HOURS)},
         "seconds": {"tif": "{}"},
         "post_only": {"display": "P"},
+        "midpoint": {"display": "M"},
+        "midpoint_post_only": {"display": "W"},
+        "imbalance_only": {"display": "I"},
     }
     IMPLIED: ClassVar[dict[str, Fields]] = {"on_open": {"tif": "0"}}
 

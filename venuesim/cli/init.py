@@ -1,10 +1,12 @@
 """`venuesim init`."""
 
+import re
 from pathlib import Path
 
 import click
 
-from venuesim.config.reading import DEMO_VENUE, SHIPPED
+from venuesim.config.reading import DEMO_VENUE, SHIPPED, load
+from venuesim.engine.instruments import Market
 from venuesim.engine.units import InputError
 
 
@@ -15,7 +17,7 @@ def init(folder: Path) -> None:
     example = (SHIPPED / "thresholds" / "example-1.scenario").read_text()
     comment, _, rest = example.partition("\n\n")
     files = {
-        folder / "venue.toml": "# Prices" + DEMO_VENUE.read_text().partition("Prices")[2],
+        folder / "venue.toml": _starting_venue(),
         folder / "first.scenario": f"{comment}\n\nvenue venue.toml\n\n{rest}",
     }
     for path in files:
@@ -32,3 +34,14 @@ def init(folder: Path) -> None:
         f"Wrote {venue} and {scenario}. Try:\n\n"
         f"  venuesim replay {scenario}\n  venuesim serve --config {venue}"
     )
+
+
+def _starting_venue() -> str:
+    """The demo, but as Nasdaq behaves where the demo keeps an older default."""
+    text = "# Prices" + DEMO_VENUE.read_text().partition("Prices")[2]
+    cutoffs = "cross_cutoffs = true     # a stock's crosses stop taking orders some minutes early\n"
+    text = text.replace("\n[listen]", f"{cutoffs}\n[listen]")
+    for name, (_, port) in load(None).config.ports().items():
+        if port.declaration().market is Market.EQUITIES:
+            text = re.sub(rf'(name = "{name}".*) }}', r'\1, locked_market = "slide" }', text)
+    return text

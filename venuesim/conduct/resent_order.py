@@ -86,5 +86,6 @@ def _name(order: Order) -> str:
 
 def _entry(order: Order, time: int | None) -> Said:
     verb = "buy" if order.side == BUY else "sell"
-    words = f"{verb} {order.quantity} {order.symbol} @{format_price(order.limit)}"
+    price = format_price(order.limit if order.has_limit() else order.price)
+    words = f"{verb} {order.quantity} {order.symbol} @{price}"
     return Said(time, ">", f"{words} id={quoted(_name(order))}")

@@ -104,6 +104,8 @@ def _check_firm(config: Config, firm: Firm, at: KeyPath) -> None:
         _check_badge(config, badge, (*at, "badge", index))
     for index, port in enumerate(firm.port):
         _check_port(firm, port, (*at, "port", index))
+        taken = [each.id for each in config.firm if each.id in port.mpids]
+        _require(not taken, (*at, "port", index, "mpids"), f"{' '.join(taken)} is another firm")
         _check_access(config, port.access, (*at, "port", index, "access"))
     _unique("group", ((group.id, (*at, "group", index)) for index, group in enumerate(firm.group)))
     watched = {badge.id: "its own" for badge in firm.badge if badge.multi_trigger}
@@ -133,7 +135,7 @@ def _check_group(
         "badges": [badge.id for badge in firm.badge],
         "ports": [port.name for port in firm.port],
         "accounts": [port.account or firm.id for port in firm.port],
-        "mnemonics": [port.mnemonic or firm.id for port in firm.port],
+        "mnemonics": [id for port in firm.port for id in (port.mnemonic or firm.id, *port.mpids)],
     }
     for key, own in members.items():
         for name in getattr(group, key):
@@ -170,11 +172,11 @@ def _check_port(firm: Firm, port: Port, at: KeyPath) -> None:
             len(port.badges) <= most, (*at, "badges"), f"a {port.protocol} port has at most {most}"
         )
     _require(port.idle_limit, (*at, "idle_limit"), "must be more than zero")
-    _require(
-        not port.self_match or protocol.market is Market.EQUITIES,
-        (*at, "self_match"),
-        "is for stock ports",
-    )
+    for key in ("self_match", "locked_market", "mpids"):
+        for_stocks = protocol.market is Market.EQUITIES
+        _require(for_stocks or not getattr(port, key), (*at, key), "is for stock ports")
+    own = dict.fromkeys([firm.id, port.mnemonic or firm.id])
+    _unique("MPID", ((mpid, (*at, "mpids")) for mpid in [*own, *port.mpids]))
 
 
 def _check_access(config: Config, access: AccessSettings | None, at: KeyPath) -> None:

@@ -10,7 +10,7 @@ from venuesim.config.typed import name_of
 from venuesim.engine.commands import Count
 from venuesim.engine.day import CLOSE, START
 from venuesim.engine.instruments import Market
-from venuesim.engine.orders import SelfMatch
+from venuesim.engine.orders import SelfMatch, Sliding
 from venuesim.engine.units import HOUR, SECOND, Duration, Percent, Price, TimeOfDay
 from venuesim.protocols.declaration import Protocol
 from venuesim.protocols.registry import FEEDS, LISTENERS, declared_as
@@ -61,6 +61,8 @@ class Clock(Section):
     mode: Literal["live", "manual"] = "live"
     schedule: Literal["always-open", "trading-day"] = "always-open"
     close: TimeOfDay = TimeOfDay(CLOSE)
+    # Whether a stock's crosses stop taking orders some minutes beforehand, as Nasdaq's do.
+    cross_cutoffs: bool = False
     # When the next day begins by itself, and what its clock then says.
     next_day_at: TimeOfDay | None = None
     next_day_start: TimeOfDay | None = None
@@ -161,9 +163,12 @@ class Port(Section):
     badges: list[BadgeId] = []
     account: Name | None = None
     mnemonic: FirmId | None = None
+    # More MPIDs that its orders may name.
+    mpids: list[FirmId] = []
     cancel_on_disconnect: bool = False
     idle_limit: Duration = Duration(IDLE_LIMIT)
     self_match: Literal["decrement-both", "cancel-oldest", "cancel-newest"] | None = None
+    locked_market: Literal["slide", "cancel"] | None = None
     access: AccessSettings | None = None
 
     def declaration(self) -> Protocol:
@@ -175,12 +180,20 @@ class Port(Section):
     def self_match_strategy(self) -> SelfMatch | None:
         return SelfMatch(self.self_match) if self.self_match else None
 
+    def sliding(self) -> Sliding | None:
+        protocol = self.declaration()
+        return (
+            protocol.sliding if (self.locked_market or protocol.locked_market) == "slide" else None
+        )
+
 
 class Firm(Section):
     id: FirmId
     token: Annotated[str, Meta(min_length=1)] | None = None
     clearing_firm: FirmId | None = None
     notify_clearing: bool = False
+    # Firms that give the same name are affiliates, for self-match prevention.
+    affiliation: Name | None = None
     access: AccessSettings | None = None
     badge: list[Badge] = []
     group: list[Group] = []

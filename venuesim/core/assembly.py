@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 from venuesim.config import schema
 from venuesim.config.schema import Config
@@ -14,9 +15,11 @@ from venuesim.engine.commands import SetMultiTrigger
 from venuesim.engine.controls import MarketControls
 from venuesim.engine.engine import Engine
 from venuesim.engine.hooks import Hook
+from venuesim.engine.imbalances import Imbalances
 from venuesim.engine.instruments import ALL_PENNY, PENNY, STANDARD, STOCK, Instrument
 from venuesim.engine.listings import Listings
 from venuesim.engine.members import UNREACHABLE, Badge, Firm, Group, Limits, Trader
+from venuesim.engine.orders import PegKind
 from venuesim.engine.units import next_weekday
 from venuesim.flow.background import Background
 from venuesim.flow.counterparty import Counterparty
@@ -26,6 +29,7 @@ from venuesim.risk.anti_internalization import AntiInternalization
 from venuesim.risk.badge_requests import BadgeRequests
 from venuesim.risk.cancel_on_disconnect import CancelOnDisconnect
 from venuesim.risk.clearing import ClearingNotices
+from venuesim.risk.collar import MarketCollar
 from venuesim.risk.contract_limit import ContractLimit
 from venuesim.risk.daily_value import DailyValue
 from venuesim.risk.delta import DeltaThreshold
@@ -52,6 +56,8 @@ def build_engine(config: Config, carry: Carry | None = None) -> Engine:
     listings = _listings(config, carry.series_closes if carry else {})
     engine = Engine(listings, firms, int(config.clock.start), close, config.seed)
     engine.day.next_date = next_weekday(config.clock.date)
+    engine.day.cutoffs = config.clock.cross_cutoffs
+    engine.pegs.rules[PegKind.MARKET_MAKER] = MarketMakerPeg(engine)
     for badge, limits in carry.limits.items() if carry else ():
         engine.badges[badge].class_limits = {name: Limits(**each) for name, each in limits.items()}
     return engine
@@ -86,7 +92,7 @@ def build_hooks(
         multi_trigger,
         *([DailyValue(scopes)] if scopes else []),
         *users,
-        MarketMakerPeg(),
+        MarketCollar(),
         Luld(),
         BadgeRequests(config.risk.max_window),
         KillSwitch(),
@@ -96,6 +102,7 @@ def build_hooks(
         ClearingNotices(),
         # After LULD, so that orders which waited for a cross are released into the new bands.
         MarketControls(),
+        Imbalances(),
         background,
         Stress(background),
         Counterparty(background, multi_trigger),
@@ -132,6 +139,7 @@ def _listings(config: Config, closes: dict[int, int]) -> Listings:
 
 def _firm(config: Config, entry: schema.Firm) -> Firm:
     firm = Firm(entry.id, entry.clearing_firm or "", entry.notify_clearing)
+    firm.affiliation = entry.affiliation or ""
     defaults = Limits(int(config.risk.default_window), config.risk.default_percentage)
     for each in entry.badge:
         badge = Badge(each.id, firm, _limits(defaults, each))
@@ -140,7 +148,7 @@ def _firm(config: Config, entry: schema.Firm) -> Firm:
     for port in entry.port:
         protocol = port.declaration()
         if protocol.market is not None:
-            for id in port.badges or [""]:
+            for id, mpid in product(port.badges or [""], ["", *port.mpids]):
                 Trader(
                     firm,
                     port.name,
@@ -148,6 +156,7 @@ def _firm(config: Config, entry: schema.Firm) -> Firm:
                     badge=firm.badges.get(id),
                     account=port.account or "",
                     mnemonic=port.mnemonic or "",
+                    mpid=mpid,
                     quotes=protocol.badges is Badges.QUOTING,
                     thresholds=protocol.badges is not Badges.ONE_UNCOUNTED,
                 )

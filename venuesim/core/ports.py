@@ -36,5 +36,6 @@ class Ports:
 def _open(exchange: Exchange, owner: schema.Firm, entry: schema.Port) -> Gateway[Any]:
     firm = exchange.publisher.engine.firms[owner.id]
     traders = [trader for trader in firm.traders if trader.port == entry.name]
-    port = Port(entry.name, firm, traders, int(entry.idle_limit), entry.self_match_strategy())
+    self_match, sliding = entry.self_match_strategy(), entry.sliding()
+    port = Port(entry.name, firm, traders, int(entry.idle_limit), self_match, sliding)
     return entry.declaration().open_port(exchange, port)

@@ -156,6 +156,7 @@ class Background(Hook):
         if book not in self._pinned:
             bid, ask = _ticks_away(book, BUY, value, ticks), _ticks_away(book, SELL, value, ticks)
             move_away_quote(self.engine.floor, book, bid, ask)
+            self.engine.pegs.catch_up(book)
 
 
 def _ticks_away(book: Book, side: int, value: int, ticks: int) -> int:

@@ -19,7 +19,6 @@ from venuesim.engine.orders import (
 from venuesim.engine.units import SECOND, InputError
 from venuesim.flow.background import SWEEP, Background
 from venuesim.flow.pricing import market_price
-from venuesim.risk.luld import inside_bands
 
 # Long enough for a limit state to become a pause.
 _SHOCK_LASTS: Final = 20 * SECOND
@@ -81,9 +80,10 @@ class Stress(Hook):
 
     def _drive(self, book: Book, side: int, aim: int) -> None:
         increments = book.instrument.increments
-        target = increments.round_away(side, min(max(inside_bands(book, side, aim), 2), MAX_PRICE))
+        target = increments.round_away(side, min(max(book.inside_bands(side, aim), 2), MAX_PRICE))
         beyond = increments.round_away(-side, target + side)
         move_away_quote(self.engine.floor, book, min(target, beyond), max(target, beyond))
+        self.engine.pegs.catch_up(book)
         self.engine.settle()
         # A level at a time, since Limit Order Protection would reject one leap to the target.
         while side * (target - book.displayed(-side)) >= 0 and self._hit(book, side, MAX_QUANTITY):

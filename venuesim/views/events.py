@@ -11,7 +11,7 @@ from venuesim.engine.book import Book
 from venuesim.engine.events import Event
 from venuesim.engine.instruments import BUY
 from venuesim.engine.members import Trader
-from venuesim.engine.orders import Order, Quote
+from venuesim.engine.orders import UNLIMITED, Order, Quote
 from venuesim.engine.reasons import Cause, Why
 from venuesim.engine.units import format_price, format_time
 from venuesim.views.state import Json, block_view, limits_view, price_or_none
@@ -115,7 +115,7 @@ def _order(order: Order) -> Json:
 
 
 def _order_price(order: Order, price: int) -> str | None:
-    return None if order.terms.market else format_price(price)
+    return None if order.terms.market or abs(price) == UNLIMITED else format_price(price)
 
 
 def _quote(quote: Quote) -> Json:

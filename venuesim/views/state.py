@@ -31,11 +31,12 @@ def displayed_levels(book: Book, side: int, depth: int | None = None) -> list[tu
     sizes: dict[int, int] = {}
     level = book.side(side).best
     while level is not None:
-        if level.shown:
-            price = level.displayed_at
-            if price not in sizes and len(sizes) == depth:
-                break
-            sizes[price] = sizes.get(price, 0) + level.shown
+        parts = (level.displayed_at, level.shown - level.slid), (level.slid_to, level.slid)
+        for price, size in parts:
+            if size and price not in sizes and len(sizes) == depth:
+                return list(sizes.items())
+            if size:
+                sizes[price] = sizes.get(price, 0) + size
         level = level.next()
     return list(sizes.items())
 
@@ -172,7 +173,7 @@ def ports_view(venue: Venue, caller: Caller, most: int | None = None) -> list[Js
             "name": port.name,
             "firm": port.firm.id,
             "protocol": venue.ports.protocols[port.name],
-            "badges": [trader.badge.id for trader in port.traders if trader.badge],
+            "badges": list(dict.fromkeys(each.badge.id for each in port.traders if each.badge)),
             "connected": port.name in venue.online,
             "blocked": any(trader.blocks for trader in port.traders),
             "next_sequence": venue.ports.gateways[port.name].session.next_sequence(),

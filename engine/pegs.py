@@ -1,0 +1,162 @@
+"""Orders whose price follows the market: pegs, and orders that slid and follow the away quote.
+
+Each is filed by the price at which it would next have to move, so a change of the NBBO costs in
+proportion to the orders that it moves.
+"""
+
+from __future__ import annotations
+
+from venuesim.engine.book import Book, Phase, capped
+from venuesim.engine.hooks import Hook
+from venuesim.engine.instruments import BUY, SELL
+from venuesim.engine.ladder import Ladder
+from venuesim.engine.matching import match
+from venuesim.engine.orders import Order, Peg, PegKind
+from venuesim.engine.peg_rules import PegRule
+from venuesim.engine.reasons import Rejection, Why
+from venuesim.engine.references import reference
+from venuesim.engine.sliding import resting_place, would_lock_away
+
+
+class Followers:
+    """The orders on one side that follow one price, and that price as they last saw it."""
+
+    def __init__(self) -> None:
+        self.ladder = Ladder()
+        self.seen = 0
+
+
+class Tracked:
+    """One book's."""
+
+    def __init__(self) -> None:
+        self.pegs: dict[tuple[int, PegKind], Followers] = {}
+        # Those that the away quote holds back, pegs among them.
+        self.held = {BUY: Followers(), SELL: Followers()}
+        # Not yet filed.
+        self.new: list[Order] = []
+        # When any of these changes, every order is looked at.
+        self.conditions: tuple[Phase, bool, int, int] | None = None
+
+    def all(self) -> list[Followers]:
+        return [*self.pegs.values(), *self.held.values()]
+
+
+class Pegs(Hook):
+    watches_depth = False
+
+    def __init__(self) -> None:
+        self.rules = {kind: PegRule() for kind in PegKind}
+        self._books: dict[Book, Tracked] = {}
+
+    def start(self) -> None:
+        self.engine.floor.on_slide = self.add
+
+    def admit(self, order: Order, peg: Peg) -> Rejection | None:
+        """Give a new peg its working price, which is the one that the protections then check."""
+        order.book.update_national()
+        return self.rules[peg.kind].admit(order, peg, reference(order.book, order.side, peg.kind))
+
+    def add(self, order: Order) -> None:
+        book = order.book
+        if book not in self._books:
+            self._books[book] = Tracked()
+            self.engine.watch(book, self)
+        self._books[book].new.append(order)
+        self.engine.floor.touch(book)
+
+    def review_all(self, book: Book) -> None:
+        """For a rule whose own terms have changed."""
+        if book in self._books:
+            self._books[book].conditions = None
+        self.engine.floor.touch(book)
+
+    def catch_up(self, book: Book) -> None:
+        """For whoever moves the away quote and then trades, all in one command."""
+        if book in self._books:
+            self.engine.settle()
+
+    def after_change(self, book: Book) -> None:
+        tracked, underlying = self._books[book], book.underlying
+        conditions = (underlying.phase, underlying.halted, book.lower_band, book.upper_band)
+        changed, tracked.conditions = conditions != tracked.conditions, conditions
+        due = self._due(book, tracked, changed)
+        if not due and all(each.ladder.is_empty() for each in tracked.all()):
+            del self._books[book]
+            self.engine.unwatch(book, self)
+        # All step aside before any trades, or one would meet another at a price that is stale.
+        takers: list[tuple[Order, int, Why]] = []
+        for order in due:
+            if underlying.trading:
+                self._review(order, tracked, takers)
+            self._file(order, tracked)
+        for order, price, why in takers:
+            self.engine.floor.reprice(order, price, why)
+            match(self.engine.floor, order)
+
+    def _due(self, book: Book, tracked: Tracked, everything: bool) -> list[Order]:
+        due, tracked.new = tracked.new, []
+        for (side, kind), pegs in tracked.pegs.items():
+            before, pegs.seen = pegs.seen, reference(book, side, kind)
+            if before != pegs.seen:
+                due += self.rules[kind].due(pegs.ladder, book, side, before, pegs.seen)
+        for side, held in tracked.held.items():
+            before, away = held.seen, book.away(-side)
+            held.seen = away
+            if before and (away == 0 or side * (away - before) > 0):
+                due += held.ladder.between(None, side * away if away else None)
+        if everything:
+            due += [order for each in tracked.all() for order in each.ladder.between(None, None)]
+        return sorted({order for order in due if order.open}, key=lambda order: order.id)
+
+    def _review(self, order: Order, tracked: Tracked, takers: list[tuple[Order, int, Why]]) -> None:
+        book, side, peg = order.book, order.side, order.terms.peg
+        if peg is None:
+            wanted, why = order.limit, Why("price sliding", "the away quote has moved off")
+        else:
+            followed = reference(book, side, peg.kind)
+            wanted, why, cancel = self.rules[peg.kind].review(order, peg, followed)
+            if cancel is not None:
+                self.engine.cancel(order, why, cancel)
+                return
+        wanted = book.inside_bands(side, wanted)
+        price, slid_to, locks = wanted, 0, False
+        if order.terms.sliding is not None:
+            price, slid_to = resting_place(order, wanted)
+            locks = would_lock_away(order, wanted)
+        held = tracked.held[side].ladder
+        held.discard(order)
+        gives_way = peg is None and side * (price - order.price) < 0
+        routes = locks and order.terms.routes and not gives_way
+        if price == 0 or gives_way or (price, slid_to) == (order.price, order.slid_to):
+            price = order.price
+        elif routes or _meets_book(order, wanted):
+            self.engine.floor.lift(order)
+            reach = wanted if routes or not locks else book.away(-side)
+            takers.append((order, reach, why))
+            return
+        else:
+            self.engine.floor.reprice(order, price, why, slid_to)
+        if locks:
+            held.put(order, side * price)
+
+    def _file(self, order: Order, tracked: Tracked) -> None:
+        peg = order.terms.peg
+        if peg is None:
+            if not order.book.underlying.trading:
+                tracked.held[order.side].ladder.put(order, order.side * order.price)
+        elif order.open:
+            pegs = tracked.pegs.get((order.side, peg.kind))
+            if pegs is None:
+                pegs = tracked.pegs[order.side, peg.kind] = Followers()
+                pegs.seen = reference(order.book, order.side, peg.kind)
+            pegs.ladder.put(order, self.rules[peg.kind].key(order, peg))
+
+
+def _meets_book(order: Order, price: int) -> bool:
+    """Whether a resting order would reach anything here at that price."""
+    book, side = order.book, order.side
+    best = book.side(-side).best
+    if best is None or order.level is None:
+        return False
+    return side * (capped(side, price, book.away(-side) or price) - best.price) >= 0

@@ -1,0 +1,18 @@
+"""FLITE, as the rest of the venue sees it."""
+
+from venuesim.engine.instruments import Market
+from venuesim.protocols.fix.declaration import FixDialect
+from venuesim.protocols.flite.codes import FliteLife
+from venuesim.protocols.flite.gateway import FliteGateway
+from venuesim.protocols.flite.verbs import FliteVerbs
+
+FLITE = FixDialect(
+    key="flite",
+    title="FLITE",
+    tcp_port=8611,
+    market=Market.EQUITIES,
+    gateway=FliteGateway,
+    lives=FliteLife,
+    verbs=FliteVerbs,
+    locked_market="slide",
+)

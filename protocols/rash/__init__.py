@@ -1,0 +1,1 @@
+"""RASH: stock order entry in ASCII, with routing and special handling."""
