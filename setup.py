@@ -24,6 +24,7 @@ HOT = """
     protocols/rash/gateway.py
     protocols/sqf/quotes.py protocols/itch/feed.py protocols/top/feed.py
     core/acceptor.py core/connection.py core/event_log.py core/faults.py core/venue.py
+    history/events.py history/itch.py history/itch_scan.py flow/history_*.py
     journal/witness.py
 """
 NOT_COMPILED = {"__init__.py", "commands.py", "settings.py", "units.py"}

@@ -292,6 +292,8 @@ class Underlying:
         self.strategies: list[Book] = []
         self.phase = Phase.CLOSED
         self.halted = False
+        # A recorded day supplies its crosses and its pauses, and the venue adds none.
+        self.replayed = False
         # Whether orders match as they arrive.
         self.trading = False
         # Trading, and between the open and the close.

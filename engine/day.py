@@ -163,17 +163,37 @@ class Day:
                 self._expire(underlying)
 
     def _cross(self, underlying: Underlying, cross: Cross) -> None:
+        if underlying.replayed:
+            self._await_cross(underlying.books[0], cross)
+            return
         for book in underlying.books:
             orders = [order for order in book.orders() if takes_part(order, cross)]
             if not underlying.halted:
                 run_cross(self._floor, book, cross, orders)
-            self._after_cross(book, cross)
+            self.after_cross(book, cross)
         self._touch(underlying)
 
-    def _after_cross(self, book: Book, cross: Cross) -> None:
-        halted = book.underlying.halted
+    def _await_cross(self, book: Book, cross: Cross) -> None:
+        """Trading goes on at once. Orders for the cross wait a while for history's."""
+        if cross is not Cross.CLOSING:
+            self.release(book)
+            for order in book.orders():
+                if order.level is not None and not order.terms.recorded and _meets_book(order):
+                    self._floor.lift(order)
+                    self._floor.requeue_later(order)
+                    self._engine.place(order)
+        self._engine.set_timer(self._floor.now + MINUTE, partial(self._give_up, book, cross))
+        self._floor.touch(book)
+
+    def _give_up(self, book: Book, cross: Cross) -> None:
+        if book.waiting and not (cross is Cross.HALT and book.underlying.halted):
+            self.after_cross(book, cross)
+            self.release(book)
+
+    def after_cross(self, book: Book, cross: Cross) -> None:
+        halted = book.underlying.halted and not (book.underlying.replayed and cross is Cross.HALT)
         for order in book.orders():
-            if order.open == 0:
+            if order.open == 0 or order.terms.recorded:
                 continue
             if order.terms.cross is cross and order.terms.outlasts_cross and not order.terms.market:
                 # It is released with the other orders that have waited.
@@ -194,6 +214,7 @@ class Day:
             for order in book.orders():
                 lasts = order.terms.time_in_force
                 carries_on = lasts is TimeInForce.GTC and not last_day
+                carries_on |= underlying.replayed and not ended and order.terms.cross is not None
                 if order.open and not carries_on and (ended or lasts is TimeInForce.DAY):
                     self._floor.cancel(order, CancelReason.EXPIRED)
         self._touch(underlying)
@@ -202,6 +223,11 @@ class Day:
         for book in underlying.books + underlying.strategies:
             if book.watchers:
                 self._floor.touch(book)
+
+
+def _meets_book(order: Order) -> bool:
+    best = order.book.side(-order.side).best
+    return best is not None and order.side * (order.price - best.price) >= 0
 
 
 def closed(underlying: Underlying) -> Rejection:

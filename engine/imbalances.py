@@ -40,7 +40,8 @@ class Imbalances(Hook):
     def on_notice(self, notice: Notice) -> None:
         if isinstance(notice, Halted) and notice.underlying.is_stock:
             book = notice.underlying.books[0]
-            if self.engine.floor.displaying and book not in self._halted:
+            wanted = self.engine.floor.displaying and not notice.underlying.replayed
+            if wanted and book not in self._halted:
                 self._halted.add(book)
                 self.engine.set_timer(notice.time + SECOND, partial(self._during_halt, book))
 
@@ -58,7 +59,7 @@ class Imbalances(Hook):
     def _before(self, cross: Cross) -> None:
         self._schedule(cross, self.engine.now + 1)
         for book in self.engine.listings.stocks.values():
-            if book.waiting and book.underlying.trading:
+            if book.waiting and book.underlying.trading and not book.underlying.replayed:
                 self._publish(book, cross)
 
     def _during_halt(self, book: Book) -> None:

@@ -132,6 +132,8 @@ class Terms:
     national: bool = False
     quote: bool = False
     legging: bool = False
+    # It is part of a recorded day, so no rule may touch it.
+    recorded: bool = False
     # Worked out once, since every order is asked these.
     immediate: bool = field(init=False)
     ordinary: bool = field(init=False)

@@ -22,6 +22,7 @@ from venuesim.engine.notices import (
     Halted,
     Milestone,
     Notice,
+    Resumed,
 )
 from venuesim.engine.orders import MAX_PRICE, UNLIMITED, Order
 from venuesim.engine.reasons import Rejection, Why
@@ -88,15 +89,24 @@ class Luld(StocksHook):
             stuck_at = book.lower_band
         elif book.bid == book.upper_band and not 0 < book.ask < book.bid:
             stuck_at = book.upper_band
-        if (stuck_at or book.limit_state) and book.underlying.trading:
+        if (
+            (stuck_at or book.limit_state)
+            and book.underlying.trading
+            and not book.underlying.replayed
+        ):
             self._set_limit_state(self._stocks[book.underlying], stuck_at)
 
     def on_notice(self, notice: Notice) -> None:
         if isinstance(notice, DayReached):
             # At a live open the first bands wait for the cross, whose price they are built on.
-            if notice.already_past or notice.milestone is not Milestone.OPEN:
-                for each in self._stocks.values():
-                    self._restart(each, each.book.instrument.previous_close)
+            waits = notice.milestone is Milestone.OPEN and not notice.already_past
+            for each in self._stocks.values():
+                book = each.book
+                if book.underlying.replayed:
+                    # Its history may have no cross, and may be joined in the middle of the day.
+                    self._restart(each, book.last_sale or book.instrument.previous_close)
+                elif not waits:
+                    self._restart(each, book.instrument.previous_close)
         elif isinstance(notice, AwayTraded) and notice.book.underlying in self._stocks:
             self._record(self._stocks[notice.book.underlying], notice.price, 1)
         elif isinstance(notice, Crossed) and notice.book.underlying in self._stocks:
@@ -111,9 +121,12 @@ class Luld(StocksHook):
             stock = self._stocks[notice.underlying]
             # If nothing trades at the reopening, the band that it stuck at is the next reference.
             self._restart(stock, stock.stuck_at or stock.reference.price)
-            stock.reopens_at = notice.time + _PAUSE_LASTS if notice.pause else NEVER
-            if notice.pause:
+            ends_itself = notice.pause and not notice.underlying.replayed
+            stock.reopens_at = notice.time + _PAUSE_LASTS if ends_itself else NEVER
+            if ends_itself:
                 self.engine.set_timer(stock.reopens_at, partial(self._reopen, stock))
+        elif isinstance(notice, Resumed) and notice.underlying.replayed:
+            self._set_bands(self._stocks[notice.underlying])
 
     def _restart(self, stock: Stock, reference: int) -> None:
         stock.reference = Reference(reference, self.engine.now)
@@ -214,7 +227,7 @@ class Luld(StocksHook):
         if order.terms.market:
             # Its owner knows of no price, so there is no change to report.
             order.price = band
-        elif band != order.price:
+        elif band != order.price and not order.terms.recorded:
             why = Why(self.rule, "{:price} is beyond the band {:price}", order.price, band)
             self.engine.floor.reprice(order, band, why)
 

@@ -5,6 +5,7 @@ pytest imports this in every project that has venuesim installed, so the rest is
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -20,7 +21,7 @@ __all__ = ["venue"]
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line(
         "markers",
-        "venue(*settings, config=None): amend the `venue` fixture, or give it a venue file",
+        "venue(*settings, config=None, history=None): amend the `venue` fixture, or give it files",
     )
 
 
@@ -35,9 +36,11 @@ def venue(
 
     # The nearest mark comes last, so a test's own overrides its module's.
     marks = list(request.node.iter_markers("venue"))[::-1]
-    if unknown := {name for mark in marks for name in mark.kwargs} - {"config"}:
-        raise pytest.UsageError(f"the venue mark takes config=, not {min(unknown)}=")
+    if unknown := {name for mark in marks for name in mark.kwargs} - {"config", "history"}:
+        raise pytest.UsageError(f"the venue mark takes config= and history=, not {min(unknown)}=")
     settings = [setting for mark in marks for setting in mark.args]
+    for history in [mark.kwargs["history"] for mark in marks if "history" in mark.kwargs][-1:]:
+        settings.append(f"history.file = {json.dumps(str(request.path.parent / history))}")
     files = [
         request.path.parent / mark.kwargs["config"] for mark in marks if "config" in mark.kwargs
     ]

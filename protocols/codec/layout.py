@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import struct
 from functools import cache
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_type_hints
 
 from msgspec import Struct, structs
@@ -123,6 +123,11 @@ class Layout(Generic[R]):
         if self.tail:
             values[self.tail[0]] = self.tail[1].read(data[size:], values.get(self._count, 0))
         return self.record(**values)
+
+    def offset(self, name: str) -> int:
+        """Where a field that follows the type code begins."""
+        before = takewhile(lambda each: each != name, self.kinds)
+        return len(self.code) + struct.calcsize(">" + "".join(self.kinds[n].format for n in before))
 
     def runs(self, *names: str) -> struct.Struct:
         """The fixed part with these fields as they are, and each run of others as one bytes item.

@@ -56,13 +56,15 @@ def venue_file_of(scenario: Path) -> Path:
 
 
 def _venue_settings(setup: Setup, folder: Path) -> dict[str, Any]:
-    """A hook's file is named from where the venue file is to be."""
+    """A hook's file, or a history, is named from where the venue file is to be."""
     settings = public_settings(setup.config)
     for hook in settings.get("hook", []):
         source, _, name = hook["class"].rpartition(":")
         file = setup.folder / (source if source.endswith(".py") else f"{source}.py")
         if file.is_file():
             hook["class"] = f"{way_to(file, folder)}:{name}"
+    if "history" in settings:
+        settings["history"]["file"] = way_to(Path(settings["history"]["file"]), folder)
     return settings
 
 

@@ -9,6 +9,7 @@ from venuesim.analysis.plot import FRAME, Plot
 from venuesim.analysis.timeline import Subject, Timeline
 from venuesim.core.inputs import Tick
 from venuesim.engine.engine import Engine
+from venuesim.flow.history import History
 from venuesim.journal.recording import Recording, rerun
 from venuesim.views.events import event_view
 
@@ -52,6 +53,9 @@ def render_report(title: str, recording: Recording, problem: str = "") -> str:
     return template("venuesim.analysis", "report.html").render(
         title=title,
         problem=problem,
+        departures=[
+            each.departure() for each in timeline.engine.pipeline.hooks if isinstance(each, History)
+        ],
         date=clock.date,
         start=start,
         end=end,

@@ -15,7 +15,18 @@ from venuesim.serving.build import describe_build
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 
-_COMMANDS = ("drill", "serve", "replay", "what-if", "ctl", "migrate", "init", "decode", "bench")
+_COMMANDS = (
+    "drill",
+    "serve",
+    "replay",
+    "what-if",
+    "ctl",
+    "migrate",
+    "init",
+    "decode",
+    "cut",
+    "bench",
+)
 
 
 class BadInput(click.ClickException):

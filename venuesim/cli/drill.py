@@ -15,6 +15,7 @@ from venuesim.cli.outputs import check_outputs
 from venuesim.conduct.monitor import FINDINGS
 from venuesim.config.amendments import Amendment
 from venuesim.config.files import create
+from venuesim.config.reading import history_amendments
 from venuesim.drill import library, scorecard
 from venuesim.drill.pack import Terms, plan, run_all
 from venuesim.drill.scorecard import Result
@@ -48,6 +49,8 @@ class WithCommand(click.Command):
     metavar="KEY=VALUE",
     help="Change one setting of the venue, such as conduct.grace=2s.",
 )
+@click.option("--history", type=FILE, help="Run each drill inside this recorded day.")
+@click.option("--symbols", help="The history's stocks to play, such as AAPL,MSFT.")
 @click.option("--list", "listing", is_flag=True, help="Describe the drills and the findings.")
 @click.option("--jobs", type=click.IntRange(1, 64), default=1, help="Run this many side by side.")
 @click.option(
@@ -76,6 +79,8 @@ def drill(
     ports: tuple[str, ...],
     venue_file: Path | None,
     settings: tuple[str, ...],
+    history: Path | None,
+    symbols: str | None,
     listing: bool,
     jobs: int,
     wait: str,
@@ -104,7 +109,8 @@ def drill(
         raise InputError("--jobs needs a command, since each drill runs a client of its own")
     terms = Terms(
         venue_file,
-        [Amendment.parse(setting, f"--set {setting}") for setting in settings],
+        [Amendment.parse(setting, f"--set {setting}") for setting in settings]
+        + history_amendments(history, symbols, "--history and --symbols"),
         list(dict.fromkeys(port.upper() for port in ports)),
         command,
         parse_duration(wait),

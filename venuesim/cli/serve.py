@@ -26,6 +26,9 @@ class Flags:
     fsync: bool
     pcap: Path | None
     itch_file: Path | None
+    history: Path | None
+    symbols: str | None
+    start: str | None
     flow: bool
     seed: int | None
     log_json: bool
@@ -54,6 +57,9 @@ class Flags:
 @click.option("--fsync", is_flag=True, help="Make the journal survive a power loss.")
 @click.option("--pcap", type=FILE, help="Capture all wire traffic.")
 @click.option("--itch-file", type=FILE, help="Write the ITCH feed here; gzipped if it ends in .gz.")
+@click.option("--history", type=FILE, help="Trade inside this recorded day: ITCH or LOBSTER.")
+@click.option("--symbols", help="The history's stocks to play, such as AAPL,MSFT. Default: all.")
+@click.option("--start", metavar="TIME", help="Start the clock here, such as 15:30.")
 @click.option("--flow", is_flag=True, help="Add background participants.")
 @click.option(
     "--seed", type=click.IntRange(0, 2**63 - 1), help="The same seed gives the same market."
@@ -77,7 +83,7 @@ def serve(**given: Any) -> None:
         "--pcap": flags.pcap,
         "--itch-file": flags.itch_file,
     }
-    check_outputs(outputs, [flags.venue_file, flags.journal])
+    check_outputs(outputs, [flags.venue_file, flags.journal, flags.history])
     # One that a crash left says that the venue is ready, so it goes before anything slow is loaded.
     if flags.ready_file and flags.ready_file.is_file() and not is_in_use(flags.journal):
         flags.ready_file.unlink()

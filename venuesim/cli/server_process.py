@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+import dataclasses
 import gc
 import math
 import os
@@ -18,7 +19,7 @@ import click
 from venuesim.cli import interrupt
 from venuesim.cli.serve import Flags
 from venuesim.config.amendments import Amendment
-from venuesim.config.reading import Setup, load
+from venuesim.config.reading import Setup, history_amendments, load
 from venuesim.config.schema import DEFAULT_PORTS
 from venuesim.core.acceptor import CannotOpen
 from venuesim.engine.units import InputError
@@ -26,6 +27,7 @@ from venuesim.journal.file import JournalFailure
 from venuesim.journal.writer import Journal
 from venuesim.serving import loop
 from venuesim.serving.banner import banner, write_ready_file
+from venuesim.serving.catching_up import CatchingUp
 from venuesim.serving.exposure import check_exposure
 from venuesim.serving.host import port_number
 from venuesim.serving.logs import Log, say_dropped
@@ -44,6 +46,8 @@ def run(flags: Flags) -> None:
     given = {"clock.mode": flags.clock, "flow.enabled": flags.flow or None, "seed": flags.seed}
     amendments = [Amendment.parse(setting, f"--set {setting}") for setting in flags.settings]
     amendments += [Amendment(key, value, key) for key, value in given.items() if value is not None]
+    amendments += [Amendment("clock.start", flags.start, "--start")] if flags.start else []
+    amendments += history_amendments(flags.history, flags.symbols, "--history and --symbols")
     setup = load(flags.venue_file, amendments)
     if math.isnan(flags.speed):
         raise InputError("--speed must be a number")
@@ -55,6 +59,10 @@ def run(flags: Flags) -> None:
     with contextlib.ExitStack() as stack:
         stack.enter_context(droppable_output(partial(say_dropped, flags.log_json)))
         log = Log(flags.log_json)
+        for note in setup.notes:
+            log.out.warning("history", problem=note)
+        bar = CatchingUp(int(setup.config.clock.start), log)
+        setup = dataclasses.replace(setup, progress=bar.reach)
         options = Options(
             flags.ephemeral, flags.speed, None, flags.pcap, flags.itch_file, _Progress(log)
         )
@@ -91,6 +99,8 @@ async def _serve(setup: Setup, options: Options, log: Log, flags: Flags) -> None
         if flags.ready_file:
             write_ready_file(flags.ready_file, host)
         await host.stopping.wait()
+        if history := host.acceptor.venue.history:
+            log.out.info("history", departure=str(history.departure()))
         if flags.ready_file:
             flags.ready_file.unlink(missing_ok=True)
     if host.failure is not None:

@@ -35,6 +35,10 @@ def check(config: Config) -> None:
         limit = getattr(config.conduct, name)
         _require(MIN_WINDOW <= limit <= DAY, ("conduct", name), "must be 100ms to 24h")
     _check_instruments(config)
+    if config.history is not None:
+        stocks = {stock.symbol for stock in config.stock}
+        missing = [symbol for symbol in config.history.symbols if symbol not in stocks]
+        _require(not missing, ("history", "symbols"), f"{' '.join(missing[:5])} must be listed")
     firms = [(firm, ("firm", index)) for index, firm in enumerate(config.firm)]
     _unique("firm", ((firm.id, (*at, "id")) for firm, at in firms))
     _unique("badge", ((b.id, (*at, "badge", i)) for f, at in firms for i, b in enumerate(f.badge)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -12,6 +12,7 @@ from typing import Any
 from venuesim.config.amendments import Amendment
 from venuesim.config.checks import check
 from venuesim.config.files import read_text
+from venuesim.config.history import OpenHistory, add_history, folded, notes_on, open_history
 from venuesim.config.instrument_list import add_instruments
 from venuesim.config.schema import Config
 from venuesim.config.toml import parse_toml
@@ -30,6 +31,14 @@ class Setup:
 
     config: Config
     folder: Path
+    # What had to be guessed, for the user to be told.
+    notes: tuple[str, ...] = ()
+    # Told the time that a history has been read up to, on the way to the start.
+    progress: Callable[[int], None] = lambda time: None
+
+    def open_history(self) -> OpenHistory | None:
+        settings = self.config.history
+        return None if settings is None else open_history(settings)
 
     def load_hooks(self) -> list[Hook]:
         """New instances of the user's own hooks."""
@@ -44,12 +53,29 @@ def load(path: Path | None = None, amendments: Sequence[Amendment] = ()) -> Setu
         raw = parse_toml(text)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    # A history comes first, since it supplies what the file and the other amendments build on.
+    naming = [each for each in amendments if each.key.lower().partition(".")[0] == "history"]
+    raw, guessed = folded(raw) if "history" in folded(raw) or naming else raw, {}
+    for amendment in naming:
+        amendment.apply(raw)
     try:
+        if "history" in raw:
+            guessed = add_history(raw, path.parent, is_demo=path == DEMO_VENUE)
         config = _with_listed_instruments(convert(raw, Config), path.parent)
         check(config)
     except KeyProblem as problem:
-        raise InputError(f"{path}:{_line_of(problem.path, text)}: {problem}") from None
-    return Setup(amend(config, amendments), path.parent)
+        blamed = naming and problem.path[:1] == ("history",)
+        place = naming[-1].place if blamed else f"{path}:{_line_of(problem.path, text)}"
+        raise InputError(f"{place}: {problem}") from None
+    config = amend(config, [each for each in amendments if each not in naming])
+    return Setup(config, path.parent, notes_on(guessed, config))
+
+
+def history_amendments(file: Path | None, symbols: str | None, place: str) -> list[Amendment]:
+    """For a flag, a scenario's line or a mark. `symbols` are parted by commas."""
+    names = [each.strip() for each in (symbols or "").split(",") if each.strip()]
+    given = {"history.file": file and str(file.absolute()), "history.symbols": names}
+    return [Amendment(key, value, place) for key, value in given.items() if value]
 
 
 def _with_listed_instruments(config: Config, folder: Path) -> Config:

@@ -214,6 +214,14 @@ class Flow(Section):
     volatility: Percent = Percent(30_00)
 
 
+class History(Section):
+    """A recorded day to trade inside. Reading the venue fills in the rest from the file."""
+
+    file: Annotated[str, Meta(min_length=1)]
+    symbols: list[Symbol] = []
+    checksum: str = ""
+
+
 class Conduct(Section):
     """How long a client has, in real time, before there is a finding."""
 
@@ -243,6 +251,7 @@ class Config(Section):
     risk: Risk = field(default_factory=Risk)
     lop: LopSettings = field(default_factory=LopSettings)
     flow: Flow = field(default_factory=Flow)
+    history: History | None = None
     conduct: Conduct = field(default_factory=Conduct)
     # A CSV file of more stocks and series. Reading the venue folds it into the two lists below.
     instruments: str | None = None

@@ -37,6 +37,7 @@ from venuesim.engine.hooks import Hook
 from venuesim.engine.notices import Alert, Connected, Disconnected, NewDay
 from venuesim.engine.reasons import Why
 from venuesim.engine.units import InputError, format_time, midnight
+from venuesim.flow.history import History
 from venuesim.protocols.codec.framer import ProtocolError
 from venuesim.protocols.exchange import observations
 from venuesim.protocols.exchange.gateway import Gateway, Publisher
@@ -86,8 +87,12 @@ class Venue:
         self.left_online: list[str] | None = None
         # What the last input kept for ports that were offline.
         self.kept: list[tuple[str, int, bytes]] = []
-        first = [*observers, self.faults]
+        # A history lasts for its own day only.
+        self.history = None if carry else _history(setup, self.engine.now)
+        first = [*observers, self.faults, *([self.history] if self.history else [])]
         self.engine.start(build_hooks(config, self.engine, first, setup.load_hooks(), carry))
+        if self.history is not None:
+            self.history.begin()
         if carry is not None:
             self._context.wall = midnight(carry.date) + self.engine.now
             self.engine.floor.notify(NewDay(carry.date))
@@ -259,3 +264,12 @@ class Venue:
 
     def _alert(self, why: Why) -> None:
         self.engine.floor.notify(Alert(why, staff_only=True))
+
+
+def _history(setup: Setup, start: int) -> History | None:
+    settings, source = setup.config.history, setup.open_history()
+    if settings is None or source is None:
+        return None
+    history = History(source.events, settings.symbols, source.is_partial, setup.progress)
+    history.read_to_start(start)
+    return history

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from msgspec import structs
+
 from venuesim.config.files import naming
 from venuesim.config.reading import Setup, from_plain
 from venuesim.config.schema import Config
@@ -98,6 +100,12 @@ def open_journal(
         if reader.header is None:
             raise InputError("the journal is empty")
         setup = Setup(recorded_config(reader.header), path.parent / reader.header.folder)
+        history = setup.config.history
+        if history is not None and not Path(history.file).exists():
+            # The two may have been sent to another machine together.
+            beside = path.absolute().with_name(Path(history.file).name)
+            moved = structs.replace(history, file=str(beside)) if beside.exists() else history
+            setup = Setup(structs.replace(setup.config, history=moved), setup.folder)
         yield Recording(
             setup,
             reader.entries(),

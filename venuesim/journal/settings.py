@@ -32,7 +32,11 @@ def first_difference(then: Config, now: Config) -> str:
     settings, old_ports = public_settings(now, defaults=True), then.ports()
     for firm in settings["firm"]:
         firm["port"] = [port for port in firm["port"] if port["name"] in old_ports]
-    return _difference(public_settings(then, defaults=True), settings).removeprefix(".")
+    recorded = public_settings(then, defaults=True)
+    for each in (recorded, settings):
+        # A history is known by its checksum, wherever it now lies.
+        (each.get("history") or {}).pop("file", None)
+    return _difference(recorded, settings).removeprefix(".")
 
 
 def _difference(then: Any, now: Any) -> str:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from venuesim.config.amendments import Amendment
 from venuesim.config.files import read_text
+from venuesim.config.reading import history_amendments
 from venuesim.core.control import command_from_words
 from venuesim.engine.units import (
     InputError,
@@ -25,7 +26,7 @@ from venuesim.views.events import EVENT_FIELDS
 
 _WORD = re.compile(r'(?:[^\s"#]|(?<=\S)#|"(?:[^"\\]|\\.)*")+|#.*|"')
 _ON_A_PORT = re.compile(r"\s*([\w.]+)\s*([<>])(.*)", re.DOTALL)
-_PREAMBLE = ("venue", "set", "for")
+_PREAMBLE = ("venue", "set", "for", "history")
 # Not where a symbol ends in that mark.
 _AT_PRICE = re.compile(r"(?=@[-$.0-9]|(?i:@market))|(?<=[0-9])(?=@)")
 _ESCAPE = re.compile(r"\\(x[0-9a-fA-F]{2}|.)")
@@ -119,6 +120,9 @@ def _parse_preamble(scenario: Scenario, keyword: str, rest: str, place: str) -> 
     if keyword == "for":
         scenario.suits += re.sub("#.*", "", rest).lower().split()
         return
+    if keyword == "history":
+        _parse_history(scenario, rest, place)
+        return
     name = re.sub(r"\s+#.*", "", rest).strip().strip('"')
     path = scenario.path.parent / name.replace("\\", "/")
     if scenario.venue is not None:
@@ -126,6 +130,14 @@ def _parse_preamble(scenario: Scenario, keyword: str, rest: str, place: str) -> 
     if not name or not os.path.isfile(path):
         raise InputError(f"{place}: there is no venue file {path}")
     scenario.venue = path
+
+
+def _parse_history(scenario: Scenario, rest: str, place: str) -> None:
+    name, *symbols = re.split(r"\s+symbols=", re.sub(r"\s+#.*", "", rest).strip(), flags=re.I)
+    path = scenario.path.parent / name.strip('"').replace("\\", "/")
+    if not os.path.isfile(path):
+        raise InputError(f"{place}: there is no history file {path}")
+    scenario.amendments += history_amendments(path, ",".join(symbols), place)
 
 
 def _parse_step(line: str) -> Step | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +55,7 @@ def scenario_setup(
     """`venue` is for a file that names none, and `amendments` follow the file's own."""
     setup = load(scenario.venue or venue, [*scenario.amendments, *amendments])
     hooks_here = any(each.key.lower() == "hook" for each in scenario.amendments)
-    return Setup(setup.config, scenario.path.parent) if hooks_here else setup
+    return replace(setup, folder=scenario.path.parent) if hooks_here else setup
 
 
 class Runner:
@@ -92,7 +92,11 @@ class Runner:
         await self._stage.open()
         try:
             self._last_event = self._venue.log.last_id
+            for note in self._venue.setup.notes:
+                self._transcript.say(self._venue.engine.now, note)
             await self._play_all()
+            if (history := self._venue.history) is not None and not history.ended:
+                self._transcript.say(self._venue.engine.now, f"so far, {history.departure()}")
         except Mismatch as error:
             mismatch = error
         finally:

@@ -27,7 +27,7 @@ from venuesim.serving.jump import jump
 from venuesim.serving.logs import Log
 from venuesim.views.console import Console, Focus
 from venuesim.views.events import EVENT_FIELDS, event_views
-from venuesim.views.state import Json, book_view, firms_view, ports_view, risk_view
+from venuesim.views.state import Json, book_view, firms_view, history_view, ports_view, risk_view
 
 MAX_BODY = 1 << 20
 MAX_PAGE = 10_000
@@ -71,6 +71,7 @@ class Api:
                 web.get("/api/books/{instrument:.+}", self._book),
                 web.get("/api/risk", self._risk),
                 web.get("/api/ports", self._ports),
+                web.get("/api/history", self._history),
                 web.get("/api/firms", self._firms),
                 web.get("/api/console", self._snapshot),
                 *page_routes(),
@@ -212,6 +213,10 @@ class Api:
 
     async def _ports(self, request: web.Request) -> web.Response:
         return _json(ports_view(self.venue, self.caller(request)))
+
+    async def _history(self, request: web.Request) -> web.Response:
+        self.caller(request)
+        return _json(history_view(self.venue))
 
     async def _firms(self, request: web.Request) -> web.Response:
         return _json(firms_view(self.venue, self.caller(request)))

@@ -19,6 +19,8 @@ def banner(host: Host) -> str:
     heading = f"{describe_build()}: {clock.date} {now}, {clock.mode} clock, {clock.schedule}"
     if config.flow.enabled:
         heading += ", background flow"
+    if venue.history is not None and config.history is not None:
+        heading += f"\nReplaying {Path(config.history.file).name}. History does not react to you."
 
     rows = []
     for key, number in host.addresses.items():

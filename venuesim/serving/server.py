@@ -40,6 +40,8 @@ _STALL = 250 * MILLISECOND
 # The most actions of the background flow in one tick. If a fast clock could ask for more than
 # there is time for, each tick would take longer than the last.
 _FLOW_ACTIONS_A_TICK = 250
+# Likewise the most of a history, at a speed of 1.
+_HISTORY_A_TICK = 100 * MILLISECOND
 # Seconds for which MoldUDP64 re-requests are still answered after a shutdown.
 _LAST_REQUESTS = 1
 
@@ -142,9 +144,10 @@ async def _end_feeds(host: Host, senders: list[MoldSender]) -> None:
 def _clock(config: Config, speed: float) -> RealClock:
     if config.clock.mode == "manual":
         return RealClock(0)
-    if config.flow.enabled:
-        return RealClock(speed, _FLOW_ACTIONS_A_TICK * SECOND // config.flow.rate)
-    return RealClock(speed)
+    steps = [_FLOW_ACTIONS_A_TICK * SECOND // config.flow.rate] if config.flow.enabled else []
+    if config.history is not None:
+        steps.append(max(int(speed * _HISTORY_A_TICK), 1))
+    return RealClock(speed, min(steps, default=None))
 
 
 def _open_files(

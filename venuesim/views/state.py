@@ -197,3 +197,9 @@ def firms_view(venue: Venue, caller: Caller) -> list[Json]:
         for firm in venue.engine.firms.values()
         if caller.sees(firm.id)
     ]
+
+
+def history_view(venue: Venue) -> Json | None:
+    """How far the run has departed from its history, if it has one."""
+    history = venue.history
+    return None if history is None else {"ended": history.ended, **asdict(history.departure())}
