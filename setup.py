@@ -22,10 +22,15 @@ HOT = """
     protocols/soup/feed.py protocols/soup/framer.py protocols/soup/session.py
     protocols/ouch/gateway*.py protocols/ouch/instructions.py protocols/ouch/codes.py
     protocols/rash/gateway.py
-    protocols/sqf/quotes.py protocols/itch/feed.py protocols/top/feed.py
-    core/acceptor.py core/connection.py core/event_log.py core/faults.py core/venue.py
-    history/events.py history/itch.py history/itch_scan.py flow/history_*.py
-    journal/witness.py
+    protocols/otto/gateway.py protocols/otto/instructions.py protocols/otto/notifications.py
+    protocols/fix/archive.py protocols/fix/codes.py protocols/fix/equities.py
+    protocols/fix/fields.py protocols/fix/formats.py protocols/fix/framer.py
+    protocols/fix/*gateway.py protocols/fix/message.py protocols/fix/options.py
+    protocols/fix/reports.py protocols/fix/se[qs]*.py protocols/fix/shapes.py protocols/fix/tags.py
+    protocols/fix/validation.py protocols/flite/gateway.py protocols/sqf/quotes.py
+    protocols/itch/feed.py protocols/top/feed.py core/acceptor.py core/connection.py
+    core/event_log.py core/faults.py core/venue.py history/events.py history/itch.py
+    history/itch_scan.py flow/history_*.py journal/witness.py
 """
 NOT_COMPILED = {"__init__.py", "commands.py", "settings.py", "units.py"}
 

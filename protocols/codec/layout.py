@@ -11,8 +11,9 @@ from __future__ import annotations
 
 import struct
 from functools import cache
+from inspect import get_annotations
 from itertools import groupby, takewhile
-from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_type_hints
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from msgspec import Struct, structs
 
@@ -20,6 +21,9 @@ from venuesim.engine.instruments import Catalog, Instrument
 from venuesim.engine.units import snake_case
 from venuesim.protocols.codec.framer import ProtocolError
 from venuesim.protocols.codec.kinds import Alpha, Count, Kind
+
+# A SoupBinTCP packet's length and type.
+_HEADER_SIZE = 3
 
 
 class Record(Struct):
@@ -86,7 +90,7 @@ class Group(Tail):
 @cache
 def wire_kinds(record: type[Record]) -> dict[str, Any]:
     """Each field's kind, in wire order."""
-    hints = get_type_hints(record, include_extras=True)
+    hints = {k: v for each in record.__mro__[::-1] for k, v in get_annotations(each).items()}
     return {name: hints[name].__metadata__[0] for name in record.__struct_fields__}
 
 
@@ -134,13 +138,22 @@ class Layout(Generic[R]):
 
         The type code is an item of its own.
         """
-        formats = [kind.format if name in names else kind for name, kind in self.kinds.items()]
-        formats.insert(self._code_index, f"{len(self.code)}s")
-        merged = ""
-        for is_run, group in groupby(formats, key=lambda each: isinstance(each, Kind)):
-            parts = "".join(each.format if isinstance(each, Kind) else each for each in group)
-            merged += f"{struct.calcsize('>' + parts)}s" if is_run else parts
-        return struct.Struct(">" + merged)
+        return _merged(self._items(names, f"{len(self.code)}s"))
+
+    def framed(self, *names: str, tail: int = 0) -> struct.Struct:
+        """The same for a whole SoupBinTCP packet, whose header and `tail` bytes join the runs."""
+        return _merged(
+            [_HEADER_SIZE, *self._items(names, len(self.code)), *([tail] if tail else [])]
+        )
+
+    def _items(self, names: tuple[str, ...], code: str | int) -> list[str | int]:
+        """The format of each named field, and the size of each other."""
+        items: list[str | int] = [
+            kind.format if name in names else struct.calcsize(">" + kind.format)
+            for name, kind in self.kinds.items()
+        ]
+        items.insert(self._code_index, code)
+        return items
 
     def salvage(self, data: bytes) -> R:
         """What can be read of a message of the wrong length, so that its rejection can name it."""
@@ -167,6 +180,14 @@ class Layout(Generic[R]):
             del packed[self._code_index]
         pairs = zip(self.kinds.items(), packed, strict=True)
         return {name: kind.read(value) for (name, kind), value in pairs}
+
+
+def _merged(items: list[str | int]) -> struct.Struct:
+    formats = ""
+    for is_run, group in groupby(items, key=lambda each: isinstance(each, int)):
+        run = list(group)
+        formats += f"{sum(map(int, run))}s" if is_run else "".join(map(str, run))
+    return struct.Struct(">" + formats)
 
 
 _LAYOUTS: dict[type[Record], Layout[Any]] = {}

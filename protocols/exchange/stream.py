@@ -2,7 +2,7 @@
 
 import zlib
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Final
 
 import msgspec
@@ -38,9 +38,10 @@ class Stream:
         self._store = store
         self._firsts: list[int] = []
         self._handles: list[int] = []
-        self._stored_digest = 0
-        self._stored_checksum = 0
         self._tail: list[bytes] = []
+        # How many stored segments have been summed, and both their sums. Few streams are ever
+        # asked.
+        self._summed = (0, 0, 0)
 
     def append(self, message: bytes) -> None:
         self._tail.append(message)
@@ -66,27 +67,37 @@ class Stream:
     def fork(self) -> "Stream":
         """A stream that begins as this one does. Every port shares one copy of the directory."""
         self._store_tail()
+        self._sums(len(self._handles))
         fork = Stream(self._store)
         fork.next = self.next
         fork._firsts = self._firsts.copy()
         fork._handles = self._handles.copy()
-        fork._stored_digest = self._stored_digest
-        fork._stored_checksum = self._stored_checksum
+        fork._summed = self._summed
         return fork
 
     def checksum(self) -> int:
         """The CRC-32 of every message so far."""
-        return zlib.crc32(b"".join(self._tail), self._stored_checksum)
+        return zlib.crc32(b"".join(self._tail), self._sums(len(self._handles))[0])
 
-    def digest(self) -> int:
-        """The checksum that format 1 of the journal holds, which depends on how they are stored."""
-        return zlib.crc32(b"".join(self._tail), self._stored_digest)
+    def digest(self) -> Callable[[], int]:
+        """The checksum that format 1 of the journal holds, as of now, for whoever comes to need it.
+
+        It depends on how the messages are stored.
+        """
+        tail, stored = self._tail.copy(), len(self._handles)
+        return lambda: zlib.crc32(b"".join(tail), self._sums(stored)[1])
+
+    def _sums(self, segments: int) -> tuple[int, int]:
+        done, checksum, digest = self._summed if self._summed[0] <= segments else (0, 0, 0)
+        for handle in self._handles[done:segments]:
+            blob = self._store.get(handle)
+            checksum = zlib.crc32(b"".join(msgspec.msgpack.decode(blob)), checksum)
+            digest = zlib.crc32(blob, digest)
+        self._summed = (segments, checksum, digest)
+        return checksum, digest
 
     def _store_tail(self) -> None:
         if self._tail:
-            blob = msgspec.msgpack.encode(self._tail)
-            self._stored_digest = zlib.crc32(blob, self._stored_digest)
-            self._stored_checksum = self.checksum()
             self._firsts.append(self.next - len(self._tail))
-            self._handles.append(self._store.put(blob))
+            self._handles.append(self._store.put(msgspec.msgpack.encode(self._tail)))
             self._tail = []

@@ -5,6 +5,8 @@ from binascii import hexlify
 from typing import Final
 
 _BUCKETS: Final = 0xFFFF
+_crc32: Final = zlib.crc32
+_hexlify: Final = hexlify
 
 
 class UsedIds:
@@ -13,18 +15,28 @@ class UsedIds:
     def __init__(self) -> None:
         # An entry is a newline, the id in hex, `=` and the note.
         self._buckets: dict[int, bytes] = {}
+        # An id is nearly always looked for and then added, so its place is worked out once.
+        self._id = b""
+        self._key = _crc32(b"") & _BUCKETS
+        self._entry = b"\n="
 
     def add(self, id: bytes, note: bytes = b"") -> None:
-        key = zlib.crc32(id) & _BUCKETS
-        self._buckets[key] = b"".join((b"\n", hexlify(id), b"=", note, self._buckets.get(key, b"")))
+        self._find(id)
+        older = self._buckets.get(self._key, b"")
+        self._buckets[self._key] = self._entry + (note + older if note else older)
 
     def note_on(self, id: bytes) -> bytes | None:
         """The latest note, or None if the id is new."""
-        bucket = self._buckets.get(zlib.crc32(id) & _BUCKETS)
-        if bucket is None:
+        if not self.holds(id):
             return None
-        _, found, rest = bucket.partition(b"\n" + hexlify(id) + b"=")
-        return rest.partition(b"\n")[0] if found else None
+        return self._buckets[self._key].partition(self._entry)[2].partition(b"\n")[0]
 
     def holds(self, id: bytes) -> bool:
-        return self.note_on(id) is not None
+        self._find(id)
+        return self._entry in self._buckets.get(self._key, b"")
+
+    def _find(self, id: bytes) -> None:
+        if id is not self._id:
+            crc: int = _crc32(id)
+            self._id, self._key = id, crc & _BUCKETS
+            self._entry = b"".join((b"\n", _hexlify(id), b"="))

@@ -1,10 +1,10 @@
 """What the exchange has sent a FIX port, kept so that it can be sent again."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from venuesim.protocols.exchange.session import Backlog
 from venuesim.protocols.exchange.stream import Stream, StreamStore
-from venuesim.protocols.fix.message import Field, encode_fields, format_timestamp
+from venuesim.protocols.fix.message import Stamper, format_timestamp
 from venuesim.protocols.fix.sequence import Envelope
 from venuesim.protocols.fix.tags import GAP_FILLED
 
@@ -18,19 +18,20 @@ class Archive:
     def __init__(self, store: StreamStore, envelope: Envelope) -> None:
         self.stream = Stream(store)
         self._envelope = envelope
+        self._stamper = Stamper()
         # The runs of numbers, as (first, stop), that no connection has been given.
         self._unsent: list[tuple[int, int]] = []
 
-    def add(self, type: str, fields: Sequence[Field], wall: int) -> bytes:
+    def add(self, type: str, body: bytes, wall: int) -> bytes:
         """Number and keep a message, and return its frame."""
         number = self.stream.next
-        code, time, body = type.encode(), format_timestamp(wall).encode(), encode_fields(fields)
-        self.stream.append(b"" if type in GAP_FILLED else b"\x01".join((code, time, body)))
+        code, time = type.encode(), self._stamper.at(wall).encode()
+        self.stream.append(b"" if type in GAP_FILLED else b"\x01".join([code, time, body]))
         return self._envelope.wrap(code, number, time, body)
 
-    def add_unsent(self, type: str, fields: Sequence[Field], wall: int) -> bytes:
+    def add_unsent(self, type: str, body: bytes, wall: int) -> bytes:
         first = self.stream.next
-        frame = self.add(type, fields, wall)
+        frame = self.add(type, body, wall)
         if self._unsent and self._unsent[-1][1] == first:
             first = self._unsent.pop()[0]
         self._unsent.append((first, self.stream.next))

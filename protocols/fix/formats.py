@@ -7,6 +7,7 @@ from typing import Final
 
 from venuesim.protocols.fix import fields
 from venuesim.protocols.fix.message import FixMessage, parse_timestamp
+from venuesim.protocols.fix.shapes import OWN_TAGS
 from venuesim.protocols.fix.tags import Tag
 from venuesim.protocols.fix.validation import require_number, require_timestamp
 
@@ -14,6 +15,7 @@ _DECIMALS: Final = (
     *(Tag.ORDER_QTY, Tag.PRICE, Tag.STOP_PX, Tag.STRIKE_PRICE, Tag.MIN_QTY, Tag.MAX_FLOOR),
     *(Tag.DISPLAY_RANGE, Tag.PEG_DIFFERENCE, Tag.DISPLAY_PRICE),
 )
+_OWN_DECIMALS: Final = [tag for tag in _DECIMALS if tag in OWN_TAGS]
 _TIMES: Final = (Tag.TRANSACT_TIME, Tag.EXPIRE_TIME)
 # FIX 4.2's own, and the one that Nasdaq takes from a later version.
 _SECURITY_TYPES: Final = (
@@ -65,6 +67,17 @@ def check_values(message: FixMessage) -> None:
     for tag, check in _CHECKS.items():
         if message.get(tag) is not None:
             check(message, tag)
+
+
+def check_own_values(message: FixMessage) -> None:
+    """The same for a message whose shape has passed."""
+    for tag in _OWN_DECIMALS:
+        if (text := message.get(tag)) is not None:
+            fields.decimal(tag, text)
+    if message.get(Tag.TRANSACT_TIME) is not None:
+        require_timestamp(message, Tag.TRANSACT_TIME)
+    if (text := message.get(Tag.MATURITY_DATE)) is not None:
+        fields.day(Tag.MATURITY_DATE, text)
 
 
 def meaning(tag: int, text: str) -> object:

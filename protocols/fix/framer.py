@@ -18,6 +18,7 @@ MAX_MESSAGE_SIZE: Final = 64 * 1024
 
 _START: Final = b"8=FIX"
 _OPENING: Final = re.compile(rb"8=FIX[T.0-9]{0,8}\x019=([0-9]{1,12})\x01")
+_PLAIN_OPENING: Final = re.compile(rb"8=FIX\.4\.2\x019=([0-9]{1,4})\x01(?=35=[^A])").match
 _LONGEST_OPENING: Final = len(_START) + 8 + len("|9=") + 12 + len("|")
 _CLOSING: Final = re.compile(rb"\x0110=[0-9]{3}\x01")
 # A malformed field of a Logon may be a piece of a secret.
@@ -36,7 +37,8 @@ class FixFramer(Framer):
     def split(self, data: bytes) -> list[bytes]:
         frames: list[bytes] = []
         if not self.error:
-            self._buffer += data
+            data = bytes(self._buffer) + data if self._buffer else data
+            self._buffer = bytearray(data[self._take_sound(data, frames) :])
             while self._seek() and self._cut(frames):
                 pass
         return frames
@@ -56,6 +58,18 @@ class FixFramer(Framer):
     def refuse(self, refusal: Refusal) -> bytes:
         """Nothing. The client would count a Logout that its session never numbered."""
         return b""
+
+    def _take_sound(self, data: bytes, frames: list[bytes]) -> int:
+        """Take the leading messages that need no care, without the buffer. Gives where they end."""
+        start = 0
+        while (opening := _PLAIN_OPENING(data, start)) is not None:
+            end: int = opening.end() + int(opening[1])
+            stop = end + TRAILER_SIZE
+            if stop > len(data) or data[end - 1] != 1 or trailer(data[start:end]) != data[end:stop]:
+                break
+            frames.append(data[start:stop])
+            start, self._lost = stop, False
+        return start
 
     def _seek(self) -> bool:
         """Drop whatever comes before the next BeginString. False if none has arrived."""

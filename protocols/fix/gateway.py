@@ -15,7 +15,7 @@ from typing import ClassVar, Final, NamedTuple
 import msgspec
 
 from venuesim.engine import events
-from venuesim.engine.orders import Order
+from venuesim.engine.orders import MAX_QUANTITY, Order
 from venuesim.engine.reasons import CancelReason, Refused, Rejection, Why
 from venuesim.engine.units import midnight
 from venuesim.protocols.exchange.gateway import Gateway, Invalid, Port, Publisher, require
@@ -29,10 +29,17 @@ from venuesim.protocols.fix.codes import (
     Status,
     reject_reason,
 )
-from venuesim.protocols.fix.formats import check_values
-from venuesim.protocols.fix.message import Field, FixMessage, encode_fields, format_timestamp
-from venuesim.protocols.fix.reports import Body, Chain, Progress, Ticket, echo, rejected
+from venuesim.protocols.fix.formats import check_own_values, check_values
+from venuesim.protocols.fix.message import (
+    Field,
+    FixMessage,
+    Stamper,
+    encode_body,
+    encode_fields,
+)
+from venuesim.protocols.fix.reports import Body, Chain, Progress, Reading, Ticket, echo, rejected
 from venuesim.protocols.fix.session import FixSession
+from venuesim.protocols.fix.shapes import shape_of
 from venuesim.protocols.fix.tags import (
     HEADER,
     NEW_ORDERS,
@@ -68,6 +75,7 @@ _INSTRUCTIONS: Final = frozenset(
     }
 )
 
+_MOST_INSTRUMENTS: Final = 20_000
 LOCKED_IN: Final = "locked into its cross"
 
 _Overnight = tuple[str, list[Field], Progress]
@@ -111,6 +119,7 @@ class FixGateway(Gateway[FixMessage]):
         self._finished = UsedIds()
         self._mass_requests = UsedIds()
         self._reports = 0
+        self._stamper = Stamper()
 
     def handle(self, message: FixMessage) -> None:
         if message.type == MsgType.BUSINESS_MESSAGE_REJECT:
@@ -142,6 +151,15 @@ class FixGateway(Gateway[FixMessage]):
             self._reject(message, refused.rejection.category, str(refused))
 
     def _check_form(self, message: FixMessage) -> None:
+        shape = shape_of(message)
+        if shape is not None and shape.is_understood:
+            check_own_values(message)
+            return
+        self._check_whole(message)
+        if shape is not None:
+            shape.is_understood = True
+
+    def _check_whole(self, message: FixMessage) -> None:
         form = self.FORMS.get(message.type)
         if form is None:
             text = f"MsgType {message.type} is not supported on this port"
@@ -176,6 +194,9 @@ class FixGateway(Gateway[FixMessage]):
         return resent and self._mass_requests.holds(_id(message).encode())
 
     def _on_order_request(self, message: FixMessage) -> None:
+        if (usual := self._usual_order(message)) is not None:
+            self._answer(message, self.engine.enter(usual))
+            return
         if message.type in NEW_ORDERS:
             # This comes first, since a rejection must describe the order in valid codes.
             self.describe(message)
@@ -188,7 +209,9 @@ class FixGateway(Gateway[FixMessage]):
             raise Invalid(OrdRejReason.UNSUPPORTED, f"{label(unread[0])} is not supported")
         self._require_this_exchange(message)
         if message.type in NEW_ORDERS:
-            rejection = self.engine.enter(self._to_order(message, None))
+            order = self._to_order(message, None)
+            self._learn(message, order)
+            rejection = self.engine.enter(order)
         else:
             chain, original = self._open_order(message)
             # A code that the dialect lacks is a fault of form, and not a change to the order.
@@ -197,6 +220,45 @@ class FixGateway(Gateway[FixMessage]):
             # To the engine, a self-match decrement uses up the total. In FIX only fills do.
             order.quantity += original.quantity - original.open - chain.fills.quantity
             rejection = self.replace(original, order)
+        self._answer(message, rejection)
+
+    def _usual_order(self, message: FixMessage) -> Order | None:
+        """An order like an earlier one but for its id, size and price. None has it read in full."""
+        shape = shape_of(message)
+        if shape is None or shape.reading is None:
+            return None
+        reading: Reading = shape.reading
+        known, id = reading.instruments.get(self.instrument_name(message)), _id(message)
+        quantity, price = message.number(Tag.ORDER_QTY) or 0, message.get(Tag.PRICE) or ""
+        if known is None or not 0 < quantity <= MAX_QUANTITY or not self.is_sound_id(id):
+            return None
+        limit: int = fields.plain_price(price)
+        if limit == 0:
+            return None
+        order = Order(reading.trader, known[0], reading.side, limit, quantity, reading.terms)
+        order.ticket, order.client_id = Ticket(message, known[1]), id
+        return order
+
+    def _learn(self, message: FixMessage, order: Order) -> None:
+        """Only of a limit order whose terms owe nothing to its size, its price or the time."""
+        shape, terms = shape_of(message), order.terms
+        if shape is None or terms.market or terms.minimum or terms.lifetime or terms.discretion:
+            return
+        if shape.reading is None or len(shape.reading.instruments) == _MOST_INSTRUMENTS:
+            shape.reading = Reading(order)
+        shape.reading.instruments[self.instrument_name(message)] = (
+            order.book,
+            order.ticket.description,
+        )
+
+    def is_sound_id(self, id: str) -> bool:
+        return len(id) <= self.LONGEST_ID
+
+    def instrument_name(self, message: FixMessage) -> object:
+        """All of a message's own values that name its instrument."""
+        return message.get(Tag.SYMBOL)
+
+    def _answer(self, message: FixMessage, rejection: Rejection | None) -> None:
         if rejection is not None:
             # If the original goes too, the client hears so first, and then the true OrdStatus.
             self.publisher.publish()
@@ -229,7 +291,8 @@ class FixGateway(Gateway[FixMessage]):
                 raise Invalid(CxlRejReason.TOO_LATE, f"the order is {known.status.name.lower()}")
             raise Invalid(CxlRejReason.UNKNOWN_ORDER, f"no order has ClOrdID {id[:64]!r}")
         late = CxlRejReason.TOO_LATE
-        require(id == chain.cl_ord_id, late, f"the order is now {chain.cl_ord_id!r}")
+        if id != chain.cl_ord_id:
+            raise Invalid(late, f"the order is now {chain.cl_ord_id!r}")
         require(not self.engine.day.locked_in(chain.order), late, LOCKED_IN)
         return chain, chain.order
 
@@ -324,16 +387,18 @@ class FixGateway(Gateway[FixMessage]):
 
     def report(self, body: Body, time: int) -> None:
         self._reports += 1
-        body.setdefault(Tag.EXEC_ID, f"{self.port.name}-{self._reports}")
-        body.setdefault(Tag.EXEC_TRANS_TYPE, "0")
-        lead: Body = {tag: body[tag] for tag in (Tag.EXEC_TYPE, Tag.ORD_STATUS, Tag.CL_ORD_ID)}
-        self.send(MsgType.EXECUTION_REPORT, {**lead, **body, **self.stamp(time)})
+        if Tag.EXEC_ID not in body:
+            body[Tag.EXEC_ID] = f"{self.port.name}-{self._reports}"
+        if Tag.EXEC_TRANS_TYPE not in body:
+            body[Tag.EXEC_TRANS_TYPE] = "0"
+        body[Tag.TRANSACT_TIME] = self._stamper.at(self.midnight + time)
+        self.send(MsgType.EXECUTION_REPORT, body)
 
     def stamp(self, time: int) -> Body:
-        return {Tag.TRANSACT_TIME: format_timestamp(self.midnight + time)}
+        return {Tag.TRANSACT_TIME: self._stamper.at(self.midnight + time)}
 
     def send(self, type: MsgType, body: Body) -> None:
-        self.fix.send(type, list(body.items()))
+        self.fix.send_encoded(type, encode_body(body))
 
     # What each dialect supplies
 

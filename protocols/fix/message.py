@@ -1,12 +1,15 @@
 """A FIX message, its tag=value coding, and the text forms of numbers and times."""
 
 import re
-from collections.abc import Sequence
+import zlib
+from collections.abc import Iterable
 from datetime import date
 from functools import lru_cache
-from typing import Final
+from typing import Any, Final
 
-from venuesim.engine.units import DAY, SECOND
+from mypy_extensions import mypyc_attr
+
+from venuesim.engine.units import DAY, MILLISECOND, SECOND
 from venuesim.protocols.fix.tags import LENGTH_TAGS
 
 Field = tuple[int, str]
@@ -18,18 +21,35 @@ TRAILER_SIZE: Final = len("10=000\x01")
 MALFORMED: Final = 0
 
 _EPOCH: Final = date(1970, 1, 1).toordinal()
-_TIMESTAMP: Final = re.compile(
-    r"([0-9]{8})-([01][0-9]|2[0-3]):([0-5][0-9]):([0-5][0-9]|60)(?:\.((?:[0-9]{3}){1,3}))?"
-)
+_TIMESTAMP: Final = re.compile(r"([0-9]{8})-([01][0-9]|2[0-3]):([0-5][0-9]):([0-5][0-9]|60)")
+_TO_THE_SECOND: Final = len("20270104-17:00:00")
+_LISTED_TAGS: Final = 1024
+_SUMMED_AT_ONCE: Final = 256
+_adler32: Final = zlib.adler32
 
 
+def _start(size: int) -> bytes:
+    return b"%b9=%d\x01" % (BEGIN_STRING, size)
+
+
+# Every report needs a score of these, so they are made beforehand.
+_OPENINGS: Final = [f"{SOH}{tag}=" for tag in range(_LISTED_TAGS)]
+_STARTS: Final = [_start(size) for size in range(512)]
+_TRAILERS: Final = [b"10=%03d\x01" % checksum for checksum in range(256)]
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
 class FixMessage:
     """A MsgType and the fields between it and the CheckSum, in order. It is not to be changed."""
 
-    def __init__(self, type: str, fields: Sequence[Field] = ()) -> None:
+    def __init__(self, type: str, fields: Iterable[Any] = ()) -> None:
         self.type = type
-        self.fields = list(fields)
-        self._first = dict(reversed(self.fields))
+        self._fields: list[Field] = [(tag, str(value)) for tag, value in fields]
+        self._first = dict(reversed(self._fields))
+
+    @property
+    def fields(self) -> list[Field]:
+        return self._fields
 
     def get(self, tag: int) -> str | None:
         """The tag's first value."""
@@ -37,7 +57,7 @@ class FixMessage:
 
     def number(self, tag: int) -> int | None:
         """The tag's first value, if it is there and is a whole number with no sign."""
-        return parse_number(self._first.get(tag, ""))
+        return parse_number(self.get(tag) or "")
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -54,26 +74,52 @@ def encode(message: FixMessage) -> bytes:
     return enclose(encode_fields([(35, message.type), *message.fields]))
 
 
-def encode_fields(fields: Sequence[Field]) -> bytes:
+def encode_fields(fields: Iterable[Field]) -> bytes:
+    parts: list[str] = []
+    for tag, value in fields:
+        parts.append(_opening(tag))
+        parts.append(value)
+    return _joined(parts)
+
+
+def encode_body(body: dict[int, str]) -> bytes:
+    parts: list[str] = []
+    for tag, value in body.items():
+        parts.append(_opening(tag))
+        parts.append(value)
+    return _joined(parts)
+
+
+def _opening(tag: int) -> str:
+    return _OPENINGS[tag] if 0 <= tag < _LISTED_TAGS else f"{SOH}{int(tag)}="
+
+
+def _joined(parts: list[str]) -> bytes:
     """Text that Latin-1 lacks becomes `?`, and a delimiter outside a data field a space."""
-    text = "".join([f"{tag}={value}\x01" for tag, value in fields])
-    if text.count(SOH) != len(fields):
-        text = "".join(
-            f"{tag}={value if tag in LENGTH_TAGS else value.replace(SOH, ' ')}\x01"
-            for tag, value in fields
-        )
-    return text.encode("latin-1", "replace")
+    text = "".join(parts)
+    if 2 * text.count(SOH) != len(parts):
+        for index in range(0, len(parts), 2):
+            if int(parts[index][1:-1]) not in LENGTH_TAGS:
+                parts[index + 1] = parts[index + 1].replace(SOH, " ")
+        text = "".join(parts)
+    return (text[1:] + SOH).encode("latin-1", "replace") if text else b""
 
 
 def enclose(body: bytes) -> bytes:
     """The frame for `body`, which starts with its MsgType."""
-    start = b"%b9=%d\x01%b" % (BEGIN_STRING, len(body), body)
+    size = len(body)
+    start = (_STARTS[size] if size < len(_STARTS) else _start(size)) + body
     return start + trailer(start)
 
 
 def trailer(start: bytes) -> bytes:
     """The CheckSum field that must follow these bytes."""
-    return b"10=%03d\x01" % (sum(start) % 256)
+    total = 0
+    for at in range(0, len(start), _SUMMED_AT_ONCE):
+        # Adler-32's lower half is one more than the sum of the bytes, until that overflows.
+        adler: int = _adler32(start[at : at + _SUMMED_AT_ONCE])
+        total += adler - 1
+    return _TRAILERS[total & 0xFF]
 
 
 def decode(frame: bytes) -> FixMessage:
@@ -113,8 +159,34 @@ def format_timestamp(unix_time: int, places: int = 3) -> str:
     return f"{_format_second(seconds)}.{str(nanoseconds).zfill(9)[:places]}"
 
 
+class Stamper:
+    """Times as text. All that one input causes has the same time, so the last is reused."""
+
+    def __init__(self) -> None:
+        self._time = -1
+        self._text = ""
+
+    def at(self, unix_time: int) -> str:
+        if unix_time != self._time:
+            self._time, self._text = unix_time, format_timestamp(unix_time)
+        return self._text
+
+
 def parse_timestamp(text: str) -> int | None:
     """A UTCTimestamp, with 0, 3, 6 or 9 decimal places, in nanoseconds since the Unix epoch."""
+    size = len(text)
+    second: int | None = _parse_second(text[:_TO_THE_SECOND])
+    if second is None or size == _TO_THE_SECOND:
+        return second
+    places = size - _TO_THE_SECOND - 1
+    fraction = parse_number(text[_TO_THE_SECOND + 1 :])
+    if fraction is None or places not in (3, 6, 9) or text[_TO_THE_SECOND] != ".":
+        return None
+    return second + fraction * (MILLISECOND if places == 3 else 1000 if places == 6 else 1)
+
+
+@lru_cache(maxsize=64)
+def _parse_second(text: str) -> int | None:
     match = _TIMESTAMP.fullmatch(text)
     if not match:
         return None
@@ -123,7 +195,7 @@ def parse_timestamp(text: str) -> int | None:
     except ValueError:
         return None
     seconds = int(match[2]) * 3600 + int(match[3]) * 60 + int(match[4])
-    return day * DAY + seconds * SECOND + int((match[5] or "").ljust(9, "0"))
+    return day * DAY + seconds * SECOND
 
 
 @lru_cache(maxsize=8)

@@ -133,6 +133,13 @@ class OptionsGateway(FixGateway):
         order.ticket = ticket
         return order
 
+    def instrument_name(self, message: FixMessage) -> object:
+        return (
+            message.get(Tag.SYMBOL),
+            message.get(Tag.MATURITY_DATE),
+            message.get(Tag.STRIKE_PRICE),
+        )
+
     def _require_an_offer(self, order: Order) -> None:
         terms, book = order.terms, order.book
         buys_now = order.side == BUY and not (terms.stop_price or terms.cross)

@@ -18,11 +18,13 @@ class Envelope:
     """Puts one side's standard header and trailer around encoded fields."""
 
     def __init__(self, sender: str, target: str) -> None:
-        self._parties = encode_fields([(Tag.SENDER_COMP_ID, sender), (Tag.TARGET_COMP_ID, target)])
+        parties = encode_fields([(Tag.SENDER_COMP_ID, sender), (Tag.TARGET_COMP_ID, target)])
+        self._parties = b"\x01" + parties + b"52="
 
     def wrap(self, type: bytes, number: int, time: bytes, body: bytes) -> bytes:
+        digits = str(number).encode()
         return enclose(
-            b"35=%b\x0134=%d\x01%b52=%b\x01%b" % (type, number, self._parties, time, body)
+            b"".join([b"35=", type, b"\x0134=", digits, self._parties, time, b"\x01", body])
         )
 
     def wrap_again(self, type: bytes, number: int, time: bytes, first: bytes, body: bytes) -> bytes:

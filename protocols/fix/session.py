@@ -20,9 +20,11 @@ from venuesim.protocols.fix.message import (
     Field,
     FixMessage,
     decode,
+    encode_fields,
     format_timestamp,
 )
 from venuesim.protocols.fix.sequence import END_OF_DAY, Envelope, Inbound
+from venuesim.protocols.fix.shapes import Shapes
 from venuesim.protocols.fix.tags import (
     RETURN_ROUTE,
     BusinessRejectReason,
@@ -56,6 +58,7 @@ class FixSession(Session[FixMessage]):
         self._envelope = Envelope(comp_id, port)
         self._archive = Archive(context.store, self._envelope)
         self._inbound = Inbound()
+        self._shapes = Shapes()
         self._interval = 0
         # When the silence began that a TestRequest has already been sent for.
         self._tested_silence = -1
@@ -64,10 +67,13 @@ class FixSession(Session[FixMessage]):
 
     def send(self, type: str, fields: Sequence[Field]) -> None:
         """Send a message, or keep it for a client that is offline. Header fields must be first."""
+        self.send_encoded(type, encode_fields(fields))
+
+    def send_encoded(self, type: str, body: bytes) -> None:
         if self.online:
-            self._write(type, fields)
+            self.outbox.write(self._archive.add(type, body, self.context.wall))
         else:
-            frame = self._archive.add_unsent(type, fields, self.context.wall)
+            frame = self._archive.add_unsent(type, body, self.context.wall)
             self.context.kept.append((self._port, self.next_sequence() - 1, frame))
 
     def reject(
@@ -106,7 +112,7 @@ class FixSession(Session[FixMessage]):
     def receive(self, frame: bytes) -> FixMessage | None:
         if not self.online:
             return None
-        message = decode(frame)
+        message = self._shapes.decode(frame)
         number = self._number(frame, message)
         if number is None:
             return None
@@ -331,7 +337,7 @@ class FixSession(Session[FixMessage]):
         self.hang_up(text)
 
     def _write(self, type: str, fields: Sequence[Field]) -> None:
-        self.outbox.write(self._archive.add(type, fields, self.context.wall))
+        self.outbox.write(self._archive.add(type, encode_fields(fields), self.context.wall))
 
 
 def _return_route(message: FixMessage) -> list[Field]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from venuesim.engine import events
 from venuesim.engine.book import Book
 from venuesim.engine.instruments import BUY, SELL
@@ -10,12 +12,14 @@ from venuesim.engine.orders import Order
 from venuesim.protocols.codec.liquidity import stock_liquidity
 from venuesim.protocols.exchange.gateway import Invalid
 from venuesim.protocols.fix.codes import CxlRejReason, FixSide, OrdRejReason
-from venuesim.protocols.fix.fields import allow, code, needed
+from venuesim.protocols.fix.fields import allow, needed, one_of
 from venuesim.protocols.fix.gateway import FixGateway
 from venuesim.protocols.fix.message import FixMessage
 from venuesim.protocols.fix.reports import Body, Ticket
 from venuesim.protocols.fix.tags import RejectReason, Tag, label
 from venuesim.protocols.fix.validation import Malformed
+
+_DIRECTIONS: Final = {str(side): BUY if side is FixSide.BUY else SELL for side in FixSide}
 
 
 class StockGateway(FixGateway):
@@ -54,4 +58,4 @@ class StockGateway(FixGateway):
 
 
 def direction(message: FixMessage) -> int:
-    return BUY if code(message, Tag.SIDE, FixSide) is FixSide.BUY else SELL
+    return _DIRECTIONS[one_of(Tag.SIDE, needed(message, Tag.SIDE), _DIRECTIONS)]

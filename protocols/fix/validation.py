@@ -6,6 +6,8 @@ What the body of an application message means, and which tags it may have, is fo
 import re
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from venuesim.engine.units import SECOND, format_duration
 from venuesim.protocols.fix.message import (
     MALFORMED,
@@ -15,6 +17,7 @@ from venuesim.protocols.fix.message import (
     parse_number,
     parse_timestamp,
 )
+from venuesim.protocols.fix.shapes import shape_of
 from venuesim.protocols.fix.tags import (
     HEADER,
     LENGTH_TAGS,
@@ -78,6 +81,7 @@ _GROUPS_KNOWN: Final[frozenset[str]] = frozenset(
 )
 
 
+@mypyc_attr(native_class=False)
 class Malformed(Exception):
     """Why a message is rejected. `reason` is None where FIX 4.2 has no code for the cause."""
 
@@ -90,11 +94,8 @@ class Malformed(Exception):
 
 def check_origin(message: FixMessage, sender: str, target: str, wall: int) -> None:
     """The faults that end a session: the wrong parties, or a clock that is far out."""
-    for tag, right in ((Tag.SENDER_COMP_ID, sender), (Tag.TARGET_COMP_ID, target)):
-        value = message.get(tag)
-        if value and value != right:
-            text = f"CompID problem: tag {tag} is {value[:32]!r}, not {right!r}"
-            raise Malformed(RejectReason.COMP_ID_PROBLEM, tag, text)
+    _check_party(message, Tag.SENDER_COMP_ID, sender)
+    _check_party(message, Tag.TARGET_COMP_ID, target)
     sent = parse_timestamp(message.get(Tag.SENDING_TIME) or "")
     if sent is not None and abs(sent - wall) > MAX_CLOCK_SKEW:
         text = (
@@ -104,7 +105,24 @@ def check_origin(message: FixMessage, sender: str, target: str, wall: int) -> No
         raise Malformed(RejectReason.SENDING_TIME_ACCURACY, Tag.SENDING_TIME, text)
 
 
+def _check_party(message: FixMessage, tag: int, right: str) -> None:
+    value = message.get(tag)
+    if value and value != right:
+        text = f"CompID problem: tag {tag} is {value[:32]!r}, not {right!r}"
+        raise Malformed(RejectReason.COMP_ID_PROBLEM, tag, text)
+
+
 def check_form(message: FixMessage) -> None:
+    shape = shape_of(message)
+    if shape is not None and shape.is_well_formed:
+        require_timestamp(message, Tag.SENDING_TIME)
+        return
+    _check_whole(message)
+    if shape is not None:
+        shape.is_well_formed = True
+
+
+def _check_whole(message: FixMessage) -> None:
     # FIX leaves every type that starts with U for two parties to agree on.
     if message.type not in VALID_TYPES and not message.type.startswith("U"):
         text = f"Invalid MsgType {message.type[:32]!r}"

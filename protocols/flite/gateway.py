@@ -84,9 +84,12 @@ class FliteGateway(StockGateway):
             **echo(message, Tag.TIME_IN_FORCE, Tag.CLIENT_ID, Tag.DISPLAY_INST),
         }
 
+    def is_sound_id(self, id: str) -> bool:
+        return len(id) <= self.LONGEST_ID and id.isalnum() and id.isascii()
+
     def to_order(self, message: FixMessage, original: Order | None) -> Order:
         id = needed(message, Tag.CL_ORD_ID)
-        allow(id.isalnum() and id.isascii(), f"{label(Tag.CL_ORD_ID)} is letters and digits")
+        allow(self.is_sound_id(id), f"{label(Tag.CL_ORD_ID)} is letters and digits")
         book, quantity = self.book(message), fields.size(message, Tag.ORDER_QTY, 1)
         terms, bad_minimum = read_terms(message, self.port), FliteReject.BAD_MINIMUM_QUANTITY
         require(original or terms.minimum <= quantity, bad_minimum, "the minimum is over the size")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cache
+from struct import Struct
 from typing import Final
 
 from venuesim.engine.book import Book
@@ -11,18 +13,24 @@ from venuesim.engine.instruments import BUY, ROUND_LOT
 from venuesim.engine.notices import Crossed, DayReached, Halted, Milestone, Notice, Resumed
 from venuesim.engine.orders import Cross
 from venuesim.protocols.codec.kinds import dollars
-from venuesim.protocols.codec.layout import encode, layout
+from venuesim.protocols.codec.layout import Message, encode, layout
+from venuesim.protocols.codec.layout import fill as blank_message
 from venuesim.protocols.codec.stamp import Stamper
 from venuesim.protocols.exchange.stream import Stream
 from venuesim.protocols.itch import messages as itch
 from venuesim.protocols.soup.feed import Feed
+from venuesim.protocols.soup.session import sequenced
 
-_ADD: Final = layout(itch.AddOrder).head.pack
+# The three commonest are packed with their packet's header, and with the locate code and the
+# tracking number, as one ready-made item.
+_ADD: Final = layout(itch.AddOrder).framed("timestamp", "reference", "side", "shares", "price").pack
+_DELETE: Final = layout(itch.OrderDelete).framed("timestamp", "reference").pack
+_EXECUTED: Final = (
+    layout(itch.OrderExecuted).framed("timestamp", "reference", "shares", "match").pack
+)
 _ADD_ATTRIBUTED: Final = layout(itch.AddAttributedOrder).head.pack
 _CANCEL: Final = layout(itch.OrderCancel).head.pack
-_DELETE: Final = layout(itch.OrderDelete).head.pack
 _REPLACE: Final = layout(itch.OrderReplace).head.pack
-_EXECUTED: Final = layout(itch.OrderExecuted).head.pack
 _EXECUTED_AT: Final = layout(itch.OrderExecutedWithPrice).head.pack
 _TRADE: Final = layout(itch.Trade).head.pack
 
@@ -36,12 +44,34 @@ _ROUTED: Final = Role.ROUTED
 _CROSS_TYPES: Final = {Cross.OPENING: "O", Cross.CLOSING: "C", Cross.HALT: "H"}
 
 
+class Stock:
+    """The bytes that each of one stock's messages has."""
+
+    def __init__(self, book: Book) -> None:
+        self.symbol = book.instrument.symbol.encode().ljust(8)
+        self.add = _opening(itch.AddOrder, book)
+        self.delete = _opening(itch.OrderDelete, book)
+        self.executed = _opening(itch.OrderExecuted, book)
+
+
+def _opening(message: type[Message], book: Book) -> bytes:
+    blank = sequenced(encode(blank_message(message, {"locate": book.instrument.id})))
+    opening: bytes = _opening_of(message).unpack(blank)[0]
+    return opening
+
+
+@cache
+def _opening_of(message: type[Message]) -> Struct:
+    return layout(message).framed("timestamp")
+
+
 class ItchFeed(Feed):
     def __init__(self, engine: Engine, stream: Stream) -> None:
         super().__init__(engine, stream)
         engine.floor.displaying = True
         stocks = engine.listings.stocks
-        self._symbols = {book: symbol.encode().ljust(8) for symbol, book in stocks.items()}
+        # By locate code, which counts from 1.
+        self._stocks = [Stock(book) for book in stocks.values()]
         self._stamper = Stamper(6)
         self._system_event("O")
         for spin in (self._directory, self._trading, self._short_sale_state):
@@ -72,21 +102,22 @@ class ItchFeed(Feed):
     def _displayed(self, event: Displayed) -> None:
         order, stamp, reference = event.order, self._stamper.at(event.time), event.reference
         locate = order.book.instrument.id
+        stock = self._stocks[locate - 1]
         if event.left == 0:
-            self.send(_DELETE(b"D", locate, 0, stamp, reference))
+            self.send_packet(_DELETE(stock.delete, stamp, reference))
         elif event.change < 0:
             self.send(_CANCEL(b"X", locate, 0, stamp, reference, -event.change))
         else:
-            side, symbol = b"B" if order.side == BUY else b"S", self._symbols[order.book]
+            side, symbol = b"B" if order.side == BUY else b"S", stock.symbol
             size, price = event.change, event.price
             if order.terms.attributable:
                 mpid = order.trader.mnemonic.encode().ljust(4)
                 add = _ADD_ATTRIBUTED(
                     b"F", locate, 0, stamp, reference, side, size, symbol, price, mpid
                 )
+                self.send(add)
             else:
-                add = _ADD(b"A", locate, 0, stamp, reference, side, size, symbol, price)
-            self.send(add)
+                self.send_packet(_ADD(stock.add, stamp, reference, side, size, symbol, price))
 
     def _replaced(self, event: Replaced, following: list[Event]) -> int:
         """A delete and an add with no trade between are one message. Gives the events used."""
@@ -123,15 +154,16 @@ class ItchFeed(Feed):
                 _EXECUTED_AT(b"C", locate, 0, stamp, reference, shown, fill.match, b"Y", price)
             )
         elif shown:
-            self.send(_EXECUTED(b"E", locate, 0, stamp, fill.reference, shown, fill.match))
+            opening = self._stocks[locate - 1].executed
+            self.send_packet(_EXECUTED(opening, stamp, fill.reference, shown, fill.match))
         else:
-            symbol, size = self._symbols[fill.book], fill.quantity
+            symbol, size = self._stocks[locate - 1].symbol, fill.quantity
             self.send(_TRADE(b"P", locate, 0, stamp, 0, b"B", size, symbol, fill.price, fill.match))
 
     def _notice(self, notice: Notice) -> None:
         if isinstance(notice, DayReached):
             self._system_event(_SYSTEM_EVENTS[notice.milestone])
-        elif isinstance(notice, Crossed) and notice.book in self._symbols:
+        elif isinstance(notice, Crossed) and notice.book.underlying.is_stock:
             if notice.quantity or notice.cross is not Cross.HALT:
                 self._cross_trade(notice)
         elif isinstance(notice, Halted) and notice.underlying.is_stock:

@@ -1,8 +1,8 @@
-"""The OTTO gateway: requests, and the replies to them. An order's ticket is its request."""
+"""The OTTO gateway: requests, and the replies to them."""
 
 from __future__ import annotations
 
-from typing import Final
+from typing import Any, Final, cast
 
 from venuesim.engine import events
 from venuesim.engine.blocks import refuse_if_blocked
@@ -13,7 +13,7 @@ from venuesim.engine.notices import Notice
 from venuesim.engine.orders import Order
 from venuesim.engine.reasons import CancelReason, Refused, Rejection
 from venuesim.protocols.codec.framer import ProtocolError
-from venuesim.protocols.codec.layout import Message, answer, encode
+from venuesim.protocols.codec.layout import Message, answer, encode, layout
 from venuesim.protocols.codec.options_codes import SIDES
 from venuesim.protocols.exchange.gateway import (
     Gateway,
@@ -27,8 +27,9 @@ from venuesim.protocols.exchange.used_ids import UsedIds
 from venuesim.protocols.otto import messages as otto
 from venuesim.protocols.otto.codes import SUBSCRIPTIONS, KillAction, reject_code
 from venuesim.protocols.otto.codes import RejectCode as Code
+from venuesim.protocols.otto.instructions import OWN_FIELDS, PRICE_UNIT, Instructions
 from venuesim.protocols.otto.notifications import Notifier
-from venuesim.protocols.otto.orders import amended, to_order
+from venuesim.protocols.otto.orders import amended, read_terms
 from venuesim.protocols.otto.reading import read_request, request_id
 from venuesim.protocols.soup.session import SoupSession
 
@@ -37,6 +38,16 @@ _INSTRUMENT_TYPES: Final = ("A", "O", "C", "S")
 # The firm, one product, and one instrument.
 _SCOPES: Final = ("F", "P", "I")
 _ID_SIZE: Final = 16
+_BLANK_ID: Final = b" " * _ID_SIZE
+_MOST_INSTRUCTIONS: Final = 1024
+
+_SHORT_SIZE: Final[int] = layout(otto.NewOrder).head.size
+_LONG_SIZE: Final[int] = layout(otto.LongOrder).head.size
+_CANCEL_SIZE: Final[int] = layout(otto.CancelOrder).head.size
+_READ_SHORT: Final = layout(otto.NewOrder).runs(*OWN_FIELDS).unpack
+_READ_LONG: Final = layout(otto.LongOrder).runs(*OWN_FIELDS).unpack
+_READ_CANCEL: Final = layout(otto.CancelOrder).head.unpack
+_REQUESTED: Final = CancelReason.REQUESTED
 
 
 class OttoGateway(Gateway[bytes]):
@@ -47,6 +58,8 @@ class OttoGateway(Gateway[bytes]):
         self._notifier = Notifier(session, self._trader)
         self._orders: dict[object, Order] = {}
         self._used_ids = UsedIds()
+        self._firm = port.firm.id.encode().ljust(4)
+        self._known: dict[bytes, Instructions] = {}
 
     def on_order(self, event: events.OrderEvent) -> None:
         self._notifier.on_order(event)
@@ -65,9 +78,11 @@ class OttoGateway(Gateway[bytes]):
         if not message:
             raise ProtocolError("an empty message")
         try:
+            if self._as_usual(message):
+                return
             request = read_request(message)
             self.port.require_own_firm(request.firm, Code.BAD_FIRM)
-            if rejection := self._carry_out(request):
+            if rejection := self._carry_out(request, message):
                 self._reject(message, reject_code(rejection.category))
         except Invalid as invalid:
             self.note_refusal(invalid.why)
@@ -78,9 +93,42 @@ class OttoGateway(Gateway[bytes]):
             self.note_refusal(refused.rejection.why)
             self._reject(message, reject_code(refused.rejection.category))
 
-    def _carry_out(self, request: Message) -> Rejection | None:
+    def _as_usual(self, message: bytes) -> bool:
+        """Carry out a sound cancel, or an order with known instructions, and build no record.
+
+        False leaves anything else to be read and checked in full.
+        """
+        kind, size = message[0], len(message)
+        if kind == ord("C") and size == _CANCEL_SIZE:
+            _, firm, name = _READ_CANCEL(message)
+            order = self._orders.get(name)
+            if order is None or self._trader.blocks or firm != self._firm:
+                return False
+            self.engine.cancel(order, None, _REQUESTED)
+            return True
+        if not (
+            size == _SHORT_SIZE if kind == ord("B") else kind == ord("A") and size == _LONG_SIZE
+        ):
+            return False
+        id: bytes
+        price: int
+        quantity: int
+        fields: tuple[Any, ...] = _READ_SHORT(message) if kind == ord("B") else _READ_LONG(message)
+        _, _, instrument, id, _, price, quantity, _ = fields
+        book = self.engine.listings.options.get(instrument)
+        if book is None or (given := self._known.get(_key(fields, book))) is None:
+            return False
+        if price % PRICE_UNIT or (given.terms.market and price) or 0 != given.minimum != quantity:
+            return False
+        if id == _BLANK_ID or self._used_ids.holds(id):
+            return False
+        if rejection := self._place(self._order(given, book, id, price // PRICE_UNIT, quantity)):
+            self._reject(message, reject_code(rejection.category))
+        return True
+
+    def _carry_out(self, request: Message, message: bytes) -> Rejection | None:
         if isinstance(request, otto.NewOrder | otto.LongOrder):
-            return self._enter(request)
+            return self._enter(request, message)
         if isinstance(request, otto.ReplaceOrder):
             return self._replace(request)
         if isinstance(request, otto.CancelOrder):
@@ -97,19 +145,35 @@ class OttoGateway(Gateway[bytes]):
             self._reply(request, otto.SubscribeReply)
         return None
 
-    def _enter(self, request: otto.NewOrder | otto.LongOrder) -> Rejection | None:
-        self._require_new(request.cl_ord_id)
-        order = to_order(request, self._trader, self._book(request.instrument))
+    def _enter(self, request: otto.NewOrder | otto.LongOrder, message: bytes) -> Rejection | None:
+        id = self._require_new(request.cl_ord_id)
+        book = self._book(request.instrument)
+        terms, price = read_terms(request, self._trader, book)
+        if len(self._known) == _MOST_INSTRUCTIONS:
+            self._known.clear()
+        read = _READ_SHORT if isinstance(request, otto.NewOrder) else _READ_LONG
+        given = self._known[_key(read(message), book)] = Instructions(request, terms)
+        return self._place(self._order(given, book, id, price, request.quantity))
+
+    def _order(self, given: Instructions, book: Book, id: bytes, price: int, size: int) -> Order:
+        order = Order(self._trader, book, given.side, price, size, given.terms)
+        order.ticket, order.client_id = given, id
+        return order
+
+    def _place(self, order: Order) -> Rejection | None:
+        quantity = order.quantity
         rejection = self.engine.enter(order)
         if rejection is None:
             self._remember(order)
-            self._notifier.accepted(self.engine.now, order)
+            self._notifier.accepted(self.engine.floor.now, order, quantity)
         return rejection
 
     def _replace(self, request: otto.ReplaceOrder) -> Rejection | None:
         original = self._open_order(request.orig_cl_ord_id)
-        self._require_new(request.cl_ord_id)
-        order = to_order(amended(original.ticket, request), self._trader, original.book)
+        id, book = self._require_new(request.cl_ord_id), original.book
+        wanted = amended(original.ticket.request, request)
+        terms, price = read_terms(wanted, self._trader, book)
+        order = self._order(Instructions(wanted, terms), book, id, price, wanted.quantity)
         rejection = self.engine.replace(original, order, keep_priority=True)
         if rejection is None:
             self._remember(order)
@@ -179,17 +243,18 @@ class OttoGateway(Gateway[bytes]):
 
     def _open_order(self, id: str) -> Order:
         refuse_if_blocked(self._trader)
-        require(id in self._orders, Code.NO_SUCH_ORDER, f"no open order is {id!r}")
-        return self._orders[id]
+        require(_padded(id) in self._orders, Code.NO_SUCH_ORDER, f"no open order is {id!r}")
+        return self._orders[_padded(id)]
 
-    def _require_new(self, id: str) -> None:
-        if not id or self._used_ids.holds(id.encode()):
+    def _require_new(self, id: str) -> bytes:
+        if not id or self._used_ids.holds(_padded(id)):
             if id:
-                self.note_repeated_id(id.encode("latin-1").ljust(_ID_SIZE))
+                self.note_repeated_id(_padded(id))
             raise Invalid(Code.BAD_ORDER_ID, f"cl_ord_id {id!r} is blank or used")
+        return _padded(id)
 
     def _remember(self, order: Order) -> None:
-        self._used_ids.add(str(order.client_id).encode())
+        self._used_ids.add(cast(bytes, order.client_id))
         if order.open:
             self._orders[order.client_id] = order
 
@@ -204,3 +269,12 @@ class OttoGateway(Gateway[bytes]):
             reason=code,
         )
         self._soup.send(encode(rejected))
+
+
+def _padded(id: str) -> bytes:
+    return id.encode("latin-1").ljust(_ID_SIZE)
+
+
+def _key(fields: tuple[Any, ...], book: Book) -> bytes:
+    """The runs between an order's own fields. What they allow depends on the kind of book too."""
+    return b"".join((fields[1], fields[4], fields[7], b"+" if book.legs else b""))

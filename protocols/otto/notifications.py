@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Final
 
 from venuesim.engine import events
 from venuesim.engine.book import Book
+from venuesim.engine.instruments import BUY
 from venuesim.engine.members import Origin, Trader
 from venuesim.engine.notices import (
     Blocked,
@@ -17,14 +18,22 @@ from venuesim.engine.notices import (
     Unblocked,
 )
 from venuesim.engine.orders import Order
+from venuesim.engine.reasons import CancelReason
 from venuesim.protocols.codec.kinds import dollars
-from venuesim.protocols.codec.layout import Message, answer, encode
+from venuesim.protocols.codec.layout import answer, encode
 from venuesim.protocols.codec.liquidity import option_liquidity, option_match_id
-from venuesim.protocols.codec.options_codes import SIDE_CODES, SYSTEM_EVENTS, trading_state
+from venuesim.protocols.codec.options_codes import SYSTEM_EVENTS, trading_state
+from venuesim.protocols.codec.stamp import Stamper
 from venuesim.protocols.otto import messages as otto
 from venuesim.protocols.otto import reference
 from venuesim.protocols.otto.codes import SUBSCRIPTIONS, ExecType, KillAction, cancel_code
+from venuesim.protocols.otto.instructions import PRICE_UNIT, Instructions
 from venuesim.protocols.soup.session import SoupSession
+
+_CANCEL_CODES: Final = {reason: cancel_code(reason).encode() for reason in CancelReason}
+_SIMPLE: Final = ExecType.SIMPLE.encode()
+_STRATEGY: Final = ExecType.STRATEGY.encode()
+_LEG: Final = ExecType.LEG.encode()
 
 
 class Notifier:
@@ -32,10 +41,18 @@ class Notifier:
         self.subscription = SUBSCRIPTIONS
         self._session = session
         self._trader = trader
+        self._stamper = Stamper(8)
 
-    def accepted(self, time: int, order: Order) -> None:
-        form = otto.LongAccepted if isinstance(order.ticket, otto.LongOrder) else otto.Accepted
-        self._report(time, order, form, **_price(order))
+    def accepted(self, time: int, order: Order, quantity: int) -> None:
+        """Its price is as it was accepted, which a user's hook may have changed."""
+        given: Instructions = order.ticket
+        reply, price = given.accepted(), 0 if order.terms.market else order.price * PRICE_UNIT
+        items = reply.items
+        packet: bytes = reply.pack(
+            items[0], self._stamper.at(time), items[2], order.book.instrument.id, order.id,
+            order.client_id, items[6], price, quantity, items[9],
+        )  # fmt: skip
+        self._session.send_packet(packet)
 
     def strategy_directory(self, time: int, strategy: Book) -> None:
         if "s" in self.subscription:
@@ -45,7 +62,7 @@ class Notifier:
         if isinstance(event, events.Executed):
             self._executed(event)
         elif isinstance(event, events.Canceled):
-            self._report(event.time, event.order, otto.Canceled, reason=cancel_code(event.reason))
+            self._canceled(event)
         elif isinstance(event, events.Replaced):
             self._replaced(event)
 
@@ -62,35 +79,56 @@ class Notifier:
         elif isinstance(notice, Unblocked) and self._trader in notice.freed:
             self._kill_notice(notice.time, KillAction.LIFTED, None)
 
+    def _canceled(self, event: events.Canceled) -> None:
+        order = event.order
+        given: Instructions = order.ticket
+        reply = given.canceled()
+        packet: bytes = reply.pack(
+            reply.items[0], self._stamper.at(event.time), reply.items[2],
+            order.book.instrument.id, order.id, order.client_id, _CANCEL_CODES[event.reason],
+        )  # fmt: skip
+        self._session.send_packet(packet)
+
     def _replaced(self, event: events.Replaced) -> None:
         order, original = event.order, event.original
-        previous = {"orig_order_id": original.id, "orig_cl_ord_id": original.client_id}
-        fields = {**previous, "quantity": event.open, **_price(order)}
-        self._report(event.time, order, otto.Replaced, **fields)
+        replaced = answer(
+            order.ticket.request,
+            otto.Replaced,
+            timestamp=event.time,
+            instrument=order.book.instrument.id,
+            orig_order_id=original.id,
+            order_id=order.id,
+            orig_cl_ord_id=name_of(original),
+            quantity=event.open,
+            price=dollars(0 if order.terms.market else order.price),
+        )
+        self._session.send(encode(replaced))
 
     def _executed(self, fill: events.Executed) -> None:
         order, is_leg = fill.order, fill.leg >= 0
-        whole = ExecType.STRATEGY if order.book.legs else ExecType.SIMPLE
-        leg_id = fill.leg if is_leg else 0
-        fields: dict[str, object] = {
-            "product_id": order.book.underlying.id,
-            "exec_type": ExecType.LEG if is_leg else whole,
-            "leg_instrument": fill.book.instrument.id if is_leg else 0,
-            "leg_id": leg_id,
-            "cross_id": fill.cross_id,
-            "match_id": option_match_id(fill),
-            "side": SIDE_CODES[fill.side],
-            "stock_leg_short_sale": "N",
-            "price": dollars(fill.price),
-            "quantity": fill.quantity,
-            "liquidity": option_liquidity(fill),
-        }
-        self._report(fill.time, order, otto.Executed, **fields)
+        given: Instructions = order.ticket
+        kind = _LEG if is_leg else _STRATEGY if order.book.legs else _SIMPLE
+        stamp, product, id = self._stamper.at(fill.time), order.book.underlying.id, order.id
+        instrument, name = order.book.instrument.id, order.client_id
+        leg_instrument, leg = (fill.book.instrument.id, fill.leg) if is_leg else (0, 0)
+        match, side = option_match_id(fill), b"B" if fill.side == BUY else b"S"
+        price, liquidity = fill.price * PRICE_UNIT, option_liquidity(fill)
+        reply = given.executed()
+        items = reply.items
+        packet: bytes = reply.pack(
+            items[0], stamp, items[2], product, kind, instrument, leg_instrument, leg, items[8],
+            id, name, fill.cross_id, match, side, items[14], price, fill.quantity, liquidity,
+        )  # fmt: skip
+        self._session.send_packet(packet)
         if "T" in self.subscription and not fill.book.legs:
-            opens = order.ticket.position_effect_mask >> leg_id & 1
-            fields |= {"trans_type": "A", "event_source": "A", "stock_venue": "X"}
-            fields["open_close"] = "O" if opens else "C"
-            self._report(fill.time, order, otto.TradeDetails, **fields)
+            reply = given.details()
+            items = reply.items
+            packet = reply.pack(
+                items[0], stamp, items[2], product, kind, instrument, leg_instrument, leg,
+                items[8], id, name, fill.cross_id, match, items[13], side, items[15], price,
+                fill.quantity, liquidity, items[19], b"O" if given.opens >> leg & 1 else b"C",
+            )  # fmt: skip
+            self._session.send_packet(packet)
 
     def _trading_action(self, notice: Halted | Resumed) -> None:
         underlying, state = notice.underlying, trading_state(notice)
@@ -116,12 +154,8 @@ class Notifier:
         )
         self._session.send(encode(notice))
 
-    def _report(self, time: int, order: Order, form: type[Message], **fields: object) -> None:
-        """Whatever `fields` leaves out is echoed from the order's request."""
-        report = answer(order.ticket, form, timestamp=time, order_id=order.id, **fields)
-        self._session.send(encode(report))
 
-
-def _price(order: Order) -> dict[str, Any]:
-    """The price as accepted, which a user's hook may have changed."""
-    return {} if order.terms.market else {"price": dollars(order.price)}
+def name_of(order: Order) -> str:
+    """Its ClOrdID, as a record holds it."""
+    id = order.client_id
+    return id.decode("latin-1").rstrip(" ") if isinstance(id, bytes) else ""

@@ -1,4 +1,4 @@
-"""An OTTO order's fields, checked one by one and turned into the engine's order."""
+"""An OTTO order's fields, checked one by one and turned into the engine's terms."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from venuesim.engine.members import Trader
 from venuesim.engine.orders import (
     MAX_QUANTITY,
     Capacity,
-    Order,
     Reserve,
     Terms,
     TimeInForce,
@@ -35,8 +34,8 @@ _REPLACEABLE: Final = [
 ]
 
 
-def to_order(ticket: NewOrder | LongOrder, trader: Trader, book: Book) -> Order:
-    """Raises Invalid."""
+def read_terms(ticket: NewOrder | LongOrder, trader: Trader, book: Book) -> tuple[Terms, int]:
+    """The terms and the price. Raises Invalid."""
     request = ticket if isinstance(ticket, LongOrder) else answer(ticket, LongOrder)
     _refuse_unsupported(request)
     require(request.side in SIDES, Code.BAD_SIDE, "side is B or S")
@@ -66,10 +65,7 @@ def to_order(ticket: NewOrder | LongOrder, trader: Trader, book: Book) -> Order:
         capacity=_capacity(request, trader),
         national=request.price_protection == "N",
     )
-    order = Order(trader, book, SIDES[request.side], price, request.quantity, shared(terms))
-    order.ticket = ticket
-    order.client_id = request.cl_ord_id
-    return order
+    return shared(terms), price
 
 
 def amended(ticket: NewOrder | LongOrder, replace: ReplaceOrder) -> LongOrder:

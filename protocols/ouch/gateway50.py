@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any, Final
 
 from msgspec.structs import replace
@@ -18,21 +19,23 @@ from venuesim.protocols.ouch.appendage import Appendage, Options, salvage_channe
 from venuesim.protocols.ouch.codes import RejectCode
 from venuesim.protocols.ouch.gateway import OuchGateway, Ticket, prevented_fields
 from venuesim.protocols.ouch.instructions import Instructions
-from venuesim.protocols.soup.session import SoupSession
+from venuesim.protocols.soup.session import SoupSession, prefix
 
 _ENTER: Final = layout(v50.EnterOrder).head
 _REPLACE: Final = layout(v50.ReplaceOrder).head
 _CANCEL: Final = layout(v50.CancelOrder).head
 _ENTER_SIZE: Final[int] = _ENTER.size
 _CANCEL_SIZE: Final[int] = _CANCEL.size
-_READ_ENTER: Final = _ENTER.unpack_from
+_OWN_FIELDS: Final = ("user_ref", "side", "quantity", "symbol", "price", "cl_ord_id")
+_READ_ENTER: Final = layout(v50.EnterOrder).runs(*_OWN_FIELDS).unpack_from
 _READ_CANCEL: Final = _CANCEL.unpack
-_ACCEPTED: Final = layout(v50.Accepted).head.pack
 _REPLACED: Final = layout(v50.Replaced).head.pack
 _MODIFIED: Final = layout(v50.Modified).head.pack
 _CANCELED: Final = layout(v50.Canceled).head.pack
 _AIQ_CANCELED: Final = layout(v50.AiqCanceled).head.pack
 _EXECUTED: Final = layout(v50.Executed).head.pack
+_PLAIN_CANCELED: Final = layout(v50.Canceled).framed(*layout(v50.Canceled).kinds).pack
+_CANCELED_PREFIX: Final = prefix(layout(v50.Canceled))
 _REPRICED: Final = layout(v50.PriorityUpdate).head.pack
 _REJECTED: Final = layout(v50.Rejected).head.pack
 _LATE_CANCEL: Final = layout(v50.CancelPending).head.pack
@@ -64,11 +67,12 @@ class Ouch50Gateway(OuchGateway):
         number: int
         _require_size(message, _ENTER_SIZE)
         fields: tuple[Any, ...] = _READ_ENTER(message)
-        _, number, side, size, symbol, price, tif, display, capacity, iso, cross, cl_ord_id = fields
-        key = (tif, display, capacity, iso, cross, message[_ENTER_SIZE:])
-        instructions = self.known_instructions.get(key) or self._new_instructions(
-            key, v50.ON_ENTER, None
-        )
+        _, number, side, size, symbol, price, letters, cl_ord_id = fields
+        key = letters + message[_ENTER_SIZE:]
+        instructions = self.known_instructions.get(key)
+        if instructions is None:
+            spelled = (*_ENTER.unpack_from(message)[6:11], message[_ENTER_SIZE:])
+            instructions = self._new_instructions(key, spelled, v50.ON_ENTER, None)
         if number > self._highest[instructions.channel]:
             self._highest[instructions.channel] = number
             ticket = Ticket(
@@ -99,7 +103,7 @@ class Ouch50Gateway(OuchGateway):
             carried.firm, carried.group_id, carried.customer_type,
         )  # fmt: skip
         instructions = self.known_instructions.get(key) or self._new_instructions(
-            key, v50.ON_REPLACE, carried
+            key, key, v50.ON_REPLACE, carried
         )
         side = options.only_side.encode("latin-1") if options.only_side else old.side
         # A replace may move among the kinds of sell, and no further.
@@ -110,9 +114,9 @@ class Ouch50Gateway(OuchGateway):
             self._highest[channel] = number
 
     def _new_instructions(
-        self, key: tuple[Any, ...], form: Appendage, carried: Options | None
+        self, key: object, spelled: tuple[Any, ...], form: Appendage, carried: Options | None
     ) -> Instructions:
-        tif, display, capacity, iso, cross, appendage = key[:6]
+        tif, display, capacity, iso, cross, appendage = spelled[:6]
         options, flaw = _read(form, appendage)
         if carried is not None:
             # A zero or a space is a value too: it clears what would have carried over.
@@ -133,7 +137,12 @@ class Ouch50Gateway(OuchGateway):
         self.remember(key, instructions)
         if instructions.rests_hidden():
             instructions.display = b"N"
-        instructions.on_accepted = v50.ON_ACCEPTED.echo(options)
+        echo, shape = v50.ON_ACCEPTED.echo(options), layout(v50.Accepted)
+        instructions.on_accepted = echo
+        instructions.pack_accepted = _accepted_packer(len(echo))
+        instructions.accepted_prefix = prefix(shape, len(echo))
+        instructions.before_reference = tif + instructions.display
+        instructions.after_reference = capacity + iso + cross + b"L"
         instructions.on_replaced = v50.ON_REPLACED.echo(options)
         instructions.on_executed = v50.CHANNEL.write(_channel(options))
         instructions.on_others = v50.OPTIONAL_CHANNEL.write(_channel(options))
@@ -195,12 +204,12 @@ class Ouch50Gateway(OuchGateway):
 
     def send_accepted(self, event: events.Accepted, ticket: Ticket, price: int) -> None:
         given = ticket.instructions
-        head: bytes = _ACCEPTED(
-            b"A", self.stamp(), _number(ticket), ticket.side, event.open, ticket.symbol, price,
-            given.tif, given.display, event.order.id, given.capacity, given.iso, given.cross,
-            b"L", ticket.cl_ord_id,
+        packet: bytes = given.pack_accepted(
+            given.accepted_prefix, self.stamp(), _number(ticket), ticket.side, event.open,
+            ticket.symbol, price, given.before_reference, event.order.id, given.after_reference,
+            ticket.cl_ord_id, given.on_accepted,
         )  # fmt: skip
-        self.soup.send(head + given.on_accepted)
+        self.soup.send_packet(packet)
 
     def send_replaced(self, event: events.Replaced, ticket: Ticket, price: int) -> None:
         given = ticket.instructions
@@ -216,7 +225,11 @@ class Ouch50Gateway(OuchGateway):
         self.soup.send(head + appendage)
 
     def send_canceled(self, event: events.Canceled, ticket: Ticket, reason: bytes) -> None:
-        self._send(_CANCELED(b"C", self.stamp(), _number(ticket), event.quantity, reason), ticket)
+        stamp, number, size = self.stamp(), _number(ticket), event.quantity
+        if ticket.instructions.channel:
+            self._send(_CANCELED(b"C", stamp, number, size, reason), ticket)
+        else:
+            self.soup.send_packet(_PLAIN_CANCELED(_CANCELED_PREFIX, stamp, number, size, reason))
 
     def send_prevented(
         self, event: events.Canceled, trade: events.Prevented, ticket: Ticket
@@ -256,6 +269,11 @@ class Ouch50Gateway(OuchGateway):
         self.soup.send(
             head + ticket.instructions.on_others if ticket.instructions.channel else head
         )
+
+
+@cache
+def _accepted_packer(appendage: int) -> Any:
+    return layout(v50.Accepted).framed("timestamp", "reference", *_OWN_FIELDS, tail=appendage).pack
 
 
 def _number(ticket: Ticket) -> int:

@@ -7,7 +7,7 @@ Both versions, and RASH, are read in 5.0's vocabulary.
 from __future__ import annotations
 
 from decimal import Decimal
-from typing import Final
+from typing import Any, Final
 
 from msgspec import structs
 
@@ -124,6 +124,9 @@ class Instructions:
         # OUCH 5.0: the channel, and the appendages of the replies.
         self.channel = options.user_ref_idx or 0
         self.on_accepted = self.on_replaced = self.on_executed = self.on_others = b""
+        # OUCH 5.0: what packs an Accepted, and the runs of it that every such order has.
+        self.pack_accepted: Any = None
+        self.accepted_prefix = self.before_reference = self.after_reference = b""
         # OUCH 4.2: whether it needs the market price, and what the replies echo.
         self.market_only = False
         self.seconds = 0

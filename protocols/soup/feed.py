@@ -18,9 +18,11 @@ class Feed(Reader):
         self.ended = False
 
     def send(self, message: bytes) -> None:
+        self.send_packet(sequenced(message))
+
+    def send_packet(self, packet: bytes) -> None:
         if self.ended:
             return
-        packet = sequenced(message)
         self.stream.append(packet)
         for session in self.subscribers:
             if session.online:

@@ -1,11 +1,11 @@
 """The exchange's end of a SoupBinTCP session: login, sequencing, replay and heartbeats."""
 
-from typing import Final
+from typing import Any, Final
 
 from venuesim.engine.notices import Resumption
 from venuesim.engine.units import MILLISECOND, SECOND, format_duration
 from venuesim.protocols.codec.framer import ProtocolError
-from venuesim.protocols.codec.layout import encode
+from venuesim.protocols.codec.layout import Layout, encode
 from venuesim.protocols.exchange.observations import TimedOut, WrongSession
 from venuesim.protocols.exchange.session import LOGGED_OUT, Backlog, Session, SessionContext
 from venuesim.protocols.exchange.stream import Stream
@@ -26,6 +26,11 @@ def sequenced(message: bytes) -> bytes:
     return _HEADERS[size] + message if size < 256 else packet(b"S" + message)
 
 
+def prefix(shape: Layout[Any], tail: int = 0) -> bytes:
+    """What such a message's packet begins with, up to its first field."""
+    return _HEADERS[shape.head.size + tail] + shape.code
+
+
 class SoupSession(Session[bytes]):
     def __init__(
         self, context: SessionContext, port: str, name: str, stream: Stream, idle_limit: int
@@ -40,7 +45,9 @@ class SoupSession(Session[bytes]):
 
     def send(self, message: bytes) -> None:
         """Number and keep a message, and deliver it if the client is there."""
-        framed = sequenced(message)
+        self.send_packet(sequenced(message))
+
+    def send_packet(self, framed: bytes) -> None:
         self.stream.append(framed)
         if self.online:
             self.outbox.write(framed)

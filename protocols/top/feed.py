@@ -68,8 +68,7 @@ class TopFeed(Feed):
     def __init__(self, engine: Engine, stream: Stream) -> None:
         super().__init__(engine, stream)
         self._stamper = Stamper(8)
-        self._bids: dict[Book, Best] = {}
-        self._asks: dict[Book, Best] = {}
+        self._bests: dict[Book, tuple[Best, Best]] = {}
         self._states: dict[Underlying, bytes] = {}
         self._system_event(engine.now, SystemEventCode.FIRST_MESSAGE)
         for book in engine.listings.options.values():
@@ -103,7 +102,7 @@ class TopFeed(Feed):
         self.send(encode(top.SystemEvent(timestamp=time, event=code)))
 
     def _quote(self, book: Book, stamp: bytes) -> None:
-        bid, ask = self._bids[book], self._asks[book]
+        bid, ask = self._bests[book]
         bid_moved, ask_moved = bid.update(book, BUY), ask.update(book, SELL)
         id = book.instrument.id
         if bid_moved and ask_moved:
@@ -137,7 +136,7 @@ class TopFeed(Feed):
                 self.send(_ACTION(b"H", 0, self._stamper.at(time), book.instrument.id, state))
 
     def _directory(self, book: Book) -> None:
-        self._bids[book], self._asks[book] = Best(), Best()
+        self._bests[book] = (Best(), Best())
         series = book.instrument
         expiry = series.expiration()
         directory = top.Directory(

@@ -57,7 +57,7 @@ class Market(Harness):
         return (book.displayed(BUY) + book.displayed(SELL)) / 2 / DOLLAR
 
     def feeds(self):
-        return [feed.stream.digest() for feed in self.venue.ports.feeds.values()]
+        return [feed.stream.checksum() for feed in self.venue.ports.feeds.values()]
 
 
 def assert_plausible(market, within):

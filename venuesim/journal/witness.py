@@ -117,7 +117,7 @@ def format_1_digest(deliveries: list[Delivery]) -> int:
     for delivery in deliveries:
         checksum = zlib.crc32(delivery.port.encode(), checksum)
         for part in delivery.earlier:
-            data = part.digest.to_bytes(4) if isinstance(part, Backlog) else part
+            data = part.digest().to_bytes(4) if isinstance(part, Backlog) else part
             checksum = zlib.crc32(data, checksum)
         checksum = zlib.crc32(b"".join(delivery.packets), checksum)
     return checksum
