@@ -2,8 +2,8 @@
 PYTHON ?= python3
 INSTALL = -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-# .venv is an editable, pure Python install for development. .venv-run is an ordinary install,
-# which is compiled where there is a C compiler.
+# .venv is an editable, pure Python install for development. .venv-run is an ordinary install: pure
+# Python at first, since that is ready soonest, and compiled after `make compiled`.
 DEV = .venv/bin
 RUN = .venv-run/bin
 SOURCE := $(shell find engine risk protocols scenarios venuesim -type f -not -name '*.pyc')
@@ -12,15 +12,27 @@ SOURCE := $(shell find engine risk protocols scenarios venuesim -type f -not -na
 # Those are hundreds, so they keep their bytecode even where the environment says not to.
 PYTEST = PYTHONSAFEPATH=1 PYTHONDONTWRITEBYTECODE= $(1)/pytest --override-ini pythonpath= --numprocesses auto --maxprocesses 4 $(ARGS)
 
-.PHONY: run test test-compiled lint bench soak crashes drills fuzz judges clean
+.PHONY: run compiled wheels test test-compiled lint bench soak crashes drills fuzz judges clean
 
 run: .venv-run/installed
+	@test -f .venv-run/compiled || echo 'This is the pure Python build. For a faster one, run: make compiled'
 	$(RUN)/venuesim serve --flow $(ARGS)
+
+compiled: .venv-run/compiled
+
+# One of each, in dist/. The compiled one is for this platform and this version of Python.
+wheels:
+	test -d .venv-run || $(PYTHON) -m venv .venv-run
+	for build in pure compiled; do \
+	  rm -rf build/lib* build/bdist*; \
+	  VENUESIM_BUILD=$$build $(RUN)/python -m pip wheel --quiet --no-deps --wheel-dir dist . || exit 1; \
+	done
+	@ls dist/*.whl
 
 test: .venv/installed
 	$(call PYTEST,$(DEV))
 
-test-compiled: .venv/installed .venv-run/installed
+test-compiled: .venv/installed .venv-run/compiled
 	$(RUN)/python $(INSTALL) --requirement tests/requirements.txt
 	$(RUN)/venuesim --version | grep compiled
 	PYTHONMALLOC=debug VENUESIM_PURE_PYTHON=$(abspath $(DEV))/python $(call PYTEST,$(RUN))
@@ -35,8 +47,9 @@ lint: .venv/installed
 	$(DEV)/mypy
 	$(DEV)/lint-imports
 
-bench: .venv/installed .venv-run/installed
-	$(RUN)/python $(INSTALL) lightmatchingengine liquibook limit-order-book
+bench: .venv/installed .venv-run/compiled
+	$(RUN)/python $(INSTALL) lightmatchingengine liquibook limit-order-book itchfeed
+	-$(RUN)/python $(INSTALL) --only-binary quickfix-py quickfix-py
 	$(RUN)/python benchmarks --pure-python $(DEV)/python $(ARGS)
 
 soak: .venv/installed
@@ -53,7 +66,7 @@ fuzz: .venv/installed
 	$(DEV)/python -m tests.fuzzing $(ARGS)
 
 clean:
-	rm -rf .venv .venv-run build *.egg-info
+	rm -rf .venv .venv-run build dist *.egg-info
 
 .venv/installed: pyproject.toml constraints.txt tests/requirements.txt
 	$(PYTHON) -m venv .venv
@@ -61,8 +74,17 @@ clean:
 	touch $@
 
 .venv-run/installed: pyproject.toml setup.py $(SOURCE)
-	@echo "Installing venuesim. Compiling it takes a minute or two; VENUESIM_BUILD=pure skips that."
-	rm -rf build/lib* build/bdist*
-	$(PYTHON) -m venv .venv-run
-	$(RUN)/python $(INSTALL) .
+	@echo "Installing venuesim."
+	$(call install,pure)
 	touch $@
+
+.venv-run/compiled: pyproject.toml setup.py $(SOURCE)
+	@echo "Compiling venuesim, which takes a few minutes."
+	$(call install,compiled)
+	touch .venv-run/installed $@
+
+define install
+rm -rf build/lib* build/bdist* .venv-run/compiled
+test -d .venv-run || $(PYTHON) -m venv .venv-run
+VENUESIM_BUILD=$(1) $(RUN)/python $(INSTALL) .
+endef

@@ -34,6 +34,9 @@ HOT = """
 """
 NOT_COMPILED = {"__init__.py", "commands.py", "settings.py", "units.py"}
 
+# mypyc, and the types of what the compiled modules import.
+MYPYC = ["mypy==2.5.0", "msgspec>=0.19", "sortedcontainers-stubs"]
+
 # mypyc makes warnings errors, and each new compiler finds new ones in generated code.
 QUIET = [] if sys.platform == "win32" else ["-w"]
 
@@ -94,4 +97,8 @@ def extensions() -> list:
     return built
 
 
-setup(ext_modules=extensions(), cmdclass={"build_ext": CompileIfPossible})
+setup(
+    ext_modules=extensions(),
+    cmdclass={"build_ext": CompileIfPossible},
+    setup_requires=[] if WANTED == "pure" else MYPYC,
+)

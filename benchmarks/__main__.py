@@ -10,8 +10,10 @@ import platform
 import subprocess
 import sys
 import tempfile
+import time
 from collections import defaultdict
 from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 from statistics import median
 
@@ -19,15 +21,29 @@ import click
 from rich.console import Console
 from rich.markdown import Markdown
 
+import history
 import scale
 import wire
 from venuesim.engine.units import DOLLAR
-from venuesim.load.driver import OuchDriver, percentile
-from venuesim.load.orders import OrderFlow, as_ouch
+from venuesim.load.driver import percentile
+from venuesim.load.orders import OrderFlow
 from venuesim.serving.build import describe_build
+from venuesim.serving.launch import VENUESIM
 
 PEERS = ("lightmatchingengine", "liquibook", "limit_order_book")
 SLICE = 10_000
+# Each demo login's title, how many times fewer messages it gets, and its target share of the floor.
+PORTS = {
+    "BROK5": ("OUCH 5.0", 1, 0.12),
+    "BROK4": ("OUCH 4.2", 3, 0.06),
+    "BROKO": ("OTTO", 3, 0.06),
+    "BROKR": ("RASH", 3, 0.06),
+    "BROKE": ("FIX, stocks", 10, 0.02),
+    "BROKF": ("FIX, options", 10, 0.02),
+    "BROKL": ("FLITE", 10, 0.02),
+}
+NO_FEEDS = ("--set=port.ITCH=none", "--set=port.TOP=none")
+PARTS = ("engines", "wires", "growth", "history", "start", "scale")
 Row = tuple[str, str, str, str]
 
 
@@ -119,85 +135,115 @@ def engines(commands: int, rounds: int, pure_python: str, folder: Path) -> list[
 
 
 def wires(commands: int, rounds: int, folder: Path) -> list[Row]:
-    flow = OrderFlow(50 * DOLLAR, seed=1)
-    parts = [
-        flow.opening(),
-        [flow.step() for _ in range(commands)],
-        flow.quiet_steps(commands // 30),
-    ]
-    opening, packets, singles = ([as_ouch(step, "ABC") for step in part] for part in parts)
-    blocks, figures = wire.quote_blocks(commands // wire.BLOCK), Figures()
-    for number in range(rounds):
-        for name, start in (("floor", wire.floor), ("ouch", wire.ouch)):
-            with start() as driver:
-                figures[name].append(wire.rate(driver, opening, packets))
-                times = driver.round_trips(singles)
-            figures[f"{name} p50"].append(percentile(times, 0.5) / 1000)
-            figures[f"{name} p99"].append(percentile(times, 0.99) / 1000)
-        figures["sqf"].append(wire.quote_rate(blocks))
-        journal = folder / f"{number}.journal"
-        with wire.ouch("--journal", journal) as driver:
-            figures["journal"].append(wire.rate(driver, opening, packets))
-        with wire.ouch("--set", "port.ITCH=none", "--set", "port.TOP=none") as driver:
-            figures["no feeds"].append(wire.rate(driver, opening, packets))
-        figures["recovery"].append(wire.recovery_rate(journal, len(opening) + len(packets)))
-        figures["fix"].append(wire.fix_rate(parts[0] + parts[1][: commands // 10]))
-    pairs = (
-        ("ouch", "floor"),
-        ("ouch p50", "floor p50"),
-        ("sqf", "ouch"),
-        ("journal", "ouch"),
-        ("ouch", "no feeds"),
+    loads, figures = (
+        {name: flow_for(name, commands // n) for name, (_, n, _) in PORTS.items()},
+        Figures(),
     )
-    share, trip, quotes, journalled, fed = (figures.ratio(*pair) for pair in pairs)
-    speed = {name: f"{figures.of(name):,.0f}/s" for name in figures}
-    latency = {
-        name: f"{figures.of(f'{name} p50'):.0f} us, p99 {figures.of(f'{name} p99'):.0f} us"
-        for name in ("ouch", "floor")
-    }
+    blocks, ouch = wire.quote_blocks(commands // wire.BLOCK), loads["BROK5"]
+
+    def measure(name: str, load: wire.Load, server: object, is_venue: bool = True) -> None:
+        with server as address:
+            rate, times = load.run(address, is_venue)
+        figures[name].append(rate)
+        figures[f"{name} p50"].append(percentile(times, 0.5) / 1000)
+        figures[f"{name} p99"].append(percentile(times, 0.99) / 1000)
+
+    for number in range(rounds):
+        journal = folder / f"{number}.journal"
+        measure("BROK5", ouch, wire.port("BROK5"))
+        measure("floor", ouch, wire.peer("floor.py"), is_venue=False)
+        measure("no feeds", ouch, wire.port("BROK5", *NO_FEEDS))
+        measure("journal", ouch, wire.port("BROK5", "--journal", journal))
+        figures["recovery"].append(wire.recovery_rate(journal, ouch.messages))
+        figures["sqf"].append(wire.quote_rate(blocks))
+        for name in list(PORTS)[1:]:
+            measure(name, loads[name], wire.port(name))
+        if find_spec("quickfix"):
+            measure("QuickFIX", loads["BROKE"], wire.peer("acceptor.py"), is_venue=False)
+
+    def speed(name: str) -> str:
+        return f"{figures.of(name):,.0f}/s"
+
+    def trip(name: str) -> str:
+        return f"{figures.of(f'{name} p50'):.0f} us, p99 {figures.of(f'{name} p99'):.0f} us"
+
+    rows = [("the floor, pipelined", speed("floor"), f"round trip {trip('floor')}", "")]
+    for name, (title, _, target) in PORTS.items():
+        share = figures.ratio(name, "floor")
+        result = verdict(f"{share:.1%} of the floor", f"{target:.0%}", share >= target)
+        rows.append((title, f"{speed(name)}; round trip {trip(name)}", *result))
+    if "QuickFIX" in figures:
+        ahead = f"our FIX is {figures.ratio('BROKE', 'QuickFIX'):.2f}x"
+        rows.append(("QuickFIX's acceptor", f"{speed('QuickFIX')}; {trip('QuickFIX')}", ahead, ""))
+    median_trip, slow_trip = (figures.ratio(f"BROK5 {p}", f"floor {p}") for p in ("p50", "p99"))
+    quotes, journalled = figures.ratio("sqf", "BROK5"), figures.ratio("journal", "BROK5")
+    cost = 1 - figures.ratio("BROK5", "no feeds")
     return [
+        *rows,
         (
-            "OUCH 5.0 over TCP, pipelined",
-            speed["ouch"],
-            *verdict(f"{share:.1%} of the floor", "12%", share >= 0.12),
+            "OUCH round trip",
+            "",
+            *verdict(f"{median_trip:.2f}x the floor", "1.5x", median_trip <= 1.5),
         ),
-        ("the floor, pipelined", speed["floor"], "", ""),
-        (
-            "OUCH round trip, median",
-            latency["ouch"],
-            *verdict(f"{trip:.2f}x the floor", "1.5x", trip <= 1.5),
-        ),
-        ("the floor's round trip", latency["floor"], "", ""),
-        (
-            "SQF quotes, in blocks of 200",
-            speed["sqf"],
-            *verdict(f"{quotes:.2f}x OUCH", "1x", quotes >= 1),
-        ),
+        ("its 99th percentile", "", *verdict(f"{slow_trip:.2f}x the floor", "2x", slow_trip <= 2)),
+        ("SQF, in blocks of 200", speed("sqf"), *verdict(f"{quotes:.2f}x OUCH", "1x", quotes >= 1)),
         (
             "OUCH with a journal",
-            speed["journal"],
+            speed("journal"),
             *verdict(f"{journalled:.0%} of without", "80%", journalled >= 0.8),
         ),
-        ("OUCH with no feed ports", speed["no feeds"], f"with unread feeds: {fed:.0%}", ""),
-        ("FIX over TCP, pipelined", speed["fix"], "", ""),
-        ("journal recovery", speed["recovery"], "", ""),
+        (
+            "OUCH with no feeds",
+            speed("no feeds"),
+            *verdict(f"unread feeds cost {cost:.0%}", "10%", cost <= 0.1),
+        ),
+        ("journal recovery", speed("recovery"), "", ""),
     ]
+
+
+def flow_for(name: str, commands: int) -> wire.Load:
+    flow = OrderFlow(50 * DOLLAR, seed=1)
+    opening, steps = flow.opening(), [flow.step() for _ in range(commands)]
+    return wire.Load(name, [opening, steps, flow.quiet_steps(commands // 30)])
 
 
 def growth(commands: int) -> list[Row]:
-    flow = OrderFlow(50 * DOLLAR, seed=1)
-    with (
-        wire.served() as venue,
-        contextlib.closing(OuchDriver(venue.address("ouch50"), "BROK5", "demo")) as driver,
-    ):
-        driver.pipeline([as_ouch(step, "ABC") for step in flow.opening()])
-        sizes = []
-        for _ in range(8):
-            driver.pipeline([as_ouch(flow.step(), "ABC") for _ in range(commands)])
-            sizes.append(wire.resident_bytes(venue))
-    # The first part fills the event list, which is bounded.
-    megabytes = (sizes[-1] - sizes[1]) / (6 * commands)
-    return [("memory growth, OUCH 5.0", f"{megabytes:.1f} MB per million messages", "", "")]
+    """Each order is an IOC that finds nothing, so only what is remembered of it can grow."""
+    rows = []
+    for name in ("BROK5", "BROK4", "BROKO", "BROKE"):
+        megabytes = wire.growth(name, commands)
+        rows.append((f"memory, {PORTS[name][0]}", f"{megabytes:.0f} MB per million orders", "", ""))
+    return rows
+
+
+def recorded_days(shrink: int, folder: Path) -> list[Row]:
+    rows = []
+    for messages in (2_000_000 // shrink, 20_000_000 // shrink):
+        path = folder / f"{messages}.itch"
+        history.write_day(path, messages)
+        skipping = messages / median(history.skipping(path) for _ in range(3))
+        if not rows:
+            parsing = messages / history.parsing(path)
+            rows.append(("itchfeed, parsing", f"{parsing:,.0f}/s", "", ""))
+        rate, memory = history.playing(path)
+        result = verdict(f"{skipping / parsing:.1f}x itchfeed", "1x", skipping >= parsing)
+        rows.append((f"skipping, in {messages:,} messages", f"{skipping:,.0f}/s", *result))
+        rows.append(("playing 20 of its stocks", f"{rate:,.0f}/s in {memory / 1e6:.0f} MB", "", ""))
+        path.unlink()
+    return rows
+
+
+def start_up(rounds: int) -> list[Row]:
+    times = Figures()
+    for _ in range(rounds):
+        started = time.perf_counter()
+        with wire.served("--clock=manual") as venue:
+            times["a venue's start"].append(time.perf_counter() - started)
+            started = time.perf_counter()
+            command = [*VENUESIM, "ctl", "--ready-file", venue.ready_file, "halt", "ABC"]
+            subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+            times["one ctl command"].append(time.perf_counter() - started)
+    return [(name, f"{times.of(name):.2f} s", "", "") for name in times]
 
 
 def scaling(rounds: int, shrink: int) -> list[Row]:
@@ -234,7 +280,7 @@ def scaling(rounds: int, shrink: int) -> list[Row]:
 )
 @click.option("--rounds", default=5)
 @click.option("--quick", is_flag=True, help="A tenth of the sizes, to see that it all runs.")
-@click.argument("parts", nargs=-1, type=click.Choice(["engines", "wires", "growth", "scale"]))
+@click.argument("parts", nargs=-1, type=click.Choice(PARTS))
 def main(pure_python: str, rounds: int, quick: bool, parts: tuple[str, ...]) -> None:
     shrink = 10 if quick else 1
     commands, rows = 300_000 // shrink, []
@@ -247,6 +293,8 @@ def main(pure_python: str, rounds: int, quick: bool, parts: tuple[str, ...]) -> 
             "engines": lambda: engines(commands, rounds, pure_python, Path(folder)),
             "wires": lambda: wires(commands, rounds, Path(folder)),
             "growth": lambda: growth(commands),
+            "history": lambda: recorded_days(shrink, Path(folder)),
+            "start": lambda: start_up(rounds),
             "scale": lambda: scaling(rounds, shrink),
         }
         for part in parts or runs:

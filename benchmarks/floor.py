@@ -6,7 +6,6 @@ import uvloop
 
 LOGIN_ACCEPTED = b"\x00\x1fA" + b"FLOOR".rjust(10) + b"1".rjust(20)
 ACCEPTED = b"\x00\x41SA" + bytes(63)
-QUERY_REPLY = b"\x00\x0eSQ" + bytes(11) + b"\x01"
 
 
 class Floor(asyncio.Protocol):
@@ -23,7 +22,9 @@ class Floor(asyncio.Protocol):
                 break
             frame = data[start + 2 : end]
             if frame[0] == 0x55:
-                replies.append(QUERY_REPLY if frame == b"UQ" else ACCEPTED)
+                replies.append(ACCEPTED)
+            elif frame[0] == 0x2B:
+                replies.append(data[start:end])
             elif frame[0] == 0x4C:
                 replies.append(LOGIN_ACCEPTED)
             start = end

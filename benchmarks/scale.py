@@ -11,10 +11,9 @@ from statistics import median
 
 import tomli_w
 
-from venuesim.load.driver import Driver
 from venuesim.protocols.soup.framer import SoupFramer, packet
 from venuesim.serving.launch import RunningVenue
-from wire import resident_bytes, served
+from wire import resident_bytes, served, soup_driver
 
 SERIES_A_CLASS = 1000
 ACCEPTED, CANCELED = 3 + 66, 3 + 42
@@ -53,7 +52,7 @@ def venue_file(series: int, ports: int) -> str:
 
 class Client:
     def __init__(self, venue: RunningVenue, number: int) -> None:
-        self.driver = Driver(venue.address("otto"), f"P{number}", "demo")
+        self.driver = soup_driver(venue.address("otto"), f"P{number}")
         self.firm = f"F{number}".encode().ljust(4)
         self.sent = 0
 

@@ -1,4 +1,4 @@
-"""Over TCP: OUCH against the floor, with a journal, SQF blocks, FIX, and recovery."""
+"""Over TCP: each order port, the floor, QuickFIX's own acceptor, SQF blocks, and recovery."""
 
 import contextlib
 import socket
@@ -6,19 +6,19 @@ import struct
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 from collections.abc import Iterator
 from pathlib import Path
 from random import Random
 
+from venuesim.config.reading import load
 from venuesim.core.venue import Venue
-from venuesim.engine.units import CENT, DOLLAR, format_price
+from venuesim.engine.instruments import Market
+from venuesim.engine.units import CENT, DOLLAR
 from venuesim.journal.recording import open_journal, rerun
-from venuesim.load.driver import Driver, OuchDriver
+from venuesim.load.driver import Driver
 from venuesim.load.orders import Step
-from venuesim.protocols.fix.client import FixClientSession
-from venuesim.protocols.fix.message import FixMessage, format_timestamp
+from venuesim.load.trader import Batch, Login, Trader
 from venuesim.protocols.soup.framer import SoupFramer, packet
 from venuesim.serving.launch import RunningVenue
 
@@ -36,33 +36,68 @@ def served(*arguments: object) -> Iterator[RunningVenue]:
 
 
 @contextlib.contextmanager
-def floor() -> Iterator[OuchDriver]:
-    with subprocess.Popen(
-        [sys.executable, Path(__file__).with_name("floor.py")], stdout=subprocess.PIPE
-    ) as server:
+def peer(script: str) -> Iterator[tuple[str, int]]:
+    """A server beside this file, which prints its port."""
+    command = [sys.executable, Path(__file__).with_name(script)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as server:
         try:
-            address = ("127.0.0.1", int(server.stdout.readline()))
-            with contextlib.closing(OuchDriver(address, "FLOOR", "demo")) as driver:
-                yield driver
+            yield "127.0.0.1", int(server.stdout.readline())
         finally:
             server.kill()
 
 
 @contextlib.contextmanager
-def ouch(*arguments: object) -> Iterator[OuchDriver]:
-    with (
-        served(*arguments) as venue,
-        contextlib.closing(OuchDriver(venue.address("ouch50"), "BROK5", "demo")) as driver,
-    ):
-        yield driver
+def port(name: str, *arguments: object) -> Iterator[tuple[str, int]]:
+    with served(*arguments) as venue:
+        yield venue.address(demo_login(name).protocol.key)
 
 
-def rate(driver: OuchDriver, opening: list[bytes], packets: list[bytes]) -> float:
-    driver.pipeline(opening)
-    elapsed, replies = driver.pipeline(packets)
-    if replies["A"] + replies["C"] != len(packets) or replies["J"]:
-        raise RuntimeError(f"not every request was answered as it should be: {replies}")
-    return len(packets) / elapsed
+def demo_login(name: str) -> Login:
+    firm, entry = load().config.ports()[name]
+    return Login(entry.declaration(), name, entry.password or "", firm.id)
+
+
+class Load:
+    """The flow for one port, made once and sent to a fresh venue in each round."""
+
+    def __init__(self, name: str, parts: list[list[Step]]) -> None:
+        self._login, self._parts = demo_login(name), parts
+        self._batches: list[Batch] = []
+        self._size = 0
+        self.messages = sum(map(len, parts))
+
+    def run(self, address: tuple[str, int], is_venue: bool = True) -> tuple[float, list[int]]:
+        """Messages a second, and the round trips."""
+        protocol = self._login.protocol
+        symbol = "ABC" if protocol.market is Market.EQUITIES else "XYZ-270115-110C"
+        trader = Trader(self._login, symbol, 50 * DOLLAR)
+        with contextlib.closing(Driver(address)) as driver:
+            trader.log_in(driver)
+            # FIX's messages say when they were sent, so they do not keep.
+            if not self._batches or protocol.FRAMER.SHOWS_GAPS:
+                self._batches = [trader.batch(part) for part in self._parts]
+            opening, flow, singles = self._batches
+            before = driver.pipeline(opening.packets, opening.echo)[1]
+            elapsed, received = driver.pipeline(flow.packets, flow.echo)
+            times, _ = driver.round_trips(singles.packets[:-1])
+        requests = len(flow.packets) - 1
+        # Reading the replies takes far longer than getting them, so later rounds compare sizes.
+        if is_venue and not 0.999 * self._size < len(received) < 1.001 * self._size:
+            self._size = len(received)
+            trader.outcomes(before)
+            replies = trader.outcomes(received)
+            if replies["accepted"] + replies["cancelled"] != requests or replies["rejected"]:
+                raise RuntimeError(f"not every request was answered as it should be: {replies}")
+        return requests / elapsed, times
+
+
+def soup_driver(address: tuple[str, int], name: str) -> Driver:
+    """Logged in, for new messages only."""
+    driver = Driver(address)
+    driver.socket.sendall(packet(f"L{name:<6}{'demo':<20}{0:>20}".encode()))
+    if driver.socket.recv(33, socket.MSG_WAITALL)[2:3] != b"A":
+        raise RuntimeError(f"{name} could not log in")
+    return driver
 
 
 def recovery_rate(journal: Path, messages: int) -> float:
@@ -94,7 +129,7 @@ def quote_rate(blocks: list[bytes]) -> float:
     strikes = f"option_class.QRS.strikes={list(range(50, 50 + BLOCK // 2))}"
     with (
         served("--set", strikes) as venue,
-        contextlib.closing(Driver(venue.address("sqf"), "MM3Q", "demo")) as driver,
+        contextlib.closing(soup_driver(venue.address("sqf"), "MM3Q")) as driver,
     ):
         size = len(blocks) * (3 + 27 + 9 * BLOCK)
         elapsed, received = driver.pump(b"".join(blocks), lambda so_far: len(so_far) >= size)
@@ -104,36 +139,22 @@ def quote_rate(blocks: list[bytes]) -> float:
     return valid / elapsed
 
 
-def fix_rate(steps: list[Step]) -> float:
-    session, now, sides = FixClientSession("BROKE", "INET"), time.time_ns(), {}
-    session.login(now)
-    for number, side, price, quantity in steps:
-        sides[number] = sides.get(number) or [
-            (55, "ABC"),
-            (54, "1" if side > 0 else "2"),
-            (38, str(quantity)),
-        ]
-        common = [*sides[number], (60, format_timestamp(now))]
-        if quantity:
-            message = FixMessage(
-                "D", [(11, str(number)), (21, "1"), *common, (40, "2"), (44, format_price(price))]
-            )
-        else:
-            message = FixMessage("F", [(11, f"C{number}"), (41, str(number)), *common])
-        session.send(message, now)
-    session.send(FixMessage("1", [(112, "END")]), now)
-    with served() as venue, socket.create_connection(venue.address("fix"), 120) as connection:
-        received = bytearray()
-        sender = threading.Thread(target=connection.sendall, args=[b"".join(session.packets)])
-        started = time.perf_counter()
-        sender.start()
-        while b"\x01112=END\x01" not in received[-100:]:
-            received += connection.recv(1 << 18) or sys.exit("the FIX connection closed")
-        elapsed = time.perf_counter() - started
-        sender.join()
-    if received.count(b"\x01150=0\x01") + received.count(b"\x01150=4\x01") != len(steps):
-        raise RuntimeError("not every FIX request was carried out")
-    return len(steps) / elapsed
+def growth(name: str, orders: int) -> float:
+    """Bytes for each order, once the event list, which is bounded, has filled."""
+    login, sizes = demo_login(name), []
+    symbol = "ABC" if login.protocol.market is Market.EQUITIES else "XYZ-270115-110C"
+    trader = Trader(login, symbol, 50 * DOLLAR, {"ioc": ""})
+    with (
+        served() as venue,
+        contextlib.closing(Driver(venue.address(login.protocol.key))) as driver,
+    ):
+        trader.log_in(driver)
+        for first in range(0, orders, 10_000):
+            batch = trader.batch([Step(first + n, 1, 50 * DOLLAR, 100) for n in range(10_000)])
+            driver.pipeline(batch.packets, batch.echo)
+            sizes.append(resident_bytes(venue))
+    settled = len(sizes) // 3
+    return (sizes[-1] - sizes[settled]) / (10_000 * (len(sizes) - 1 - settled))
 
 
 def resident_bytes(venue: RunningVenue) -> int:

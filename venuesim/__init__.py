@@ -1,1 +1,3 @@
 """A Nasdaq-style exchange simulator."""
+
+VERSION = "0.2.0.dev0"

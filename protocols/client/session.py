@@ -33,6 +33,10 @@ class ClientSession(Generic[M]):
     def ask_if_caught_up(self) -> None:
         """Have `caught_up` set once the replay is over."""
 
+    def ask_for_echo(self, wall: int) -> bytes:
+        """Ask for an answer that comes behind all others. Gives bytes that only it will hold."""
+        raise NotImplementedError
+
     def send(self, message: M, wall: int) -> None:
         raise NotImplementedError
 

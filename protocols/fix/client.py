@@ -53,6 +53,11 @@ class FixClientSession(ClientSession[FixMessage]):
             fields += [(Tag.RAW_DATA_LENGTH, str(len(password))), (Tag.RAW_DATA, password)]
         self._write(MsgType.LOGON, fields, wall)
 
+    def ask_for_echo(self, wall: int) -> bytes:
+        id = f"echo-{self._next}"
+        self._write(MsgType.TEST_REQUEST, [(Tag.TEST_REQ_ID, id)], wall)
+        return encode_fields([(Tag.TEST_REQ_ID, id)])
+
     def send(self, message: FixMessage, wall: int) -> None:
         """Add the standard header, and a TransactTime to an order that has none.
 

@@ -49,6 +49,10 @@ class SoupClientSession(ClientSession[Message]):
     def ask_if_caught_up(self) -> None:
         self.packets.append(packet(CAUGHT_UP))
 
+    def ask_for_echo(self, wall: int) -> bytes:
+        self.ask_if_caught_up()
+        return CAUGHT_UP
+
     def send(self, message: Message, wall: int) -> None:
         self.packets.append(packet(b"U" + encode(message)))
 

@@ -15,7 +15,9 @@ from venuesim.client import FixEquitiesClient
 from venuesim.config.reading import SHIPPED, load
 from venuesim.engine.units import DOLLAR
 from venuesim.journal.format import PREAMBLE
-from venuesim.load.orders import OrderFlow, as_ouch
+from venuesim.load.orders import OrderFlow
+from venuesim.load.trader import Login, Trader
+from venuesim.protocols.ouch.declaration import OUCH50
 from venuesim.remote import CommandRefused
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -201,7 +203,8 @@ def replayed(server):
 @pytest.fixture(scope="module")
 def packets():
     flow = OrderFlow(50 * DOLLAR, seed=1)
-    return [as_ouch(flow.step(), "ABC") for _ in range(20_000)]
+    trader = Trader(Login(OUCH50, "BROK5", "demo", "BROK"), "ABC", 50 * DOLLAR)
+    return trader.batch([flow.step() for _ in range(20_000)]).packets[:-1]
 
 
 def test_after_sigkill_under_load_every_message_a_client_saw_is_in_its_replay(

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 import msgspec
 
 from venuesim.config.typed import SYMBOL, convert
 from venuesim.engine import commands
 from venuesim.engine.commands import AnyCommand, Command
-from venuesim.engine.engine import Engine
 from venuesim.engine.reasons import Category, Refused
 from venuesim.engine.units import InputError
 from venuesim.protocols.codec.text import look_up
+
+if TYPE_CHECKING:
+    from venuesim.engine.engine import Engine
 
 COMMANDS: dict[str, type[Command]] = {
     str(kind.__struct_config__.tag): kind for kind in get_args(AnyCommand)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 import sys
-from importlib.metadata import version
 from pathlib import Path
 
+import venuesim
 from venuesim.config.files import way_to
 from venuesim.core.inputs import AnyInput
 from venuesim.core.venue import Venue
@@ -28,7 +28,7 @@ def header_for(venue: Venue, path: Path) -> Header:
     folder = way_to(setup.folder, path.parent) if setup.config.hook else ""
     settings = public_settings(setup.config, defaults=True)
     return Header(
-        version("venuesim"), settings, folder, venue.carry, event_fields(), openings_of(venue)
+        venuesim.VERSION, settings, folder, venue.carry, event_fields(), openings_of(venue)
     )
 
 

@@ -11,9 +11,6 @@ from venuesim.engine.listings import Listings
 from venuesim.engine.members import Firm, Trader
 from venuesim.engine.orders import DAY_ORDER, Order
 from venuesim.engine.units import CENT
-from venuesim.protocols.codec.layout import layout
-from venuesim.protocols.ouch import v50
-from venuesim.protocols.soup.framer import packet
 
 _TICKS = 50
 _RESTING = 4500
@@ -105,26 +102,3 @@ class OrderFlow:
         self._engine.finish()
         self._orders.append((self._number, order))
         return Step(self._number, side, price, quantity)
-
-
-def as_ouch(step: Step, symbol: str, offset: int = 0) -> bytes:
-    """The step as an OUCH 5.0 packet. `offset` is the last UserRefNum that the port has used."""
-    number = step.number + offset
-    if not step.quantity:
-        return packet(b"U" + layout(v50.CancelOrder).head.pack(b"X", number, 0))
-    side, stock = b"B" if step.side == BUY else b"S", symbol.encode().ljust(8)
-    fields = (
-        b"O",
-        number,
-        side,
-        step.quantity,
-        stock,
-        step.price,
-        b"5",
-        b"Y",
-        b"A",
-        b"N",
-        b"N",
-        b" " * 14,
-    )
-    return packet(b"U" + layout(v50.EnterOrder).head.pack(*fields) + b"\0\0")

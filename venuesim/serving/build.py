@@ -1,10 +1,11 @@
 """Which release this is, and whether its hot modules are compiled."""
 
-from importlib.metadata import version
+from importlib.util import find_spec
 
-from venuesim.engine import book
+from venuesim import VERSION
 
 
 def describe_build() -> str:
-    compiled = not (book.__file__ or "").endswith(".py")
-    return f"venuesim {version('venuesim')} ({'compiled' if compiled else 'pure Python'})"
+    book = find_spec("venuesim.engine.book")
+    pure = book is None or (book.origin or "").endswith(".py")
+    return f"venuesim {VERSION} ({'pure Python' if pure else 'compiled'})"
