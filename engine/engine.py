@@ -126,8 +126,8 @@ class Engine:
         if keeps:
             replaced.kept_place = True
             floor.take_place(order, original)
-            if order.terms.sliding is Sliding.FOLLOWS and order.level is not None:
-                self.pegs.add(order)
+            if order.terms.sliding is Sliding.FOLLOWS and order.terms.peg is None:
+                self.pegs.hand_over(original, order)
         else:
             floor.lift(original)
             if order.open:

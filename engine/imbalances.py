@@ -105,9 +105,13 @@ def _within_reach(book: Book, cross: Cross, waiting: list[Order]) -> list[Order]
             level = level.next()
     found: list[Order] = []
     for side in (BUY, SELL):
-        level, size = book.side(side).best, 0
-        while level is not None and size <= most:
+        level, size, enough = book.side(side).best, 0, False
+        # An imbalance-only order with no price of ours to hold it can set a price at any depth.
+        unbounded = not book.displayed(-side) and any(o.terms.imbalance_only for o in waiting)
+        while level is not None and not enough:
             orders = [order for order in level.orders() if takes_part(order, cross)]
+            # One level more than can trade, since that is where the imbalance starts to grow.
+            enough = size > most and len(orders) > 0 and not unbounded
             found += orders
             size += sum(order.open for order in orders)
             level = level.next()

@@ -22,6 +22,9 @@ class Ladder:
     def is_empty(self) -> bool:
         return not self._entries
 
+    def has(self, order: Order) -> bool:
+        return order.id in self._entries
+
     def put(self, order: Order, key: int) -> None:
         entry = self._entries.get(order.id)
         if entry is not None and entry[0] == key:

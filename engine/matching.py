@@ -10,7 +10,7 @@ from venuesim.engine.instruments import BUY
 from venuesim.engine.orders import Order, PegKind, SelfMatch, Terms
 from venuesim.engine.reasons import CancelReason, Why
 from venuesim.engine.references import discretion_reach
-from venuesim.engine.sliding import resting_place, slide, step_behind
+from venuesim.engine.sliding import resting_place, slide, step_behind, would_lock_away
 
 
 def match(floor: Floor, order: Order) -> bool:
@@ -56,14 +56,20 @@ def match(floor: Floor, order: Order) -> bool:
 
 def _reach_out(floor: Floor, order: Order) -> None:
     """Routing takes our book up to the away price, and then the away quote."""
-    book = order.book
-    away = book.away(-order.side)
-    if order.terms.routes and locks_away(order) and book.lower_band <= away <= book.upper_band:
-        sweep(floor, order, away)
+    if can_route(order, order.price):
+        sweep(floor, order, order.book.away(-order.side))
         if order.open:
             floor.trade_away(order)
     if order.terms.discretion is not None:
         take(floor, order, discretion_reach(order))
+
+
+def can_route(order: Order, price: int) -> bool:
+    """Whether at that price it would fill against the away quote, which must be in the bands."""
+    if not (order.terms.routes and would_lock_away(order, price)):
+        return False
+    book = order.book
+    return book.lower_band <= book.away(-order.side) <= book.upper_band
 
 
 def take(floor: Floor, order: Order, limit: int) -> bool:

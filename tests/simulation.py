@@ -11,6 +11,7 @@ from random import Random
 
 import click
 
+from tests.stock_invariants import check_pegs, watch_stocks
 from tests.support import demo
 from venuesim.analysis.traffic import check_journal
 from venuesim.clients.port_client import PortClient
@@ -32,12 +33,18 @@ STOCKS = {"ABC": 50_00, "LOW": 2_00}
 SERIES = {"XYZ-100C": 2_00, "XYZ-110C": 1_00, "QRS-100C": 2_00, "QRS-110C": 1_00, "QRS-100P": 1_00}
 STRATEGIES = {"+XYZ-100C/-XYZ-110C": 1_00, "+QRS-100C/+QRS-110C": 3_00, "+QRS-100C/-2*QRS-100P": 0}
 OUCH = ["ioc", "iso", "hidden", "post_only", "extended", "minimum=100", "on_open", "on_close"]
+OUCH += ["attributable", "midpoint", "midpoint_post_only", "on_close imbalance_only"]
+PEGS = ["primary_peg", "primary_peg offset=0.02", "market_peg", "market_peg offset=-0.02"]
+PEGS += ["discretion=50.02", "discretion=1.98"]
+ROUTED = ["route=SCAN", "route=SCAN ioc", "route=SCAN market_peg"]
 OPTIONS = {
     "otto": ["ioc", "fok", "iso", "aon", "post_only", "show=10", "customer"],
     "fix-options": ["ioc", "fok", "aon", "gtc", "stop=1.05", "stop=2.00", "show=10", "on_open"],
-    "ouch50": [*OUCH, "show=100", "seconds=5", "aiq=D", "aiq=O", "aiq=W", "on_reopen"],
+    "ouch50": [*OUCH, *PEGS, "show=100", "seconds=5", "aiq=D", "aiq=O", "aiq=W", "on_reopen"],
     "ouch42": [*OUCH, "seconds=5"],
-    "fix-equities": [*OUCH, "peg", "show=100"],
+    "fix-equities": [*OUCH, *PEGS, *ROUTED, "peg", "show=100"],
+    "rash": [*OUCH, *PEGS, *ROUTED, "show=100", "seconds=5"],
+    "flite": [*OUCH, "seconds=5", "on_reopen"],
     "sqf": [],
 }
 
@@ -98,6 +105,9 @@ class Simulation:
             "badge.MM3.contract_limit = 400",
             "port.BROKO.cancel_on_disconnect = true",
             "port.BROK4.self_match = cancel-oldest",
+            "port.BROK5.locked_market = slide",
+            "port.BROKE.locked_market = slide",
+            f"clock.cross_cutoffs = {'true' if seed % 2 else 'false'}",
         )
         self.journal_path, self.journal = folder / f"{seed}.journal", None
         self.clock = Clock(1_800_000_000 * SECOND)
@@ -138,6 +148,7 @@ class Simulation:
 
     def adopt_venue(self):
         self.venue.readers.append(self.sides)
+        self.breaches = watch_stocks(self.venue.engine)
         self.open = {order: order.open for order in self.orders() if not order.terms.quote}
         for client in self.clients.values():
             client.text_form.catalog = client.verbs.catalog = self.venue.engine.listings.catalog
@@ -210,7 +221,7 @@ class Simulation:
         self.deliver(name, self.random.randrange(100) if self.random.random() < 0.2 else None)
 
     def request(self, name, dialect):
-        random, stocks = self.random, dialect.startswith(("ouch", "fix-eq"))
+        random, stocks = self.random, dialect.startswith(("ouch", "fix-eq", "rash", "flite"))
         draw, sent = random.random(), self.sent[name]
         pool = (
             STOCKS
@@ -270,6 +281,7 @@ class Simulation:
             )
             for side, sign in (("bid", -1), ("ask", 1))
         }
+        away |= {f"{side}_size": random.choice([None, 100, 300]) for side in ("bid", "ask")}
         fault = random.choice(
             [
                 {"kind": "drop", "bytes": random.randint(1, 90)},
@@ -289,7 +301,7 @@ class Simulation:
             *[{"type": "allow_reentry", "firm": each} for each in ("MAKE", "MAKE", "BROK", "RIVL")],
             {"type": "halt", "symbol": symbol},
             *[{"type": "resume", "symbol": symbol}] * 4,
-            *[{"type": "away_quote", "instrument": instrument, **away}] * 2,
+            *[{"type": "away_quote", "instrument": instrument, **away}] * 6,
             {"type": "away_trade", "instrument": instrument, "price": format_price(middle * CENT)},
             {
                 "type": "set_bands",
@@ -386,6 +398,9 @@ class Simulation:
             assert book.legs or not (book.underlying.trading and ask and bid >= ask), (
                 f"{book.instrument.symbol} is crossed"
             )
+        assert not self.breaches, self.breaches[0]
+        for book in engine.listings.stocks.values():
+            check_pegs(book)
         for name, socket in self.sockets.items():
             self.check_stream(name, socket)
 

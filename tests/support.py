@@ -14,6 +14,7 @@ from venuesim.core.acceptor import Acceptor, Clock
 from venuesim.core.connection import Writer
 from venuesim.core.control import STAFF, Caller
 from venuesim.core.venue import Venue
+from venuesim.engine import floor
 from venuesim.engine.units import midnight
 from venuesim.scenario.parser import parse_scenario
 from venuesim.scenario.runner import Runner
@@ -22,6 +23,8 @@ from venuesim.views.events import event_views
 
 VENUESIM = [sys.executable, "-m", "venuesim"]
 TIMEOUT = 30
+# A compiled class cannot have its methods wrapped.
+COMPILED = not floor.__file__.endswith(".py")
 
 
 def play(text, path=Path("test.scenario"), **options):

@@ -116,11 +116,14 @@ def _audit_side(book, side):
             assert 0 <= order.shown <= order.open
             sums[order.terms.capacity] += order.shown
         assert level.shown == sums.total()
+        assert level.slid == sum(order.shown for order in orders if order.slid_to)
+        assert level.pegged == sum(order.shown for order in orders if order.terms.peg)
         assert level.customer == sums[Capacity.CUSTOMER]
         assert level.professional == sums[Capacity.PROFESSIONAL]
     if not book.legs:
         round_away = book.instrument.increments.round_away
-        quoted = [round_away(side, level.price) for level in levels if level.shown]
+        shown = [order for level in levels for order in level.orders() if order.shown]
+        quoted = [order.slid_to or round_away(side, order.price) for order in shown]
         quoted += [book.away(side)] if book.away(side) else []
         assert book.national(side) == (max if side == BUY else min)(quoted, default=0)
 

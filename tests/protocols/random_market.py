@@ -6,17 +6,21 @@ from random import Random
 
 from tests.support import Harness
 from venuesim.engine.day import CLOSE, OPEN
-from venuesim.engine.events import Executed
+from venuesim.engine.events import Executed, Role
 from venuesim.engine.instruments import BUY, SELL, Leg, Market
 from venuesim.engine.members import Trader
 from venuesim.engine.notices import Alert, Crossed
 from venuesim.engine.orders import (
     Capacity,
     Cross,
+    Discretion,
     Order,
+    Peg,
+    PegKind,
     Quote,
     Reserve,
     SelfMatch,
+    Sliding,
     Terms,
     TimeInForce,
 )
@@ -35,6 +39,16 @@ STOCK_TERMS = [
     Terms(reserve=Reserve(200, 100, 300, 100, after_every_fill=True)),
     *[Terms(self_match=strategy) for strategy in SelfMatch],
     *[Terms(cross=cross) for cross in Cross],
+    *[Terms(cross=cross, imbalance_only=True) for cross in (Cross.OPENING, Cross.CLOSING)],
+    *[Terms(sliding=sliding) for sliding in Sliding],
+    Terms(sliding=Sliding.FOLLOWS, reserve=Reserve(100, 100, 100)),
+    Terms(sliding=Sliding.FOLLOWS, attributable=True),
+    Terms(sliding=Sliding.FOLLOWS, post_only=True),
+    Terms(sliding=Sliding.FOLLOWS, routes=True),
+    Terms(sliding=Sliding.FOLLOWS, peg=Peg(PegKind.PRIMARY), reserve=Reserve(100, 100, 100)),
+    Terms(sliding=Sliding.FOLLOWS, peg=Peg(PegKind.MARKET, CENT)),
+    Terms(sliding=Sliding.FOLLOWS, peg=Peg(PegKind.MIDPOINT), hidden=True),
+    Terms(sliding=Sliding.STAYS, discretion=Discretion(0, Peg(PegKind.MIDPOINT))),
 ]
 OPTION_TERMS = [
     *[Terms(capacity=capacity) for capacity in Capacity],
@@ -85,7 +99,11 @@ class RandomMarket:
 
     def _count(self, event):
         self.seen[type(event).__name__] += 1
-        if isinstance(event, Executed) and event.side == BUY:
+        if isinstance(event, Executed) and event.slid and event.role is Role.MAKER:
+            self.seen["slid fill"] += 1
+        if isinstance(event, Executed) and event.role is Role.ROUTED:
+            self.seen[Role.ROUTED] += 1
+        elif isinstance(event, Executed) and event.side == BUY:
             self.volume[event.book.instrument.symbol] += event.quantity
         elif isinstance(event, Crossed) and event.quantity:
             self.seen[event.cross] += 1
@@ -111,7 +129,13 @@ class RandomMarket:
             )
             self._control("set_bands", symbol=book.instrument.symbol, lower=lower, upper=upper)
 
-        return {enter: 120, move_bands: 4, **self._common_actions(books, price, 50)}
+        def move_away():
+            book = random.choice(books)
+            bid, size = price(book) - 3 * CENT, random.choice([None, 100, 300])
+            quote = {"bid": format_price(bid), "ask": format_price(bid + 6 * CENT)}
+            self._control("away_quote", instrument=book.instrument.symbol, ask_size=size, **quote)
+
+        return {enter: 120, move_bands: 4, move_away: 12, **self._common_actions(books, price, 50)}
 
     def _option_actions(self):
         random = self._random

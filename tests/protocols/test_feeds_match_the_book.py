@@ -7,9 +7,12 @@ import pytest
 from itch.parser import MessageParser
 
 from tests.protocols.random_market import RandomMarket
+from venuesim.engine.events import Role
 from venuesim.engine.instruments import BUY, SELL, Market
 from venuesim.engine.orders import Capacity, Cross
 from venuesim.serving.feeds import ItchFile
+
+SIDES = {BUY: b"B", SELL: b"S"}
 
 
 class ItchReader:
@@ -53,7 +56,7 @@ class ItchReader:
 
 def displayed_orders(engine):
     return {
-        order.reference: (symbol, b"B" if order.side == BUY else b"S", order.price, order.shown)
+        order.reference: (symbol, SIDES[order.side], order.slid_to or order.price, order.shown)
         for symbol, book in engine.listings.stocks.items()
         for order in book.orders()
         if order.shown
@@ -77,7 +80,9 @@ def test_an_outside_parser_rebuilds_the_stock_books_from_the_itch_file(seed, tmp
             assert reader.orders == books.pop(number, reader.orders), f"after message {number}"
     assert not books
     assert reader.volume == market.volume
-    assert set(reader.kinds) == set("SRHYAFECXDUPQ")
+    assert set(reader.kinds) == set("SRHYAFECXDUPQI")
+    assert market.seen["slid fill"]
+    assert market.seen[Role.ROUTED]
     for happening in ("Replaced", "Repriced", "Refreshed", "Purged", "Blocked", "Halted", *Cross):
         assert market.seen[happening], happening
 
