@@ -125,6 +125,9 @@ def face_away(floor: Floor, order: Order) -> None:
     terms = order.terms
     if terms.sliding is None and not terms.routes:
         yield_to_away(floor, order)
+    elif terms.peg is not None:
+        # Its price is from before the halt, and it is about to be given a new one.
+        return
     elif terms.routes or resting_place(order, order.price) != (order.price, order.slid_to):
         floor.lift(order)
         floor.requeue_later(order)

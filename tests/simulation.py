@@ -89,7 +89,9 @@ class Sides(Reader):
     def read(self, found):
         for event in found:
             if isinstance(event, events.Executed) and not event.book.legs:
-                self.net[event.match] += event.side * event.quantity
+                # A routed fill's other side is on another exchange.
+                size = 0 if event.role is events.Role.ROUTED else event.quantity
+                self.net[event.match] += event.side * size
 
 
 class Simulation:

@@ -87,12 +87,12 @@ class StockTwin:
             price = shows if terms.attributable else self.away[-side]
         return price, 0 if terms.hidden else shows
 
-    def _range(self, entry, price):
-        side, discretion = entry.side, entry.terms.discretion
+    def _range(self, entry):
+        """The end of its discretion, or 0."""
+        discretion = entry.terms.discretion
         if discretion is None:
-            return price
-        far = self._pegged(side, discretion.peg) if discretion.peg else discretion.limit
-        return tamest(-side, price, far)
+            return 0
+        return self._pegged(entry.side, discretion.peg) if discretion.peg else discretion.limit
 
     def _reachable(self, entry, limit):
         limit = tamest(entry.side, limit, self.away[-entry.side])
@@ -129,7 +129,7 @@ class StockTwin:
             self._take(entry, (price if out_of_reach else behind) - side)
             price = behind
         else:
-            self._take(entry, self._range(entry, price))
+            self._take(entry, tamest(-side, price, self._range(entry)))
         locks = self._locks(side, price)
         if entry.open and not terms.immediate and (terms.sliding or not locks):
             entry.following = locks and terms.sliding is Sliding.FOLLOWS
@@ -176,8 +176,8 @@ class StockTwin:
 
     def _use_discretion(self):
         for entry in sorted(self.book, key=lambda each: (-each.side * each.price, each.since)):
-            limit = self._range(entry, entry.price)
-            if entry.terms.discretion and self._reachable(entry, limit):
-                self._take(entry, limit)
+            far = self._range(entry)
+            if far and self._reachable(entry, far):
+                self._take(entry, tamest(-entry.side, entry.price, far))
                 return True
         return False
