@@ -37,8 +37,9 @@ NOT_COMPILED = {"__init__.py", "commands.py", "settings.py", "units.py"}
 # mypyc, and the types of what the compiled modules import.
 MYPYC = ["mypy==2.5.0", "msgspec>=0.19", "sortedcontainers-stubs"]
 
-# mypyc makes warnings errors, and each new compiler finds new ones in generated code.
-QUIET = [] if sys.platform == "win32" else ["-w"]
+# mypyc makes warnings errors, and each new compiler finds new ones in generated code. Hidden
+# symbols let the modules call each other directly, and not through the dynamic linker's tables.
+FLAGS = [] if sys.platform == "win32" else ["-w", "-fvisibility=hidden"]
 
 WANTED = os.environ.get("VENUESIM_BUILD", "")
 
@@ -93,7 +94,7 @@ def extensions() -> list:
         return []
     for extension in built:
         extension.include_dirs.append("build/venuesim")
-        extension.extra_compile_args = [*extension.extra_compile_args, *QUIET]
+        extension.extra_compile_args = [*extension.extra_compile_args, *FLAGS]
     return built
 
 
