@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- What venuesim sends and reads, in both dialects. The venue checks coded values itself. -->
+<!-- What venuesim sends and reads, in every dialect. The venue checks coded values itself. -->
 <fix type="FIX" major="4" minor="2" servicepack="0">
   <header>
     <field name="BeginString" required="Y"/>
@@ -102,10 +102,12 @@
       <field name="GroupID" required="N"/>
       <field name="LocateBroker" required="N"/>
       <field name="ExposureFlag" required="N"/>
+      <field name="DisplayPeg" required="N"/>
+      <field name="DisplayPrice" required="N"/>
       <field name="MarketabilityInstructions" required="N"/>
     </message>
     <message name="OrderCancelRequest" msgtype="F" msgcat="app">
-      <field name="ClOrdID" required="Y"/>
+      <field name="ClOrdID" required="N"/>
       <field name="OrderQty" required="N"/>
       <field name="OrigClOrdID" required="Y"/>
       <field name="Side" required="N"/>
@@ -171,6 +173,8 @@
       <field name="GroupID" required="N"/>
       <field name="LocateBroker" required="N"/>
       <field name="ExposureFlag" required="N"/>
+      <field name="DisplayPeg" required="N"/>
+      <field name="DisplayPrice" required="N"/>
       <field name="MarketabilityInstructions" required="N"/>
     </message>
     <message name="NewOrderMultileg" msgtype="AB" msgcat="app">
@@ -300,6 +304,9 @@
       <field name="CxlRejResponseTo" required="N"/>
       <field name="ClientID" required="N"/>
     </message>
+    <message name="SystemEvent" msgtype="h" msgcat="app">
+      <field name="TradSesStatus" required="Y"/>
+    </message>
     <message name="BusinessMessageReject" msgtype="j" msgcat="app">
       <field name="RefSeqNum" required="Y"/>
       <field name="RefMsgType" required="Y"/>
@@ -404,7 +411,7 @@
     <field number="56" name="TargetCompID" type="STRING"/>
     <field number="57" name="TargetSubID" type="STRING"/>
     <field number="58" name="Text" type="STRING"/>
-    <field number="59" name="TimeInForce" type="CHAR"/>
+    <field number="59" name="TimeInForce" type="STRING"/>
     <field number="60" name="TransactTime" type="UTCTIMESTAMP"/>
     <field number="76" name="ExecBroker" type="STRING"/>
     <field number="77" name="OpenClose" type="CHAR"/>
@@ -443,6 +450,7 @@
     <field number="205" name="MaturityDay" type="STRING"/>
     <field number="207" name="SecurityExchange" type="STRING"/>
     <field number="211" name="PegDifference" type="STRING"/>
+    <field number="340" name="TradSesStatus" type="INT"/>
     <field number="371" name="RefTagID" type="INT"/>
     <field number="372" name="RefMsgType" type="STRING"/>
     <field number="373" name="SessionRejectReason" type="INT"/>
@@ -484,6 +492,8 @@
     <field number="9202" name="SpecialOrdType" type="CHAR"/>
     <field number="9203" name="ExposureFlag" type="MULTIPLEVALUESTRING"/>
     <field number="9355" name="CrossTradeFlag" type="CHAR"/>
+    <field number="9391" name="DisplayPeg" type="CHAR"/>
+    <field number="9392" name="DisplayPrice" type="PRICE"/>
     <field number="9395" name="MarketabilityInstructions" type="INT"/>
     <field number="9730" name="LiquidityIndicator" type="INT"/>
     <field number="9882" name="LiquidityFlag" type="CHAR"/>

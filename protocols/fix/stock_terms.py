@@ -167,6 +167,8 @@ def _pegs(
     peg = Peg(PEGS[letters[0]], offset) if pegged else None
     if showing.midpoint:
         allow(peg is None or peg.kind is PegKind.MIDPOINT, "this 9140 makes it a midpoint peg")
+        asked = pegged or showing.post_only or ExecInst.NO_PEG in text.split()
+        allow(asked, "9140=M needs 18=N")
         peg = peg or Peg(PegKind.MIDPOINT)
     shown_peg = message.get(Tag.DISPLAY_PEG)
     if shown_peg is None and message.get(Tag.DISPLAY_PRICE) is None:

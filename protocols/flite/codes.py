@@ -6,6 +6,8 @@ from typing import Final
 from venuesim.engine.reasons import Category
 from venuesim.protocols.fix.codes import OrdRejReason
 
+LONGEST_ID: Final = 14
+
 
 class FliteLife(StrEnum):
     """TimeInForce (59). Any other number is of seconds to live."""

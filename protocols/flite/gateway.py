@@ -27,7 +27,7 @@ from venuesim.protocols.fix.reports import Body, Chain, Ticket, echo
 from venuesim.protocols.fix.stock_gateway import StockGateway, direction
 from venuesim.protocols.fix.stock_terms import agree, value
 from venuesim.protocols.fix.tags import MsgType, Tag, label
-from venuesim.protocols.flite.codes import FliteLife, FliteReject, reject_letter
+from venuesim.protocols.flite.codes import LONGEST_ID, FliteLife, FliteReject, reject_letter
 from venuesim.protocols.flite.terms import read_limit, read_terms
 
 _ORDER: Final = (Tag.CL_ORD_ID, Tag.SYMBOL, Tag.SIDE, Tag.ORDER_QTY, Tag.ORD_TYPE)
@@ -42,7 +42,7 @@ _LEFT_OUT: Final[dict[str, tuple[int, ...]]] = {
 
 
 class FliteGateway(StockGateway):
-    LONGEST_ID = 14
+    LONGEST_ID = LONGEST_ID
     IGNORES_DELIVER_TO = True
     FORMS: ClassVar[dict[str, Form]] = {
         MsgType.NEW_ORDER_SINGLE: Form(
@@ -70,7 +70,7 @@ class FliteGateway(StockGateway):
             self.send(MsgType.SYSTEM_EVENT, {Tag.TRAD_SES_STATUS: SessionStatus.START_OF_DAY})
 
     def require_own_firm(self, firm: str | None) -> None:
-        if firm is not None:
+        if firm is not None and firm.strip():
             self.port.require_own_firm(firm, FliteReject.NOT_AUTHORIZED)
 
     def describe(self, message: FixMessage) -> Body:
@@ -93,12 +93,10 @@ class FliteGateway(StockGateway):
         book, quantity = self.book(message), fields.size(message, Tag.ORDER_QTY, 1)
         terms, bad_minimum = read_terms(message, self.port), FliteReject.BAD_MINIMUM_QUANTITY
         require(original or terms.minimum <= quantity, bad_minimum, "the minimum is over the size")
-        if message.get(Tag.TIME_IN_FORCE) == FliteLife.FOK:
+        if message.number(Tag.TIME_IN_FORCE) == int(FliteLife.FOK):
             require(terms.minimum == quantity, bad_minimum, "fill or kill needs 110 to equal 38")
-        limit, trader = (
-            0 if terms.market else read_limit(message),
-            self.trader_for(message, original),
-        )
+        limit = 0 if terms.market else read_limit(message)
+        trader = self.trader_for(message, original)
         order = Order(trader, book, direction(message), limit, quantity, terms)
         if original is not None and original.terms.lifetime == terms.lifetime:
             order.expires = original.expires
@@ -106,9 +104,12 @@ class FliteGateway(StockGateway):
         return order
 
     def amend(self, message: FixMessage, before: FixMessage) -> FixMessage:
-        message = carry_over(message, before, (*_CHANGEABLE, *_FIXED))
-        for tag in _FIXED:
+        message = carry_over(message, before, (*_CHANGEABLE, *_FIXED, Tag.PRICE))
+        # The MPID may be spelled out where it was left to default: `trader_for` compares those.
+        for tag in (Tag.SYMBOL, Tag.ORD_TYPE, Tag.RULE_80A, Tag.CUSTOMER_TYPE):
             allow(agree(message, before, tag), f"a replacement cannot change {label(tag)}")
+        crosses = {each.get(Tag.CROSS_TRADE_FLAG) or "N" for each in (message, before)}
+        allow(len(crosses) == 1, f"a replacement cannot change {label(Tag.CROSS_TRADE_FLAG)}")
         allow(direction(message) == direction(before), "a buy cannot become a sell, or the reverse")
         return message
 

@@ -10,7 +10,8 @@ from venuesim.protocols.fix import fields
 from venuesim.protocols.fix.codes import ExecInst
 from venuesim.protocols.fix.message import FixMessage, parse_number
 from venuesim.protocols.fix.stock_terms import value
-from venuesim.protocols.fix.tags import Tag, label
+from venuesim.protocols.fix.tags import RejectReason, Tag, label
+from venuesim.protocols.fix.validation import Malformed
 from venuesim.protocols.flite.codes import FliteLife, FliteReject
 
 _LIVES: Final[dict[str, TimeInForce]] = {
@@ -26,7 +27,9 @@ _A_DAY: Final = 86_400
 
 def read_terms(message: FixMessage, port: Port) -> Terms:
     display, flag = value(message, Tag.DISPLAY_INST), message.get(Tag.CROSS_TRADE_FLAG) or "N"
-    require(display in DISPLAYS, FliteReject.BAD_DISPLAY, "this display type is not supported")
+    # The other protocols' L, attributable and post-only, is not among FLITE's.
+    offered = display in DISPLAYS and display != "L"
+    require(offered, FliteReject.BAD_DISPLAY, "this display type is not supported")
     require(flag in _CROSSES, FliteReject.BAD_CROSS, "this cross type is not supported")
     showing, cross = DISPLAYS[display], _CROSSES[flag]
     instructions = value(message, Tag.EXEC_INST).split()
@@ -36,7 +39,7 @@ def read_terms(message: FixMessage, port: Port) -> Terms:
     require(cross or not market, FliteReject.BAD_CROSS, "a market order must be for a cross")
     require(market or cross is not Cross.HALT, FliteReject.BAD_CROSS, "a halt cross takes no limit")
     require(not (cross and showing.post_only), FliteReject.BAD_CROSS, "a cross is not post-only")
-    minimum = fields.size(message, Tag.MIN_QTY)
+    minimum = _minimum(message)
     require(not (cross and minimum), FliteReject.BAD_MINIMUM_QUANTITY, "a cross takes no minimum")
     time_in_force, seconds = _life(value(message, Tag.TIME_IN_FORCE))
     terms = Terms(
@@ -58,11 +61,21 @@ def read_terms(message: FixMessage, port: Port) -> Terms:
 
 
 def read_limit(message: FixMessage) -> int:
-    fields.needed(message, Tag.PRICE, "for a limit")
+    if message.get(Tag.PRICE) is None:
+        # FLITE has no BusinessMessageReject.
+        text = f"{label(Tag.PRICE)} is required for a limit"
+        raise Malformed(RejectReason.REQUIRED_TAG_MISSING, Tag.PRICE, text)
     try:
         return fields.price(message, Tag.PRICE)
     except Invalid as invalid:
         raise Invalid(FliteReject.BAD_PRICE, str(invalid)) from None
+
+
+def _minimum(message: FixMessage) -> int:
+    try:
+        return fields.size(message, Tag.MIN_QTY)
+    except Invalid as invalid:
+        raise Invalid(FliteReject.BAD_MINIMUM_QUANTITY, str(invalid)) from None
 
 
 def _life(text: str) -> tuple[TimeInForce, int]:

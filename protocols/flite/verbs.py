@@ -5,6 +5,7 @@ from typing import ClassVar
 from venuesim.protocols.client.verbs import Intent, Request
 from venuesim.protocols.codec.text import Fields
 from venuesim.protocols.fix.verbs import FixEquitiesVerbs
+from venuesim.protocols.flite.codes import LONGEST_ID
 
 _SHARED = (
     *("ioc", "extended", "on_open", "on_close", "iso", "minimum", "mpid"),
@@ -21,6 +22,11 @@ class FliteVerbs(FixEquitiesVerbs):
         "short": {"side": "short"},
     }
     IMPLIED: ClassVar[dict[str, Fields]] = {"on_open": {"time_in_force": "ioc"}}
+
+    def next_number(self) -> str:
+        """The Python client counts on from the time in microseconds, which fits only in hex."""
+        number = super().next_number()
+        return number if len(number) <= LONGEST_ID else f"{int(number):X}"
 
     def spell_cancel(self, order: Intent) -> Request:
         name, fields = super().spell_cancel(order)

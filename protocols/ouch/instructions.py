@@ -24,7 +24,7 @@ from venuesim.engine.orders import (
     Terms,
     TimeInForce,
 )
-from venuesim.engine.reasons import Refused
+from venuesim.engine.reasons import Category, Refused
 from venuesim.engine.units import SECOND
 from venuesim.protocols.codec.kinds import engine_price
 from venuesim.protocols.exchange.gateway import Invalid, Port, require
@@ -191,7 +191,10 @@ class Instructions:
             return completed(terms, port.sliding)
         except Refused as refused:
             rejection = refused.rejection
-            raise Invalid(reject_code(rejection.category), str(rejection.why.figures[0])) from None
+            # RASH has one letter for a wrong cross and for instructions that conflict.
+            conflict = self.is_rash and rejection.category is Category.INSTRUCTIONS
+            code = Code.BAD_CROSS if conflict else reject_code(rejection.category)
+            raise Invalid(code, str(rejection.why.figures[0])) from None
 
     def _reserve(self) -> Reserve | None:
         shown, spread = self.options.max_floor or 0, self.options.random_reserves or 0

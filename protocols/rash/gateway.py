@@ -96,10 +96,13 @@ class RashGateway(OuchGateway):
             return self._flawed(code if shares.isdigit() else RejectCode.BAD_QUANTITY, str(error))
         instructions = read_instructions(order, self.port)
         self.remember((key, shares) if order.max_floor else key, instructions)
-        hidden = instructions.rests_hidden()
-        changes = {"firm": order.firm or instructions.trader.mnemonic}
+        changes = {
+            "firm": order.firm or instructions.trader.mnemonic,
+            "display": "N" if instructions.rests_hidden() else order.display,
+            "capacity": instructions.capacity.decode(),
+        }
         reply = rash.AcceptedWithCross if message[:1] == b"Q" else rash.Accepted
-        accepted = encode(answer(order, reply, **changes, **({"display": "N"} if hidden else {})))
+        accepted = encode(answer(order, reply, **changes))
         fields = _ACCEPTED_RUNS.unpack_from(accepted)
         instructions.echo = (fields[1], fields[7], fields[9], accepted[_ACCEPTED_RUNS.size :])
         return instructions

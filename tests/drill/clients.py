@@ -24,7 +24,7 @@ QUICKFIX = [sys.executable, EXAMPLES / "quickfix" / "trader.py"]
 HEALTHY = {
     **{
         port: ([port], TRADER)
-        for port in ("MM1Q", "MM1O", "BROK5", "BROK4", "BROKF", "BROKE", "ITCH")
+        for port in ("MM1Q", "MM1O", "BROK5", "BROK4", "BROKR", "BROKF", "BROKE", "BROKL", "ITCH")
     },
     "market_maker.py": (["MM3Q", "TOP"], [sys.executable, EXAMPLES / "market_maker.py"]),
     "quoter.js": (["MM1Q"], ["node", EXAMPLES / "quoter.js", "{host}", "{port}"]),

@@ -26,6 +26,8 @@ PORTS = {
     "BROKE": (clients.FixEquitiesClient, *STOCK),
     "BROK5": (clients.Ouch50Client, *STOCK),
     "BROK4": (clients.Ouch42Client, *STOCK),
+    "BROKR": (clients.RashClient, *STOCK),
+    "BROKL": (clients.FliteClient, *STOCK),
     "ITCH": (clients.ItchClient, "", ""),
     "TOP": (clients.TopClient, "", ""),
 }

@@ -32,7 +32,9 @@ def test_the_ready_file_and_the_banner_say_where_everything_listens(serve):
     server = serve()
     ready = json.loads(server.ready_file.read_text())
     assert ready.pop("host") == "127.0.0.1"
-    assert set(ready) == {"control", "sqf", "otto", "ouch50", "ouch42", "fix", "itch", "top"}
+    assert set(ready) == {
+        *("control", "sqf", "otto", "ouch50", "ouch42", "rash", "fix", "flite", "itch", "top")
+    }
     assert all(f"127.0.0.1:{port}" in server.log() for port in ready.values())
     assert "MM1Q/demo" in server.log()
 

@@ -52,12 +52,15 @@ def test_a_trade_and_a_cancel():
         ("59=7|9355=O", REJECTED),
         ("59=2", "150=8|103=4"),
         ("18=Q", REJECTED),
+        ("76=SCAN", NEW),
+        ("9392=49.99", NEW),
+        # With no quote, a peg has nothing to follow.
         *((f"40=P|18={peg}", REJECTED) for peg in "MPRI"),
         *(
             (changes, REJECTED)
             for changes in (
-                *("18=B", "59=E", "9355=E", "9355=A", "9140=M", "9140=d", "76=SCAN", "211=0.01"),
-                *("9391=R", "9392=50", "65=A", "99=50", "388=0", "167=OPT"),
+                *("18=B", "59=E", "9355=E", "9355=A", "9140=M", "9140=d", "76=WHAT", "211=0.01"),
+                *("9391=R", "9396=1", "65=A", "99=50", "388=0", "167=OPT"),
             )
         ),
     ],
@@ -104,3 +107,44 @@ def test_a_purge_is_answered_with_its_own_fields():
         [reply] = port.send("PQ", request, changes).expect("35=PR|22203=0")
         assert reply[532]
     port.send("D", STOCK, "11=B").expect(NEW)
+
+
+def quoted(*settings):
+    port = Port("BROKE", Harness(*settings))
+    port.harness.control("away_quote", instrument="ABC", bid="50.00", ask="50.05")
+    return port
+
+
+@pytest.mark.parametrize(
+    ("changes", "answers"),
+    [
+        ("40=P|18=R|44=", [f"{NEW}|40=P|18=R|44=50.00"]),
+        ("40=P|18=R|44=49.90", [f"{NEW}|44=49.90"]),
+        ("40=P|18=P|44=|211=-0.02", [f"{NEW}|44=50.03|211=-0.02"]),
+        ("40=P|18=P|44=|211=0.02|54=2", [f"{NEW}|44=50.02"]),
+        ("40=P|18=M|44=", [f"{NEW}|44=50.025"]),
+        ("9140=M|18=N|44=51", [f"{NEW}|44=50.025|9140=M"]),
+        ("9140=W|44=51", [f"{NEW}|44=50.025"]),
+        ("9140=M", [REJECTED]),
+        ("40=P|18=M|211=0.01", [REJECTED]),
+        ("40=P|18=I", [REJECTED]),
+        ("9392=50.00|44=50.03", [f"{NEW}|44=50.03"]),
+        ("9391=R|44=50.03", [f"{NEW}|44=50.03"]),
+        ("9392=50.01", [REJECTED]),
+        ("9140=I|9355=C", [f"{NEW}|9140=I"]),
+        ("9140=I", ["150=8|103=4"]),
+        ("76=SCAN|44=50.05", [NEW, "150=2|31=50.05|32=200|9882=X"]),
+        ("76=SCAN|9140=P", [REJECTED]),
+        ("109=BRKA", [f"{NEW}|109=BRKA"]),
+        ("44=50.10", [NEW, "150=4"]),
+    ],
+)
+def test_order_types_against_an_away_quote(changes, answers):
+    quoted('port.BROKE.mpids = ["BRKA"]').send("D", STOCK, changes).expect(*answers)
+
+
+def test_an_order_that_slid_follows_the_away_quote_to_its_limit():
+    port = quoted('port.BROKE.locked_market = "slide"')
+    port.send("D", STOCK, "44=50.10").expect(f"{NEW}|44=50.05")
+    port.harness.control("away_quote", instrument="ABC", bid="50.00", ask="50.20")
+    port.expect("150=D|378=3|44=50.10")

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.protocols.fix.peer import frame
-from tests.protocols.fix.trading import KILL, LEGS, MULTILEG, OPTION, STOCK, Port, changed
+from tests.protocols.fix.trading import KILL, LEGS, LITE, MULTILEG, OPTION, STOCK, Port, changed
 from tests.support import TIMEOUT
 from venuesim.client import SqfClient, sqf
 
@@ -66,6 +66,7 @@ def initiator(tmp_path):
     def start(server, settings, reset="N"):
         folder = shutil.copytree(EXAMPLES, tmp_path / f"quickfix-{len(started)}")
         text = (folder / settings).read_text().replace("=8605", f"={server.ports['fix']}")
+        text = text.replace("=8611", f"={server.ports['flite']}")
         (folder / settings).write_text(text.replace("ResetOnLogon=N", f"ResetOnLogon={reset}"))
         started.append(Initiator(folder, settings))
         started[-1].wait_for("logon")
@@ -120,6 +121,27 @@ def test_an_engine_that_resets_on_every_logon_still_gets_what_it_missed(serve, i
     engine.wait_for("logon")
     engine.send("PQ", "11=P|1=BROK|109=BROK|22202=3")
     engine.expect("34=2|150=4|11=A", "35=PR|22203=0")
+
+
+def test_it_trades_on_flite(serve, initiator):
+    engine = initiator(serve(), "flite.cfg")
+    engine.expect("35=h|340=2")
+    engine.send("D", changed(LITE, "59=30"))
+    engine.send("D", changed(LITE, "11=B|54=2|38=50"))
+    engine.expect("150=0|11=A|59=30", "150=0|11=B", "32=50|31=50.00", "32=50|31=50.00")
+    engine.send("G", changed(LITE, "11=C|41=A|38=150"))
+    engine.send("G", changed(LITE, "11=D|41=NONE"))
+    engine.send("D", changed(LITE, "11=E|55=NOPE"))
+    engine.send("F", "41=C|54=1|55=ABC")
+    engine.expect("150=4|58=Partial|151=100", "35=9|102=1", "150=8|58=S", "150=4|11=C|151=0")
+
+
+@pytest.mark.parametrize(
+    ("type", "body"), [("F", "41=A|54=1|55=ABC"), ("D", f"{STOCK}|9391=R|9392=49.99")]
+)
+def test_our_dictionary_allows_a_cancel_with_no_id_and_discretion(type, body):
+    dictionary = quickfix.DataDictionary(str(EXAMPLES / "venuesim-fix42.xml"))
+    dictionary.validate(quickfix.Message(Port("BROKE").frame(type, body).decode(), dictionary))
 
 
 @pytest.mark.parametrize(

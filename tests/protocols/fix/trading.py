@@ -6,6 +6,7 @@ from tests.support import Harness
 SERIES = "55=XYZ|541=20270115|201=1|202=110"
 OPTION = f"11=A|{SERIES}|54=1|38=10|40=2|44=1.00|60=20270104-17:00:00|77=O|204=0"
 STOCK = "11=A|21=1|55=ABC|54=1|38=200|40=2|44=50.00"
+LITE = f"{STOCK}|9140=Y|47=A"
 LEGS = (
     "555=2|654=a|564=O|600=XYZ|608=OC|611=20270115|612=100|623=1|624=1"
     "|654=b|564=C|600=XYZ|608=OC|611=20270115|612=110|623=1|624=2"
@@ -24,10 +25,12 @@ def changed(body, changes):
 class Port:
     def __init__(self, name, harness=None):
         self.name, self.harness = name, harness or Harness()
-        self.target = "INET" if name.endswith("E") else "NSDQ"
-        self.line = self.harness.connect("fix")
+        self.target = "INET" if name.endswith(("E", "L")) else "NSDQ"
+        lite = name.endswith("L")
+        self.line = self.harness.connect("flite" if lite else "fix")
         self.number = 0
-        self.send("A", "98=0|108=30|141=Y").expect("35=A|34=1|141=Y")
+        greeting = ["35=h|34=2|49=INET|340=2"] if lite else []
+        self.send("A", "98=0|108=30|141=Y").expect("35=A|34=1|141=Y", *greeting)
 
     def frame(self, type, body):
         self.number += 1

@@ -130,7 +130,10 @@ def test_a_used_token_is_a_resend_even_if_it_was_rejected(harness, port):
 @pytest.mark.parametrize(
     ("fields", "letter"),
     [
-        *(({"display": bytes([each])}, b"D") for each in b"IMWmnBOTQZ"),
+        *(({"display": bytes([each])}, b"D") for each in b"mnBOTQZ"),
+        ({"display": b"I"}, b"R"),
+        # There is no midpoint, and no letter for that.
+        *(({"display": each}, b"O") for each in (b"M", b"W")),
         *(({"cross": bytes([each])}, b"R") for each in b"OHSEAR"),
         ({"firm": b"RIVL"}, b"L"),
         ({"minimum": 101}, b"N"),
@@ -189,7 +192,7 @@ def test_a_cross_order_is_locked_in_from_1550():
 
 
 @pytest.mark.parametrize(
-    "message", [b"", b"N" + token("A"), enter42("A")[:47], enter42("A") + b" "]
+    "message", [b"", b"Z" + token("A"), b"NA", enter42("A")[:47], enter42("A") + b" "]
 )
 def test_a_message_of_unknown_type_or_wrong_length_ends_the_connection(harness, port, message):
     assert port.request(message) == []
