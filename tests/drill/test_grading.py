@@ -16,8 +16,10 @@ PACKS = {
     "MM1O": EVERY_PORT | {"purge", "multi-trigger"},
     "BROK5": EVERY_PORT,
     "BROK4": EVERY_PORT,
+    "BROKR": EVERY_PORT,
     "BROKF": EVERY_PORT | {"sequence-gap"},
     "BROKE": EVERY_PORT | {"sequence-gap"},
+    "BROKL": EVERY_PORT | {"sequence-gap"},
     "ITCH": FEED,
     "TOP": FEED,
 }
