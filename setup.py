@@ -21,7 +21,7 @@ HOT = """
     protocols/exchange/*.py
     protocols/soup/feed.py protocols/soup/framer.py protocols/soup/session.py
     protocols/ouch/gateway*.py protocols/ouch/instructions.py protocols/ouch/codes.py
-    protocols/rash/gateway.py
+    protocols/rash/gateway.py protocols/*/post_trade.py protocols/*glimpse/snapshot.py
     protocols/otto/gateway.py protocols/otto/instructions.py protocols/otto/notifications.py
     protocols/fix/archive.py protocols/fix/codes.py protocols/fix/equities.py
     protocols/fix/fields.py protocols/fix/formats.py protocols/fix/framer.py
@@ -77,7 +77,7 @@ def extensions() -> list:
     from mypyc.build import mypycify
 
     paths = [path for pattern in HOT.split() for path in sorted(Path("venuesim").glob(pattern))]
-    modules = [str(path) for path in paths if path.name not in NOT_COMPILED]
+    modules = [str(path) for path in dict.fromkeys(paths) if path.name not in NOT_COMPILED]
     options = ["--config-file=", "--follow-imports=silent", "--cache-dir=build/mypy"]
     try:
         built = mypycify(

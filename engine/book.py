@@ -302,6 +302,8 @@ class Underlying:
         self._since = 0
         # Numbers its quotes and purges, so that a client can order them across ports.
         self.sequence = 0
+        # The match numbers of its trades that staff have broken.
+        self.busted: set[int] = set()
         # Only the hooks that apply here and that define each method.
         self.before_order: list[Hook] = []
         self.before_ordinary_order: list[Hook] = []

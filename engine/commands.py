@@ -187,6 +187,14 @@ class CancelOrder(Command):
     port: str
 
 
+class Bust(Command):
+    """Break a trade of today."""
+
+    instrument: str
+    match: Count
+    reason: Literal["erroneous", "consent", "supervisory", "external"] = "erroneous"
+
+
 class Fault(Command):
     """Make one port's connection misbehave."""
 
@@ -231,5 +239,6 @@ AnyCommand = (
     | Fill
     | Breach
     | CancelOrder
+    | Bust
     | Fault
 )

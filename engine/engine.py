@@ -209,7 +209,7 @@ class Engine:
             or (blocked(trader, underlying) if trader.blocks else None)
         )
         if rejection is not None:
-            self.floor.notify(Rejected(trader, rejection.why, order))
+            self.floor.notify(Rejected(trader, rejection.why, order, rejection.category))
         return rejection
 
     # Control

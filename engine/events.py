@@ -96,6 +96,8 @@ class Executed(OrderEvent):
         self.reference = order.reference
         # The id of the quote as it then stood.
         self.ticket = order.ticket
+        # The order's size with its fills, before a cancel of the rest lowers it.
+        self.total = self.order.quantity
 
 
 @mypyc_attr(acyclic=True)
@@ -124,6 +126,7 @@ class Repriced(OrderEvent):
     def __init__(self, order: Order, why: Why) -> None:
         self.order = order
         self.price = order.price
+        self.open = order.open
         self.reference = order.reference
         self.why = why
 

@@ -10,7 +10,7 @@ from venuesim.engine.book import Book, Underlying
 from venuesim.engine.events import Event
 from venuesim.engine.members import Badge, Block, Firm, Limits, Origin, Trader
 from venuesim.engine.orders import Cross, Order, Quote
-from venuesim.engine.reasons import CancelReason, Cause, Why
+from venuesim.engine.reasons import CancelReason, Category, Cause, Why
 
 
 class Notice(Event):
@@ -24,6 +24,8 @@ class Rejected(Notice):
     trader: Trader
     why: Why
     request: Order | Quote | None = None
+    # Given for an order that the engine refused.
+    category: Category | None = None
 
 
 @dataclass
@@ -150,6 +152,28 @@ class AwayTraded(Notice):
     book: Book
     price: int
     size: int
+
+
+@dataclass(frozen=True)
+class Party:
+    """One side of a trade."""
+
+    trader: Trader
+    side: int
+
+
+@dataclass
+class Busted(Notice):
+    """Staff have broken a trade. A routed fill has only one party here."""
+
+    book: Book
+    match: int
+    price: int
+    quantity: int
+    parties: list[Party]
+    reason: str
+    # Whether an order-by-order feed has shown this match number.
+    printed: bool
 
 
 @dataclass

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from enum import Enum, auto
@@ -16,6 +17,7 @@ from venuesim.protocols.client.verbs import Verbs
 from venuesim.protocols.codec.framer import Framer
 from venuesim.protocols.codec.text import TextForm
 from venuesim.protocols.exchange.gateway import Gateway, Port, Publisher
+from venuesim.protocols.exchange.post_trade import PostTrade
 from venuesim.protocols.exchange.session import SessionContext
 from venuesim.protocols.exchange.stream import Stream
 
@@ -78,6 +80,13 @@ class Protocol(ABC):
     # For market data: what writes the stream, and the UDP port for MoldUDP64 re-requests.
     feed: type[Feed] | None = None
     request_port: int = 0
+    # For order entry: what keeps a port's records and tells it of busts, made from its gateway.
+    post_trade: Callable[[Any], PostTrade] | None = None
+    # For a drop copy: the market that it shows, and the kinds of event that it can be narrowed to.
+    copies: Market | None = None
+    kinds: tuple[str, ...] = ()
+    # For a snapshot: the key of its feed.
+    snapshot_of: str = ""
 
     @abstractmethod
     def open_port(self, exchange: Exchange, port: Port) -> Gateway[Any]:

@@ -1,7 +1,7 @@
 """Daily executed value (SEC Rule 15c3-5). Optional, per firm or port.
 
 Bought and sold add up. It warns at 50, 75, 85, 90 and 95% of the limit, and at 100% kills the
-whole firm.
+whole firm. A bust comes off the total, but only staff lift the kill.
 """
 
 from typing import Final
@@ -9,6 +9,7 @@ from typing import Final
 from venuesim.engine.events import Executed
 from venuesim.engine.hooks import Counter, Hook
 from venuesim.engine.members import Block, Trader
+from venuesim.engine.notices import Busted, Notice
 from venuesim.engine.reasons import Cause, Why
 from venuesim.engine.units import DOLLAR
 from venuesim.risk.market_access import AccessScope
@@ -35,6 +36,13 @@ class DailyValue(Hook):
                 self._executed[scope] += units * fill.price
         for scope, value in before.items():
             self._review(scope, value, self._executed[scope], _limit(scope))
+
+    def on_notice(self, notice: Notice) -> None:
+        if isinstance(notice, Busted):
+            value = notice.quantity * notice.book.instrument.multiplier * notice.price
+            for party in notice.parties:
+                for scope in self._scopes.get(party.trader, []):
+                    self._executed[scope] -= value
 
     def _review(self, scope: AccessScope, before: int, value: int, limit: int) -> None:
         template = "{:price} + {:price} = {:price} for {}, which reaches {}% of the limit {:price}"

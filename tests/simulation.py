@@ -11,6 +11,7 @@ from random import Random
 
 import click
 
+from tests import reconciling
 from tests.stock_invariants import check_pegs, watch_stocks
 from tests.support import demo
 from venuesim.analysis.traffic import check_journal
@@ -104,6 +105,7 @@ class Simulation:
             f"clock.schedule = {'always-open' if start == '12:00:00' else 'trading-day'}",
             f"flow.enabled = {random.choice(['true', 'false'])}",
             "flow.rate = 2",
+            *reconciling.SETTINGS,
             "badge.MM3.contract_limit = 400",
             "port.BROKO.cancel_on_disconnect = true",
             "port.BROK4.self_match = cancel-oldest",
@@ -117,6 +119,7 @@ class Simulation:
         # What the events say: each order's open size, and the executions that each port is owed.
         self.open, self.owed, self.reported = {}, Counter(), Counter()
         self.last_event, self.clients, self.sides = 0, {}, Sides()
+        self.reconciler = reconciling.Reconciler(self.setup.config)
         self.start_venue()
         for name, (firm, port) in self.setup.config.ports().items():
             catalog = self.venue.engine.listings.catalog
@@ -167,6 +170,7 @@ class Simulation:
             for name in list(self.sockets):
                 self.deliver(name)
         assert not self.sockets, "a session outlasted its day"
+        self.reconciler.begin_day()
         self.adopt_venue()
         self.last_event = self.venue.log.last_id
         assert all(order.terms.time_in_force is TimeInForce.GTC for order in open_before)
@@ -313,6 +317,7 @@ class Simulation:
             {"type": "burst", "underlying": symbol, "orders": 4, "size": 40},
             {"type": "shock", "symbol": "LOW", "direction": random.choice(["up", "down"])},
             {"type": "fault", "port": port.name, **fault},
+            *[self.reconciler.a_bust(random)] * 4,
         ]
         self.command(**random.choice(commands))
 
@@ -352,7 +357,8 @@ class Simulation:
         )
         socket.client_end.data_received(data)
         while client.inbox:
-            self.reported[name] += is_execution(client, client.inbox.popleft())
+            if self.reconciler.read(name, client, message := client.inbox.popleft()):
+                self.reported[name] += is_execution(client, message)
         if socket.closed and not socket.to_client:
             self.hang_up(name)
 
@@ -400,6 +406,7 @@ class Simulation:
             assert book.legs or not (book.underlying.trading and ask and bid >= ask), (
                 f"{book.instrument.symbol} is crossed"
             )
+        self.reconciler.check_snapshot(self.venue)
         assert not self.breaches, self.breaches[0]
         for book in engine.listings.stocks.values():
             check_pegs(book)
@@ -407,6 +414,7 @@ class Simulation:
             self.check_stream(name, socket)
 
     def note(self, event):
+        self.reconciler.note(event)
         if isinstance(event, events.Executed):
             self.owed[event.order.trader.port] += 1
             self.tally["fills"] += 1
@@ -453,6 +461,7 @@ class Simulation:
             for name in self.clients:
                 self.deliver(name)
         self.check({})
+        self.reconciler.check_positions()
         for name in self.clients:
             assert self.reported[name] == self.owed[name], f"{name} was not told of every fill"
 
@@ -476,7 +485,7 @@ def simulate(seed, steps):
         except Exception as error:
             error.add_note(f'Repeat it with: make soak ARGS="--seed {seed} --steps {steps}"')
             raise
-        return simulation.tally
+        return simulation.tally + simulation.reconciler.compared
 
 
 @click.command()

@@ -7,11 +7,18 @@ async with await SqfClient.connect("127.0.0.1", 8601, "MM1Q", "demo") as maker:
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 from venuesim.clients.base import Client, Dollars, OrderClient, as_options
 from venuesim.protocols.codec.layout import Message
+from venuesim.protocols.cti import messages as cti
+from venuesim.protocols.cti.declaration import CTI
+from venuesim.protocols.drop.declaration import DROP
 from venuesim.protocols.fix.declaration import FIX_EQUITIES, FIX_OPTIONS
 from venuesim.protocols.fix.message import FixMessage
 from venuesim.protocols.flite.declaration import FLITE
+from venuesim.protocols.glimpse import messages as glimpse
+from venuesim.protocols.glimpse.declaration import GLIMPSE
 from venuesim.protocols.itch import messages as itch
 from venuesim.protocols.itch.declaration import ITCH
 from venuesim.protocols.otto import messages as otto
@@ -25,12 +32,17 @@ from venuesim.protocols.sqf import messages as sqf
 from venuesim.protocols.sqf.declaration import SQF
 from venuesim.protocols.top import messages as top
 from venuesim.protocols.top.declaration import TOP
+from venuesim.protocols.top_glimpse import messages as top_glimpse
+from venuesim.protocols.top_glimpse.declaration import TOP_GLIMPSE
 
 __all__ = [
+    "CtiClient",
+    "DropClient",
     "FixEquitiesClient",
     "FixMessage",
     "FixOptionsClient",
     "FliteClient",
+    "GlimpseClient",
     "ItchClient",
     "OttoClient",
     "Ouch42Client",
@@ -38,6 +50,9 @@ __all__ = [
     "RashClient",
     "SqfClient",
     "TopClient",
+    "TopGlimpseClient",
+    "cti",
+    "glimpse",
     "itch",
     "otto",
     "ouch42",
@@ -45,6 +60,7 @@ __all__ = [
     "rash",
     "sqf",
     "top",
+    "top_glimpse",
 ]
 
 
@@ -132,3 +148,41 @@ class ItchClient(Client[Message]):
 
 class TopClient(Client[Message]):
     PROTOCOL = TOP
+
+
+class CtiClient(Client[Message]):
+    PROTOCOL = CTI
+
+
+class DropClient(Client[FixMessage]):
+    PROTOCOL = DROP
+    HEARTBEAT = _FixClient.HEARTBEAT
+    SILENCE = _FixClient.SILENCE
+
+
+class _SnapshotClient(Client[Message]):
+    END: ClassVar[type[glimpse.EndOfSnapshot | top_glimpse.EndOfSnapshot]]
+
+    async def snapshot(self) -> tuple[list[Message], int]:
+        """The login's snapshot, and the number of the first message of the feed to apply to it."""
+        messages = []
+        while not isinstance(message := await self.receive(), self.END):
+            messages.append(message)
+        return messages, message.sequence
+
+    async def reconnect(self) -> None:
+        """Log in again for a new snapshot, and forget what is unread of the last."""
+        await self.close()
+        self._learn()
+        self._unread.clear()
+        await super().reconnect()
+
+
+class GlimpseClient(_SnapshotClient):
+    PROTOCOL = GLIMPSE
+    END = glimpse.EndOfSnapshot
+
+
+class TopGlimpseClient(_SnapshotClient):
+    PROTOCOL = TOP_GLIMPSE
+    END = top_glimpse.EndOfSnapshot

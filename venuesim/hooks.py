@@ -7,6 +7,7 @@ from venuesim.engine.hooks import Counter, Hook
 from venuesim.engine.instruments import BUY, SELL
 from venuesim.engine.notices import (
     Blocked,
+    Busted,
     Connected,
     Disconnected,
     Halted,
@@ -27,6 +28,7 @@ __all__ = [
     "SELL",
     "Blocked",
     "Book",
+    "Busted",
     "Category",
     "Connected",
     "Counter",

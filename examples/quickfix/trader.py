@@ -104,12 +104,13 @@ def main(dialect):
             continue
         if message["35"] == "UDC":
             killed, due = message["1324"] == "D", 0
-        if float(message.get("32", 0)):
-            # By its day and ExecID, so that one which is sent again counts once.
-            fills[message["60"][:8], message["17"]] = int(message["32"])
+        if float(message.get("32", 0)) or "19" in message:
+            # By its day and ExecID, so that one which is sent again counts once. A bust names the
+            # fill in 19, and its own size is 0.
+            fills[message["60"][:8], message.get("19", message["17"])] = int(message["32"])
             positions = json.dumps({instrument: sum(fills.values())})
             Path(os.environ["VENUESIM_POSITIONS"]).write_text(positions)
-        if message["35"] == "8" and message["11"] == f"Q{orders}":
+        if message["35"] == "8" and "19" not in message and message["11"] == f"Q{orders}":
             waits = {"0": float("inf"), "1": float("inf"), "2": 0}
             due = time.monotonic() + waits.get(message["39"], PAUSE)
 

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- What venuesim sends and reads, in both dialects. The venue checks coded values itself. -->
+<!-- What venuesim sends and reads, in both dialects and the drop. The venue checks coded values itself. -->
 <fix type="FIX" major="4" minor="2" servicepack="0">
   <header>
     <field name="BeginString" required="Y"/>
@@ -263,7 +263,7 @@
       <field name="StopPx" required="N"/>
       <field name="OrdRejReason" required="N"/>
       <field name="ClientID" required="N"/>
-      <field name="ExecType" required="Y"/>
+      <field name="ExecType" required="N"/>
       <field name="LeavesQty" required="Y"/>
       <field name="SecurityType" required="N"/>
       <field name="PutOrCall" required="N"/>
@@ -288,6 +288,14 @@
       <field name="DisplayInst" required="N"/>
       <field name="CustomerType" required="N"/>
       <field name="GroupID" required="N"/>
+      <field name="ExecRefID" required="N"/>
+      <field name="LastMkt" required="N"/>
+      <field name="SecondaryExecID" required="N"/>
+      <field name="MinQty" required="N"/>
+      <field name="ExpireTime" required="N"/>
+      <field name="CrossTradeFlag" required="N"/>
+      <field name="UserRefNum" required="N"/>
+      <field name="OrigUserRefNum" required="N"/>
     </message>
     <message name="OrderCancelReject" msgtype="9" msgcat="app">
       <field name="ClOrdID" required="N"/>
@@ -380,8 +388,10 @@
     <field number="16" name="EndSeqNo" type="INT"/>
     <field number="17" name="ExecID" type="STRING"/>
     <field number="18" name="ExecInst" type="STRING"/>
+    <field number="19" name="ExecRefID" type="STRING"/>
     <field number="20" name="ExecTransType" type="CHAR"/>
     <field number="21" name="HandlInst" type="CHAR"/>
+    <field number="30" name="LastMkt" type="STRING"/>
     <field number="31" name="LastPx" type="PRICE"/>
     <field number="32" name="LastShares" type="QTY"/>
     <field number="34" name="MsgSeqNum" type="INT"/>
@@ -425,7 +435,7 @@
     <field number="116" name="OnBehalfOfSubID" type="STRING"/>
     <field number="122" name="OrigSendingTime" type="UTCTIMESTAMP"/>
     <field number="123" name="GapFillFlag" type="BOOLEAN"/>
-    <field number="126" name="ExpireTime" type="UTCTIMESTAMP"/>
+    <field number="126" name="ExpireTime" type="STRING"/>
     <field number="128" name="DeliverToCompID" type="STRING"/>
     <field number="129" name="DeliverToSubID" type="STRING"/>
     <field number="141" name="ResetSeqNumFlag" type="BOOLEAN"/>
@@ -454,6 +464,7 @@
     <field number="439" name="ClearingFirm" type="STRING"/>
     <field number="440" name="ClearingAccount" type="STRING"/>
     <field number="442" name="MultiLegReportingType" type="CHAR"/>
+    <field number="527" name="SecondaryExecID" type="STRING"/>
     <field number="532" name="MassCancelRejectReason" type="STRING"/>
     <field number="541" name="MaturityDate" type="LOCALMKTDATE"/>
     <field number="554" name="Password" type="STRING"/>
@@ -487,7 +498,9 @@
     <field number="9395" name="MarketabilityInstructions" type="INT"/>
     <field number="9730" name="LiquidityIndicator" type="INT"/>
     <field number="9882" name="LiquidityFlag" type="CHAR"/>
+    <field number="20001" name="UserRefNum" type="STRING"/>
     <field number="20006" name="CustomerType" type="CHAR"/>
+    <field number="20007" name="OrigUserRefNum" type="STRING"/>
     <field number="20107" name="GroupID" type="INT"/>
     <field number="21002" name="LocateBroker" type="STRING"/>
     <field number="22202" name="PurgeAction" type="STRING"/>

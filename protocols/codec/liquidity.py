@@ -43,8 +43,12 @@ def option_liquidity(fill: Executed) -> Liquidity:
 
 
 def option_match_id(fill: Executed) -> int:
+    return side_match_id(fill.match, fill.side)
+
+
+def side_match_id(match: int, side: int) -> int:
     """Options give each side of a trade an id of its own."""
-    return 2 * fill.match - (1 if fill.side == BUY else 0)
+    return 2 * match - (1 if side == BUY else 0)
 
 
 class LiquidityFlag(StrEnum):

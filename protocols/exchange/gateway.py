@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from mypy_extensions import mypyc_attr
 
 from venuesim.engine.commands import Kill
 from venuesim.engine.engine import Engine
-from venuesim.engine.events import Event, OrderEvent
+from venuesim.engine.events import Event, Executed, OrderEvent
 from venuesim.engine.members import Firm, Origin, Trader
 from venuesim.engine.notices import (
     DayReached,
@@ -22,6 +22,7 @@ from venuesim.engine.notices import (
 )
 from venuesim.engine.orders import Order, SelfMatch, Sliding
 from venuesim.engine.reasons import Why
+from venuesim.protocols.exchange.activity import ActivityLog
 from venuesim.protocols.exchange.observations import IdRepeated, MalformedMessage
 from venuesim.protocols.exchange.session import Session
 
@@ -37,6 +38,9 @@ class Port:
     idle_limit: int
     self_match: SelfMatch | None
     sliding: Sliding | None
+    # For a drop copy: whose activity it shows, and which kinds.
+    watched: list[Trader] = field(default_factory=list)
+    kinds: list[str] = field(default_factory=list)
 
     def is_own_firm(self, id: str) -> bool:
         return id == self.firm.id or any(id == trader.mnemonic for trader in self.traders)
@@ -78,10 +82,15 @@ class Gateway(Generic[M]):
         self.publisher = publisher
         self.port = port
         self.session = session
+        # Whether a drop copy shows its orders. It sees all of a port's traders or none.
+        self.followed = False
 
     def handle(self, message: M) -> None:
         """Turn a request into commands. Raises ProtocolError for one that has no rejection."""
         raise NotImplementedError
+
+    def before_login(self) -> None:
+        """Called before the session reads a login, which it may yet refuse."""
 
     def on_login(self) -> None:
         pass
@@ -129,8 +138,9 @@ class Reader:
 class Publisher:
     """Finishes a command, and gives its events to the gateways and readers that they concern."""
 
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: Engine, activity: ActivityLog) -> None:
         self.engine = engine
+        self.activity = activity
         self.readers: list[Reader] = []
         self._by_trader: dict[Trader, Gateway[Any]] = {}
         self._by_firm: dict[Firm, list[Gateway[Any]]] = {}
@@ -139,6 +149,7 @@ class Publisher:
         self._by_firm.setdefault(gateway.port.firm, []).append(gateway)
         for trader in gateway.port.traders:
             self._by_trader[trader] = gateway
+            gateway.followed = self.activity.source(trader).followed
 
     def gateway_of(self, trader: Trader) -> Gateway[Any] | None:
         return self._by_trader.get(trader)
@@ -152,8 +163,15 @@ class Publisher:
                 gateway = self._by_trader.get(event.order.trader)
                 if gateway is not None:
                     gateway.on_order(event)
+                if isinstance(event, Executed):
+                    self.activity.on_fill(event)
+                elif gateway is not None and gateway.followed:
+                    self.activity.on_order(event)
             elif isinstance(event, Notice):
                 self._announce(event)
+                self.activity.on_notice(event)
+        if self.activity.due:
+            self.activity.deliver()
         for reader in self.readers:
             reader.read(events)
 

@@ -1,6 +1,6 @@
 """What the exchange has sent a FIX port, kept so that it can be sent again."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from venuesim.protocols.exchange.session import Backlog
 from venuesim.protocols.exchange.stream import Stream, StreamStore
@@ -36,6 +36,13 @@ class Archive:
             first = self._unsent.pop()[0]
         self._unsent.append((first, self.stream.next))
         return frame
+
+    def add_stubs(self, type: str, stubs: Iterable[bytes], wall: int) -> None:
+        first, opening = self.stream.next, f"{type}\x01{self._stamper.at(wall)}\x01".encode()
+        for stub in stubs:
+            self.stream.append(opening + stub)
+        if first < self.stream.next:
+            self._unsent.append((first, self.stream.next))
 
     def first_unsent(self) -> int:
         """0 if some connection has been given every message."""
@@ -77,7 +84,7 @@ def _originals(stream: Stream, envelope: Envelope, number: int, stop: int) -> It
         frames = []
         for record in batch:
             code, time, body = record.split(b"\x01", 2)
-            frames.append(envelope.wrap(code, number, time, body))
+            frames.append(envelope.wrap(code, number, time, envelope.spell(body)))
             number += 1
         yield b"".join(frames)
 
@@ -93,7 +100,9 @@ def _duplicates(
                 if owed < number:
                     frames.append(envelope.gap_fill(owed, number, time))
                 code, first_time, body = record.split(b"\x01", 2)
-                frames.append(envelope.wrap_again(code, number, time, first_time, body))
+                frames.append(
+                    envelope.wrap_again(code, number, time, first_time, envelope.spell(body))
+                )
                 owed = number + 1
             number += 1
         if frames:

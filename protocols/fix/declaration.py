@@ -15,6 +15,7 @@ from venuesim.protocols.fix.equities import EquitiesGateway
 from venuesim.protocols.fix.framer import FixFramer
 from venuesim.protocols.fix.gateway import FixGateway
 from venuesim.protocols.fix.options import OptionsGateway
+from venuesim.protocols.fix.post_trade import FixOptionsPostTrade, FixStockPostTrade
 from venuesim.protocols.fix.text import FixTextForm
 from venuesim.protocols.fix.traffic import FixTraffic
 from venuesim.protocols.fix.verbs import FixEquitiesVerbs, FixOptionsVerbs
@@ -50,6 +51,7 @@ FIX_OPTIONS = FixDialect(
     market=Market.OPTIONS,
     badges=Badges.ONE_UNCOUNTED,
     gateway=OptionsGateway,
+    post_trade=FixOptionsPostTrade,
     lives=OptionLife,
     announces_kills=True,
     verbs=FixOptionsVerbs,
@@ -62,6 +64,7 @@ FIX_EQUITIES = FixDialect(
     market=Market.EQUITIES,
     badges=Badges.ONE_UNCOUNTED,
     gateway=EquitiesGateway,
+    post_trade=FixStockPostTrade,
     lives=StockLife,
     verbs=FixEquitiesVerbs,
     sliding=Sliding.FOLLOWS,

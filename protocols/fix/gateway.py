@@ -119,6 +119,8 @@ class FixGateway(Gateway[FixMessage]):
         self._finished = UsedIds()
         self._mass_requests = UsedIds()
         self._reports = 0
+        # The last execution report, whose ids the drop copies and a bust must repeat.
+        self.reported: Body = {}
         self._stamper = Stamper()
 
     def handle(self, message: FixMessage) -> None:
@@ -304,6 +306,12 @@ class FixGateway(Gateway[FixMessage]):
         order_id, _, client_id = note[1:].partition(" ")
         return _Standing(order_id, Status(note[0]), client_id) if note else None
 
+    def state_of(self, id: str) -> tuple[Status, int]:
+        """The status and open size of the order that has had this ClOrdID."""
+        chain, known = self._chains.get(id), self._standing(id)
+        size = chain.order.open if chain and chain.order else 0
+        return known.status if known else Status.FILLED, size
+
     def _join(self, id: str, chain: Chain) -> None:
         self._chains[id] = chain
         chain.ids.append(id)
@@ -387,6 +395,7 @@ class FixGateway(Gateway[FixMessage]):
 
     def report(self, body: Body, time: int) -> None:
         self._reports += 1
+        self.reported = body
         if Tag.EXEC_ID not in body:
             body[Tag.EXEC_ID] = f"{self.port.name}-{self._reports}"
         if Tag.EXEC_TRANS_TYPE not in body:

@@ -1,5 +1,6 @@
 """Sequence numbers, which work alike at both ends of a session."""
 
+from collections.abc import Callable
 from typing import Final
 
 from venuesim.engine.units import SECOND
@@ -20,6 +21,8 @@ class Envelope:
     def __init__(self, sender: str, target: str) -> None:
         parties = encode_fields([(Tag.SENDER_COMP_ID, sender), (Tag.TARGET_COMP_ID, target)])
         self._parties = b"\x01" + parties + b"52="
+        # Gives the body to send for one that was kept, which may be only a stub.
+        self.spell: Callable[[bytes], bytes] = bytes
 
     def wrap(self, type: bytes, number: int, time: bytes, body: bytes) -> bytes:
         digits = str(number).encode()

@@ -1,6 +1,6 @@
 """The exchange's end of a FIX 4.2 session: the acceptor."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Final
 
 from venuesim.engine.notices import Resumption
@@ -75,6 +75,11 @@ class FixSession(Session[FixMessage]):
         else:
             frame = self._archive.add_unsent(type, body, self.context.wall)
             self.context.kept.append((self._port, self.next_sequence() - 1, frame))
+
+    def owe(self, type: str, stubs: Iterable[bytes], spell: Callable[[bytes], bytes]) -> None:
+        """Number messages that were never sent. `spell` makes each one's body when it is resent."""
+        self._envelope.spell = spell
+        self._archive.add_stubs(type, stubs, self.context.wall)
 
     def reject(
         self, message: FixMessage, reason: RejectReason | None, tag: int | None, text: str

@@ -2,6 +2,7 @@
 
 from venuesim.engine.instruments import Market
 from venuesim.protocols.fix.declaration import FixDialect
+from venuesim.protocols.fix.post_trade import FixStockPostTrade
 from venuesim.protocols.flite.codes import FliteLife
 from venuesim.protocols.flite.gateway import FliteGateway
 from venuesim.protocols.flite.verbs import FliteVerbs
@@ -12,6 +13,7 @@ FLITE = FixDialect(
     tcp_port=8611,
     market=Market.EQUITIES,
     gateway=FliteGateway,
+    post_trade=FixStockPostTrade,
     lives=FliteLife,
     verbs=FliteVerbs,
     locked_market="slide",

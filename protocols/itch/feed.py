@@ -10,7 +10,7 @@ from venuesim.engine.book import Book
 from venuesim.engine.engine import Engine
 from venuesim.engine.events import TAKER, Displayed, Event, Executed, Imbalance, Replaced, Role
 from venuesim.engine.instruments import BUY, ROUND_LOT
-from venuesim.engine.notices import Crossed, DayReached, Halted, Milestone, Notice, Resumed
+from venuesim.engine.notices import Busted, Crossed, DayReached, Halted, Milestone, Notice, Resumed
 from venuesim.engine.orders import Cross
 from venuesim.protocols.codec.kinds import dollars
 from venuesim.protocols.codec.layout import Message, encode, layout
@@ -73,6 +73,8 @@ class ItchFeed(Feed):
         # By locate code, which counts from 1.
         self._stocks = [Stock(book) for book in stocks.values()]
         self._stamper = Stamper(6)
+        # Each stock's last Trading Action, by locate code, for snapshots.
+        self.actions: dict[int, bytes] = {}
         self._system_event("O")
         for spin in (self._directory, self._trading, self._short_sale_state):
             for book in stocks.values():
@@ -166,6 +168,9 @@ class ItchFeed(Feed):
         elif isinstance(notice, Crossed) and notice.book.underlying.is_stock:
             if notice.quantity or notice.cross is not Cross.HALT:
                 self._cross_trade(notice)
+        elif isinstance(notice, Busted) and notice.printed and notice.book.underlying.is_stock:
+            locate, time = notice.book.instrument.id, notice.time
+            self.send(encode(itch.BrokenTrade(locate=locate, timestamp=time, match=notice.match)))
         elif isinstance(notice, Halted) and notice.underlying.is_stock:
             state, reason = ("P", "LUDP") if notice.pause else ("H", "")
             self._trading(notice.underlying.books[0], state, reason)
@@ -173,7 +178,9 @@ class ItchFeed(Feed):
             self._trading(notice.underlying.books[0])
 
     def _system_event(self, code: str) -> None:
-        self.send(encode(itch.SystemEvent(locate=0, timestamp=self.engine.now, event=code)))
+        self.send_system_event(
+            encode(itch.SystemEvent(locate=0, timestamp=self.engine.now, event=code))
+        )
 
     def _directory(self, book: Book) -> None:
         directory = itch.Directory(
@@ -201,7 +208,9 @@ class ItchFeed(Feed):
         action = itch.TradingAction(
             locate=stock.id, timestamp=time, stock=stock.symbol, state=state, reason=reason
         )
-        self.send(encode(action))
+        if not self.ended:
+            self.actions[stock.id] = sequenced(encode(action))
+            self.send_packet(self.actions[stock.id])
 
     def _short_sale_state(self, book: Book) -> None:
         stock, time = book.instrument, self.engine.now

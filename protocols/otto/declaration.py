@@ -4,6 +4,7 @@ from venuesim.engine.instruments import Market
 from venuesim.protocols.declaration import Badges
 from venuesim.protocols.otto import messages, reference
 from venuesim.protocols.otto.gateway import OttoGateway
+from venuesim.protocols.otto.post_trade import OttoPostTrade
 from venuesim.protocols.otto.verbs import OttoVerbs
 from venuesim.protocols.soup.declaration import SoupOrderEntry
 
@@ -16,6 +17,7 @@ OTTO = SoupOrderEntry(
     requests=messages.REQUESTS,
     replies=messages.REPLIES,
     gateway=OttoGateway,
+    post_trade=OttoPostTrade,
     opening=reference.opening,
     order_id=("cl_ord_id",),
     announces_kills=True,

@@ -68,6 +68,10 @@ class OttoGateway(Gateway[bytes]):
         if event.order.open == 0:
             self._orders.pop(event.order.client_id, None)
 
+    def send_details(self, details: otto.TradeDetails) -> None:
+        if "T" in self._notifier.subscription:
+            self._soup.send(encode(details))
+
     def on_disconnect(self) -> None:
         self._notifier.subscription = SUBSCRIPTIONS
 

@@ -317,6 +317,10 @@ class TradeDetails(Message, kw_only=True, tag="t"):
     capacity: Annotated[str, Alpha(1)]
     open_close: Annotated[str, Alpha(1)]
 
+    def matters(self) -> bool:
+        """Only a bust, since the others repeat an execution."""
+        return self.trans_type == "B"
+
 
 class KillNotice(Message, kw_only=True, tag="k"):
     """Member Kill Switch Notification."""

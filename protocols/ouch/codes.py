@@ -39,6 +39,13 @@ class SystemEventCode(StrEnum):
     END_OF_DAY = "E"
 
 
+class BustReason(StrEnum):
+    ERRONEOUS = "E"
+    CONSENT = "C"
+    SUPERVISORY = "S"
+    EXTERNAL = "X"
+
+
 class CancelCode(StrEnum):
     REQUESTED = "U"
     UNFILLED = "I"

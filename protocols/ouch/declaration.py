@@ -5,6 +5,7 @@ from venuesim.protocols.declaration import Badges
 from venuesim.protocols.ouch import v42, v50
 from venuesim.protocols.ouch.gateway42 import Ouch42Gateway
 from venuesim.protocols.ouch.gateway50 import Ouch50Gateway
+from venuesim.protocols.ouch.post_trade import Ouch42PostTrade, Ouch50PostTrade
 from venuesim.protocols.ouch.verbs import Ouch42Verbs, Ouch50Verbs
 from venuesim.protocols.soup.declaration import SoupOrderEntry
 
@@ -17,6 +18,7 @@ OUCH50 = SoupOrderEntry(
     requests=v50.REQUESTS,
     replies=v50.REPLIES,
     gateway=Ouch50Gateway,
+    post_trade=Ouch50PostTrade,
     order_id=("user_ref", "user_ref_idx"),
     verbs=Ouch50Verbs,
 )
@@ -29,6 +31,7 @@ OUCH42 = SoupOrderEntry(
     requests=v42.REQUESTS,
     replies=v42.REPLIES,
     gateway=Ouch42Gateway,
+    post_trade=Ouch42PostTrade,
     order_id=("token",),
     verbs=Ouch42Verbs,
 )

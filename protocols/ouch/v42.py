@@ -13,6 +13,7 @@ from venuesim.protocols.codec.layout import Consequence, Direction, Message
 from venuesim.protocols.codec.liquidity import LiquidityFlag
 from venuesim.protocols.ouch.codes import (
     MARKET_HOURS,
+    BustReason,
     CancelCode,
     OrderState,
     OuchSide,
@@ -156,6 +157,15 @@ class Executed(Consequence, kw_only=True, tag="E"):
     match: Annotated[int, Uint(8)]
 
 
+class BrokenTrade(Consequence, kw_only=True, tag="B"):
+    """Broken Trade."""
+
+    timestamp: Annotated[int, Timestamp(8)]
+    token: Annotated[str, Alpha(14)]
+    match: Annotated[int, Uint(8)]
+    reason: Annotated[str, Alpha(1, BustReason)]
+
+
 class Rejected(Consequence, kw_only=True, tag="J"):
     """Rejected."""
 
@@ -205,6 +215,7 @@ REPLIES = Direction(
     Canceled,
     AiqCanceled,
     Executed,
+    BrokenTrade,
     Rejected,
     CancelPending,
     CancelRejected,

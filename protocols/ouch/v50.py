@@ -15,6 +15,7 @@ from venuesim.protocols.codec.layout import Consequence, Direction, Message
 from venuesim.protocols.codec.liquidity import LiquidityFlag
 from venuesim.protocols.ouch.appendage import Appendage, Options
 from venuesim.protocols.ouch.codes import (
+    BustReason,
     CancelCode,
     OrderState,
     OuchSide,
@@ -198,6 +199,17 @@ class Executed(Consequence, kw_only=True, tag="E"):
     options: Annotated[Options, CHANNEL] = field(default_factory=Options)
 
 
+class BrokenTrade(Consequence, kw_only=True, tag="B"):
+    """Broken Trade."""
+
+    timestamp: Annotated[int, Timestamp(8)]
+    user_ref: Annotated[int, Uint(4)]
+    match: Annotated[int, Uint(8)]
+    reason: Annotated[str, Alpha(1, BustReason)]
+    cl_ord_id: Annotated[str, Alpha(14)]
+    options: Annotated[Options, OPTIONAL_CHANNEL] = field(default_factory=Options)
+
+
 class Rejected(Consequence, kw_only=True, tag="J"):
     """Rejected."""
 
@@ -307,6 +319,7 @@ REPLIES = Direction(
     Canceled,
     AiqCanceled,
     Executed,
+    BrokenTrade,
     Rejected,
     CancelPending,
     CancelRejected,

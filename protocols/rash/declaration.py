@@ -5,6 +5,7 @@ from venuesim.engine.orders import Sliding
 from venuesim.protocols.declaration import Badges
 from venuesim.protocols.rash import messages
 from venuesim.protocols.rash.gateway import RashGateway
+from venuesim.protocols.rash.post_trade import RashPostTrade
 from venuesim.protocols.rash.verbs import RashVerbs
 from venuesim.protocols.soup.declaration import SoupOrderEntry
 
@@ -17,6 +18,7 @@ RASH = SoupOrderEntry(
     requests=messages.REQUESTS,
     replies=messages.REPLIES,
     gateway=RashGateway,
+    post_trade=RashPostTrade,
     order_id=("token",),
     verbs=RashVerbs,
     locked_market="slide",

@@ -6,7 +6,7 @@ from typing import Annotated
 from venuesim.protocols.codec.kinds import Alpha, DigitsPrice, DigitsTimestamp, ZeroDigits
 from venuesim.protocols.codec.layout import Consequence, Direction, Message
 from venuesim.protocols.codec.liquidity import LiquidityFlag
-from venuesim.protocols.ouch.codes import MARKET_HOURS, OuchSide, SystemEventCode
+from venuesim.protocols.ouch.codes import MARKET_HOURS, BustReason, OuchSide, SystemEventCode
 from venuesim.protocols.rash.codes import PegType, RashCancel, RashReject
 
 
@@ -127,5 +127,16 @@ class Executed(Consequence, kw_only=True, tag="E"):
     match: Annotated[int, ZeroDigits(9)]
 
 
+class BrokenTrade(Consequence, kw_only=True, tag="B"):
+    """Broken Trade."""
+
+    timestamp: Annotated[int, DigitsTimestamp(8)]
+    token: Annotated[str, Alpha(14)]
+    match: Annotated[int, ZeroDigits(9)]
+    reason: Annotated[str, Alpha(1, BustReason)]
+
+
 REQUESTS = Direction(EnterOrder, EnterOrderWithCross, CancelOrder)
-REPLIES = Direction(SystemEvent, Accepted, AcceptedWithCross, Canceled, Rejected, Executed)
+REPLIES = Direction(
+    SystemEvent, Accepted, AcceptedWithCross, Canceled, Rejected, Executed, BrokenTrade
+)

@@ -16,9 +16,16 @@ class Feed(Reader):
         self.subscribers: list[SoupSession] = []
         # The last message of the day has gone, and readers stop at it.
         self.ended = False
+        # The day's system events so far, as packets, for snapshots.
+        self.system_events: list[bytes] = []
 
     def send(self, message: bytes) -> None:
         self.send_packet(sequenced(message))
+
+    def send_system_event(self, message: bytes) -> None:
+        if not self.ended:
+            self.system_events.append(sequenced(message))
+            self.send(message)
 
     def send_packet(self, packet: bytes) -> None:
         if self.ended:

@@ -5,6 +5,7 @@ from venuesim.protocols.declaration import Badges
 from venuesim.protocols.soup.declaration import SoupOrderEntry
 from venuesim.protocols.sqf import messages, reference
 from venuesim.protocols.sqf.gateway import SqfGateway
+from venuesim.protocols.sqf.post_trade import SqfPostTrade
 from venuesim.protocols.sqf.verbs import SqfVerbs
 
 SQF = SoupOrderEntry(
@@ -16,6 +17,7 @@ SQF = SoupOrderEntry(
     requests=messages.REQUESTS,
     replies=messages.REPLIES,
     gateway=SqfGateway,
+    post_trade=SqfPostTrade,
     opening=reference.opening,
     announces_kills=True,
     verbs=SqfVerbs,

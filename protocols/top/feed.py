@@ -68,8 +68,8 @@ class TopFeed(Feed):
     def __init__(self, engine: Engine, stream: Stream) -> None:
         super().__init__(engine, stream)
         self._stamper = Stamper(8)
-        self._bests: dict[Book, tuple[Best, Best]] = {}
-        self._states: dict[Underlying, bytes] = {}
+        self.bests: dict[Book, tuple[Best, Best]] = {}
+        self.states: dict[Underlying, bytes] = {}
         self._system_event(engine.now, SystemEventCode.FIRST_MESSAGE)
         for book in engine.listings.options.values():
             self._directory(book)
@@ -99,10 +99,10 @@ class TopFeed(Feed):
             self._trading_actions(time)
 
     def _system_event(self, time: int, code: SystemEventCode) -> None:
-        self.send(encode(top.SystemEvent(timestamp=time, event=code)))
+        self.send_system_event(encode(top.SystemEvent(timestamp=time, event=code)))
 
     def _quote(self, book: Book, stamp: bytes) -> None:
-        bid, ask = self._bests[book]
+        bid, ask = self.bests[book]
         bid_moved, ask_moved = bid.update(book, BUY), ask.update(book, SELL)
         id = book.instrument.id
         if bid_moved and ask_moved:
@@ -130,13 +130,13 @@ class TopFeed(Feed):
     def _trading_action(self, underlying: Underlying, time: int) -> None:
         halted = underlying.halted and underlying.phase is not Phase.CLOSED
         state = b"H" if halted else _STATES[underlying.phase]
-        if state != self._states.get(underlying):
-            self._states[underlying] = state
+        if state != self.states.get(underlying):
+            self.states[underlying] = state
             for book in underlying.books:
                 self.send(_ACTION(b"H", 0, self._stamper.at(time), book.instrument.id, state))
 
     def _directory(self, book: Book) -> None:
-        self._bests[book] = (Best(), Best())
+        self.bests[book] = (Best(), Best())
         series = book.instrument
         expiry = series.expiration()
         directory = top.Directory(

@@ -19,6 +19,7 @@ from tests.support import VENUESIM
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 TRADER = [sys.executable, Path(__file__).with_name("trader.py")]
+READER = [sys.executable, Path(__file__).with_name("reader.py")]
 QUICKFIX = [sys.executable, EXAMPLES / "quickfix" / "trader.py"]
 # Each with its ports and its command.
 HEALTHY = {
@@ -26,6 +27,7 @@ HEALTHY = {
         port: ([port], TRADER)
         for port in ("MM1Q", "MM1O", "BROK5", "BROK4", "BROKF", "BROKE", "ITCH")
     },
+    **{port: ([port], READER) for port in ("CLRGC", "CLRGD", "GLMPS", "TOPGL")},
     "market_maker.py": (["MM3Q", "TOP"], [sys.executable, EXAMPLES / "market_maker.py"]),
     "quoter.js": (["MM1Q"], ["node", EXAMPLES / "quoter.js", "{host}", "{port}"]),
     "quickfix-equities": (["BROKE"], [*QUICKFIX, "equities"]),

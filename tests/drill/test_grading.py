@@ -21,6 +21,10 @@ PACKS = {
     "ITCH": FEED,
     "TOP": FEED,
 }
+for port in PACKS.keys() - {"MM1Q", "MM3Q", "ITCH", "TOP"}:
+    PACKS[port] = PACKS[port] | {"bust"}
+PACKS |= dict.fromkeys(("CLRGC", "CLRGD"), frozenset({"refused-logins", "silence", "bust"}))
+PACKS |= dict.fromkeys(("GLMPS", "TOPGL"), frozenset({"late-join"}))
 # The flaw, its drill, the port, and the limit that it must run out, made short.
 FLAWED = [
     ("sent-while-blocked", "purge", "MM1Q", ""),

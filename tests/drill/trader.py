@@ -44,6 +44,8 @@ class Trader:
         self.id, self.acknowledged, self.blocked, self.online = "", True, False, True
         # When the next order is due, and the next re-entry.
         self.due, self.reenter_at = 0, math.inf
+        # The size of each fill, by its match number or ExecID.
+        self.fills = {}
 
     async def run(self):
         timer = asyncio.create_task(self.keep_time())
@@ -86,7 +88,11 @@ class Trader:
         current = self.id in (fields.get(key) for key in ("user_ref", "token", "cl_ord_id"))
         if name in ("executed", "quote_execution") or fields.get("last_shares", "0") != "0":
             size = int(fields.get("contracts") or fields.get("last_shares") or fields["quantity"])
+            self.fills[fields.get("match") or fields.get("match_id") or fields["exec_id"]] = size
             self.fill(size, current or self.quotes)
+        elif broken := broken_fill(name, fields):
+            if FLAW != "ignores-busts":
+                self.fill(-self.fills[broken], False)
         elif name == "underlying_purge":
             self.blocked, self.due = True, 0
             lifts = fields["reason"][-2] not in "KM" and FLAW not in STAYS_OUT
@@ -145,6 +151,12 @@ class Trader:
             self.due = max(self.due, time.monotonic() + RETRY)
             if not self.acknowledged:
                 self.due = time.monotonic() + PATIENCE
+
+
+def broken_fill(name, fields):
+    if name == "trade_details":
+        return fields["trans_type"] == "B" and fields["match_id"]
+    return fields["match"] if name == "broken_trade" else fields.get("exec_ref_id")
 
 
 STAYS_OUT = ("never-reentered", "sent-while-blocked")

@@ -123,7 +123,7 @@ class _Script:
         """Feeds are left out: they would bury the rest."""
         for delivery in moment.deliveries:
             reader = moment.readers[delivery.port]
-            if reader.protocol.feed:
+            if reader.protocol.feed or reader.protocol.snapshot_of:
                 continue
             for message in reader.traffic.replies_to_expect(delivery.chunks()):
                 name, fields = reader.text_form.show(message)

@@ -108,6 +108,7 @@ def _check_firm(config: Config, firm: Firm, at: KeyPath) -> None:
         _check_badge(config, badge, (*at, "badge", index))
     for index, port in enumerate(firm.port):
         _check_port(firm, port, (*at, "port", index))
+        _check_narrowing(config, firm, port, (*at, "port", index, "only"))
         taken = [each.id for each in config.firm if each.id in port.mpids]
         _require(not taken, (*at, "port", index, "mpids"), f"{' '.join(taken)} is another firm")
         _check_access(config, port.access, (*at, "port", index, "access"))
@@ -181,6 +182,29 @@ def _check_port(firm: Firm, port: Port, at: KeyPath) -> None:
         _require(for_stocks or not getattr(port, key), (*at, key), "is for stock ports")
     own = dict.fromkeys([firm.id, port.mnemonic or firm.id])
     _unique("MPID", ((mpid, (*at, "mpids")) for mpid in [*own, *port.mpids]))
+
+
+def _check_narrowing(config: Config, firm: Firm, port: Port, at: KeyPath) -> None:
+    only, protocol = port.only, port.declaration()
+    if only is None:
+        return
+    _require(protocol.copies, at, "is for drop and cti ports")
+    seen = {each.id: each for each in config.firm if firm.id in (each.id, each.clearing_firm)}
+    for id in only.firms:
+        problem = f"{id} is not {firm.id}, and does not name it as its clearing firm"
+        _require(id in seen, (*at, "firms"), problem)
+    ports = [
+        each.name
+        for id in only.firms or seen
+        for each in seen[id].port
+        if each.declaration().market is protocol.copies
+    ]
+    for name in only.ports:
+        problem = f"{name} is not a port that this one can see{suggestion(name, ports)}"
+        _require(name in ports, (*at, "ports"), problem)
+    for kind in only.events:
+        problem = f"{protocol.title} has no {kind}; it has {', '.join(protocol.kinds)}"
+        _require(kind in protocol.kinds, (*at, "events"), problem)
 
 
 def _check_access(config: Config, access: AccessSettings | None, at: KeyPath) -> None:

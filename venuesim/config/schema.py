@@ -155,6 +155,19 @@ class Group(Section):
     multi_trigger: MultiTriggerSettings | None = None
 
 
+class Narrowing(Section):
+    """What a drop copy is kept to. A list that is empty leaves nothing out."""
+
+    firms: list[FirmId] = []
+    ports: list[PortName] = []
+    events: list[
+        Literal[
+            "accepted", "replaced", "repriced", "canceled", "rejected", "executed", "busted",
+            "directory", "trading_action",
+        ]
+    ] = []  # fmt: skip
+
+
 class Port(Section):
     name: PortName
     protocol: ProtocolKey
@@ -170,6 +183,7 @@ class Port(Section):
     self_match: Literal["decrement-both", "cancel-oldest", "cancel-newest"] | None = None
     locked_market: Literal["slide", "cancel"] | None = None
     access: AccessSettings | None = None
+    only: Narrowing | None = None
 
     def declaration(self) -> Protocol:
         """Where several share its key, the checks have made sure that `market` picks one."""

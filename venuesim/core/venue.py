@@ -40,6 +40,7 @@ from venuesim.engine.units import InputError, format_time, midnight
 from venuesim.flow.history import History
 from venuesim.protocols.codec.framer import ProtocolError
 from venuesim.protocols.exchange import observations
+from venuesim.protocols.exchange.activity import ActivityLog
 from venuesim.protocols.exchange.gateway import Gateway, Publisher
 from venuesim.protocols.exchange.session import (
     DAY_ENDED,
@@ -73,7 +74,7 @@ class Venue:
         self.engine = build_engine(config, carry)
         self.log = EventLog(carry.last_event if carry else 0)
         self._context = SessionContext(store or StreamStore())
-        self._publisher = Publisher(self.engine)
+        self._publisher = Publisher(self.engine, ActivityLog(self.engine, self._context.store))
         self.readers = self._publisher.readers
         self.readers.append(self.log)
         self.ports = Ports(config, self._publisher, self._context, set(feeds))
@@ -238,6 +239,7 @@ class Venue:
         session, port = gateway.session, gateway.port
         session.last_heard = self._context.wall
         try:
+            gateway.before_login()
             session.login(frame)
         except Exception as error:
             self._hang_up_for(error, session)

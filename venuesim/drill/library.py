@@ -17,16 +17,18 @@ from venuesim.scenario.steps import Scenario
 
 # What a drill's `for` line may say, beside a protocol's key.
 TRAITS = {
-    "login": "any port, but for a feed that is sent over MoldUDP64",
+    "login": "a port to stay logged in to: no snapshot, and no feed that is sent over MoldUDP64",
     "trading": "a port that takes orders or quotes",
     "quotes": "a port that quotes",
     "orders": "a port that takes orders",
     "options": "a port that trades options",
     "equities": "a port that trades stocks",
     "thresholds": "a port with a badge, whose fills the thresholds count",
-    "soup": "a port on SoupBinTCP",
+    "soup": "such a port on SoupBinTCP",
     "fix-session": "a port with a FIX session",
     "feed": "a market-data feed",
+    "copy": "a drop copy",
+    "snapshot": "a port that gives snapshots of a feed",
     "mold": "a feed that is sent over MoldUDP64",
 }
 
@@ -77,14 +79,16 @@ def traits_of(config: schema.Config, port: schema.Port) -> set[str]:
     quotes = protocol.badges is Badges.QUOTING
     mold = bool(protocol.feed and config.mold.number(protocol.key))
     holds = {
-        "login": not mold,
+        "login": not (mold or protocol.snapshot_of),
         "trading": protocol.market is not None,
         "quotes": quotes,
         "orders": protocol.market is not None and not quotes,
         "thresholds": quotes or (protocol.badges is Badges.ONE and bool(port.badges)),
-        "soup": not (protocol.FRAMER.SHOWS_GAPS or mold),
+        "soup": not (protocol.FRAMER.SHOWS_GAPS or mold or protocol.snapshot_of),
         "fix-session": protocol.FRAMER.SHOWS_GAPS,
         "feed": protocol.feed is not None,
+        "copy": protocol.copies is not None,
+        "snapshot": bool(protocol.snapshot_of),
         "mold": mold,
     }
     market = [protocol.market.value] if protocol.market else []

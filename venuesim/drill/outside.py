@@ -11,6 +11,8 @@ from venuesim.core.venue import Venue
 from venuesim.drill.positions import Fill, Ledger
 from venuesim.engine.events import Executed
 from venuesim.engine.instruments import BUY
+from venuesim.engine.members import Trader
+from venuesim.engine.notices import Busted, Connected
 from venuesim.engine.orders import Order
 from venuesim.engine.units import InputError, format_price, format_time
 from venuesim.protocols.client.traffic import Ending, Verbatim
@@ -38,6 +40,10 @@ class Outside:
         # What it has sent since the last action, by port.
         self.requests: dict[str, deque[tuple[str, Fields]]] = defaultdict(deque)
         self.ledger = Ledger()
+        # Today's trades that it has been shown and that stand, by match number: the instrument.
+        self.trades: dict[int, str] = {}
+        # By feed: the earliest message that any of its logins began at.
+        self.joined: dict[str, int] = {}
         # Reading every message is slow, and most drills have no need to.
         self._reads = any(
             isinstance(step, steps.Requested | steps.Reply | steps.Silence)
@@ -68,10 +74,16 @@ class Outside:
             self.in_use[input.port] = None
         if venue.carry is not None and venue.carry.days > self.ledger.days:
             self.ledger.turn_day(venue.carry.days)
+            self.trades, self.joined = {}, {}
         entries, self._last_event = venue.log.since(self._last_event), venue.log.last_id
         for _, event in entries:
-            if isinstance(event, Executed) and event.order.trader.port in self.in_use:
+            if isinstance(event, Executed) and self._is_shown(event.order.trader, venue):
                 self._book(event)
+            elif isinstance(event, Busted):
+                self._unbook(event, venue)
+            elif isinstance(event, Connected) and event.port in self.in_use:
+                key, first = venue.ports.protocols[event.port], event.resumption.granted
+                self.joined[key] = min(self.joined.get(key, first), first)
         if self._reads:
             self._read(venue, input, deliveries, checker)
 
@@ -98,6 +110,11 @@ class Outside:
         name, _, part = str(value).upper().partition(".")
         if name != OUTSIDE:
             return value
+        if part in ("MATCH", "TRADED"):
+            if not self.trades:
+                raise InputError(f"{value} is that of a trade, so `await fill` must find one first")
+            match = max(self.trades)
+            return str(match) if part == "MATCH" else self.trades[match]
         firm, port = venue.config.ports()[self.subject]
         order = self.order
         known = {
@@ -123,6 +140,26 @@ class Outside:
                 f"{symbol} at {format_price(fill.price)}, match {fill.match}"
             )
             self.ledger.fills[symbol].append(Fill(fill.side * fill.quantity, text))
+            self.trades[fill.match] = symbol
+
+    def _unbook(self, bust: Busted, venue: Venue) -> None:
+        self.trades.pop(bust.match, None)
+        symbol = bust.book.instrument.symbol
+        for party in bust.parties:
+            if self._is_shown(party.trader, venue):
+                deal = "purchase" if party.side == BUY else "sale"
+                text = (
+                    f"{format_time(bust.time)}  {party.trader.port}'s {deal} of {bust.quantity} "
+                    f"{symbol} was broken, match {bust.match}"
+                )
+                self.ledger.fills[symbol].append(Fill(-party.side * bust.quantity, text))
+
+    def _is_shown(self, trader: Trader, venue: Venue) -> bool:
+        """Whether its fills reach the client, on their own port or on a drop copy."""
+        ports = (venue.ports.gateways[name].port for name in self.in_use)
+        return trader.port in self.in_use or any(
+            "executed" in port.kinds and trader in port.watched for port in ports
+        )
 
     def _read(
         self, venue: Venue, input: AnyInput, deliveries: list[Delivery], checker: Checker

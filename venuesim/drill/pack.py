@@ -7,7 +7,7 @@ import shutil
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from venuesim.config.amendments import Amendment
@@ -25,6 +25,8 @@ from venuesim.scenario import steps
 from venuesim.scenario.runner import Outcome, scenario_setup
 
 _LIVE = Amendment("clock.mode", "live", "a drill")
+_FIRM = "client.firm"
+_NUMBERS = ("client.price", "client.match")
 _KEPT = ("venue.journal", "venue.log", "client.log", "positions.json")
 
 
@@ -59,12 +61,11 @@ def plan(drills: list[Drill], terms: Terms, named: bool) -> list[Trial]:
     """Raises InputError, so that a slip in the last file is met before the first is played."""
     trials = []
     for drill in drills:
-        setups = [
-            scenario_setup(each, terms.venue_file, [*terms.amendments, _LIVE])
-            for each in drill.variants
-        ]
+        setups = [_setup(each, terms, None) for each in drill.variants]
         suited = [
-            trial for port in terms.ports if (trial := _trial_for(drill, setups, port)) is not None
+            trial
+            for port in terms.ports
+            if (trial := _trial_for(drill, setups, port, terms)) is not None
         ]
         trials += suited or ([Trial(drill, terms.ports[0], None, setups[0])] if named else [])
     return trials
@@ -95,11 +96,20 @@ async def run_all(
         await asyncio.gather(*tasks, return_exceptions=True)
 
 
-def _trial_for(drill: Drill, setups: list[Setup], name: str) -> Trial | None:
+def _setup(scenario: steps.Scenario, terms: Terms, firm: str | None) -> Setup:
+    """Until the client's firm is known, a setting that names it is left unset."""
+    own = [replace(a, value=firm) if a.value == _FIRM else a for a in scenario.amendments]
+    amendments = [*terms.amendments, _LIVE]
+    return scenario_setup(replace(scenario, amendments=own), terms.venue_file, amendments)
+
+
+def _trial_for(drill: Drill, setups: list[Setup], name: str, terms: Terms) -> Trial | None:
     for scenario, setup in zip(drill.variants, setups, strict=True):
-        _, port = look_up("port", name, setup.config.ports())
+        firm, port = look_up("port", name, setup.config.ports())
         if traits_of(setup.config, port).issuperset(scenario.suits):
             _check_commands(scenario)
+            if any(each.value == _FIRM for each in scenario.amendments):
+                setup = _setup(scenario, terms, firm.id)
             return Trial(drill, name, scenario, setup)
     return None
 
@@ -108,7 +118,7 @@ def _check_commands(scenario: steps.Scenario) -> None:
     """Once it is playing, a refusal means only that the drill could not happen."""
     for step, following in zip(scenario.steps, [*scenario.steps[1:], None], strict=True):
         if isinstance(step, steps.Control) and not isinstance(following, steps.Refusal):
-            priced = {k: "1" if v == "client.price" else v for k, v in step.command.items()}
+            priced = {k: "1" if v in _NUMBERS else v for k, v in step.command.items()}
             try:
                 parse_command(priced)
             except InputError as error:

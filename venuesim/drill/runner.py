@@ -9,6 +9,7 @@ from typing import Any
 from venuesim.conduct.heartbeats import MissingHeartbeats
 from venuesim.conduct.outside import ProcessDied, WrongPosition
 from venuesim.conduct.rule import Rule, Watched
+from venuesim.conduct.skipped import SkippedMessages
 from venuesim.conduct.stale_session import StaleSession
 from venuesim.core.inputs import AnyInput
 from venuesim.drill.client import Client
@@ -18,6 +19,7 @@ from venuesim.engine.units import SECOND, InputError, format_duration
 from venuesim.flow.counterparty import tradable
 from venuesim.protocols.codec.text import TextForm, spell
 from venuesim.protocols.exchange.session import Delivery
+from venuesim.protocols.soup.snapshot import SnapshotGateway
 from venuesim.scenario import steps
 from venuesim.scenario.checker import Mismatch, has_fields
 from venuesim.scenario.runner import Runner
@@ -32,6 +34,8 @@ _MISSING = {
     "interest": "had nothing resting that could trade",
     "order": "sent no new order or quote",
     "heartbeat": "sent nothing",
+    "fill": "was shown no trade",
+    "join": "did not take a snapshot and log in to its feed",
 }
 
 
@@ -142,7 +146,7 @@ class DrillRunner(Runner):
         if condition == "reaction":
             await self._await_reaction(step.wait)
             return
-        if condition in ("login", "interest") and not self._port.logins:
+        if condition in ("login", "interest", "join") and not self._port.logins:
             patience = step.wait or max(_TO_START, limit) if self._client.command else None
             if not await self._live.until(
                 lambda: self._port.logins > 0 or self._is_stuck(), patience
@@ -156,6 +160,21 @@ class DrillRunner(Runner):
             )
         if condition == "interest":
             self._outside.order = tradable(self._port.traders)[0]
+        elif condition == "join":
+            self._check_join()
+
+    def _join(self) -> tuple[int, int]:
+        """Where the last snapshot said to join its feed, and where the client did; 0 if not yet."""
+        gateway = self._venue.ports.gateways[self._port.name]
+        if not isinstance(gateway, SnapshotGateway):
+            raise InputError(f"await join is for a snapshot port, and {self._port.name} is not one")
+        return gateway.joins_at, self._outside.joined.get(self._port.protocol.snapshot_of, 0)
+
+    def _check_join(self) -> None:
+        told, joined = self._join()
+        if joined > told:
+            template = "joined the feed at message {}, though its snapshot said to go on from {}"
+            self._find(SkippedMessages, [], template, joined, told)
 
     def _is_stuck(self) -> bool:
         return any(view["name"] == StaleSession.name for view in self.record.findings)
@@ -175,6 +194,8 @@ class DrillRunner(Runner):
             "login": lambda: port.session.online,
             "interest": lambda: port.session.online and bool(tradable(port.traders)),
             "order": lambda: any(map(checker.has_event, orders)),
+            "fill": lambda: bool(self._outside.trades),
+            "join": lambda: all(self._join()),
             "heartbeat": lambda: port.session.last_heard != heard or checker.has_event(silent),
         }
         return tests[condition]
@@ -248,7 +269,8 @@ class DrillRunner(Runner):
         await self._live.until(self._live.is_drained, self._wait)
         # A client that is about to count a replay twice is right until it does.
         await self._live.until(lambda: False, limits.grace // 2)
-        trading = [port for port in self._outside.in_use if self._venue.monitor.port(port).traders]
+        ports = [self._venue.ports.gateways[name].port for name in self._outside.in_use]
+        trading = [port.name for port in ports if port.traders or port.watched]
         if not trading or not all(port in self._venue.online for port in trading):
             self.record.positions = "not checked: no trading port was connected at the end"
             return

@@ -65,7 +65,8 @@ class Answer(msgspec.Struct, array_like=True, omit_defaults=True):
     # A checksum of its events.
     events: int = 0
     sent: list[Sent] = []
-    # A checksum of what it added to each feed, by key, and sent to each feed's port, by name.
+    # A checksum of what it added to each feed, by key, and sent to each feed's port, by name;
+    # and of the records that it kept for each drop copy, by name.
     feeds: dict[str, int] = {}
     # What it kept for order ports that were offline: the port, the number and the packet.
     kept: list[tuple[str, int, bytes]] = []

@@ -107,7 +107,7 @@ class Requested(Expectation):
     wait: int
 
 
-CONDITIONS = ("login", "interest", "order", "heartbeat", "reaction")
+CONDITIONS = ("login", "interest", "order", "heartbeat", "fill", "join", "reaction")
 
 
 @dataclass

@@ -57,6 +57,7 @@ EVENT_FIELDS = {
         "paused": "symbol rule why",
         "resumed": "symbol",
         "crossed": "instrument cross price size",
+        "busted": "instrument match price size reason",
         "bands": "instrument lower upper rule why",
         "away_quote": "instrument bid ask",
         "away_trade": "instrument price size",
@@ -233,6 +234,9 @@ def _market_notice(notice: Event) -> tuple[str, Json]:
     if isinstance(notice, notices.Crossed):
         cross, price = notice.cross.name.lower(), price_or_none(notice.price)
         return "crossed", _in_book(notice.book, cross=cross, price=price, size=notice.quantity)
+    if isinstance(notice, notices.Busted):
+        trade = {"match": notice.match, "price": format_price(notice.price)}
+        return "busted", _in_book(notice.book, **trade, size=notice.quantity, reason=notice.reason)
     if isinstance(notice, notices.AwayQuoted):
         bid, ask = price_or_none(notice.bid), price_or_none(notice.ask)
         return "away_quote", _in_book(notice.book, bid=bid, ask=ask)

@@ -76,6 +76,8 @@ def trade_view(fill: Executed) -> Json:
         "time": format_time(fill.time),
         "price": format_price(fill.price),
         "size": fill.quantity,
+        "match": fill.match,
+        "busted": fill.match in fill.book.underlying.busted,
     }
 
 

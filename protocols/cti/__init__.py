@@ -1,0 +1,1 @@
+"""The options Clearing Trade Interface, CTI 3.0."""

@@ -1,0 +1,1 @@
+"""The FIX drop for OUCH, which here carries every stock port's activity."""

@@ -1,0 +1,105 @@
+"""What is kept of a FIX order, and the report that tells of a bust."""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+from venuesim.engine.events import Executed
+from venuesim.engine.notices import Busted
+from venuesim.engine.orders import Order
+from venuesim.protocols.exchange.post_trade import (
+    Activity,
+    Details,
+    Names,
+    PostTrade,
+    details_of,
+    plain_details,
+)
+from venuesim.protocols.fix.codes import Status
+from venuesim.protocols.fix.gateway import FixGateway
+from venuesim.protocols.fix.message import parse_number
+from venuesim.protocols.fix.reports import Body, Ticket
+from venuesim.protocols.fix.tags import Tag
+
+_SIDES: Final = {"1": "B", "2": "S", "5": "T", "6": "E"}
+_OPTION_CAPACITIES: Final = {"0": "C", "1": "F", "2": "B", "4": "O", "5": "M", "7": "J", "8": "P"}
+_ORDER_ID: Final = int(Tag.ORDER_ID)
+_EXEC_ID: Final = int(Tag.EXEC_ID)
+_EVERY_LEG: Final = 0xFFFF
+
+
+class FixPostTrade(PostTrade):
+    def __init__(self, gateway: FixGateway) -> None:
+        super().__init__()
+        self._gateway = gateway
+
+    def particulars(self, order: Order, fill: Executed | None) -> Any:
+        """The gateway has just reported on this order, unless it is being rejected."""
+        leg = -1 if fill is None else fill.leg
+        note, report = self.note(_description(order, leg), order, leg), self._gateway.reported
+        if fill is None:
+            return note, order.client_id, report[_ORDER_ID] if order.id else ""
+        ticket: Ticket = order.ticket
+        text = ticket.request.get(Tag.TEXT) or ""
+        return note, order.client_id, report[_ORDER_ID], report[_EXEC_ID], text
+
+    def names(self, particulars: Any) -> Names:
+        _, client_id, order_id, exec_id, text = [*particulars, "", ""][:5]
+        side = _SIDES[details_of(particulars).own[Tag.SIDE]]
+        return Names(client_id, side, order_id=order_id, exec_id=exec_id, text=text)
+
+    def send_bust(self, bust: Busted, fill: Activity) -> None:
+        gateway, names = self._gateway, self.names(fill.particulars)
+        status, leaves = gateway.state_of(names.client_id)
+        if fill.strategy:
+            leaves *= gateway.engine.listings.options[fill.strategy].instrument.legs[fill.leg].ratio
+        body: Body = {
+            Tag.EXEC_TYPE: Status.FILLED,
+            Tag.ORD_STATUS: status,
+            Tag.CL_ORD_ID: names.client_id,
+            Tag.ORDER_ID: names.order_id,
+            Tag.EXEC_TRANS_TYPE: "1",
+            Tag.EXEC_REF_ID: names.exec_id,
+        }
+        body.update(details_of(fill.particulars).own)
+        body[Tag.ORDER_QTY], body[Tag.LEAVES_QTY] = str(fill.total), str(leaves)
+        body[Tag.CUM_QTY] = body[Tag.LAST_SHARES] = "0"
+        body[Tag.AVG_PX] = body[Tag.LAST_PX] = "0.00"
+        gateway.report(body, bust.time)
+
+
+class FixStockPostTrade(FixPostTrade):
+    def details(self, order: Order, leg: int) -> Details:
+        ticket: Ticket = order.ticket
+        return plain_details(order)._replace(
+            capacity=ticket.request.get(Tag.RULE_80A) or "A",
+            retail=self.retail(order),
+            account=ticket.description.get(Tag.ACCOUNT, ""),
+            own=ticket.description,
+        )
+
+    def retail(self, order: Order) -> bool:
+        ticket: Ticket = order.ticket
+        return ticket.request.get(Tag.CUSTOMER_TYPE) == "R"
+
+
+class FixOptionsPostTrade(FixPostTrade):
+    def details(self, order: Order, leg: int) -> Details:
+        said = _description(order, leg)
+        return plain_details(order)._replace(
+            life="GTD" if Tag.EXPIRE_DATE in said else order.terms.time_in_force.name,
+            capacity=_OPTION_CAPACITIES[said[Tag.CUSTOMER_OR_FIRM]],
+            origin="C" if order.book.legs else "O",
+            account=said.get(Tag.ACCOUNT, ""),
+            opens=_EVERY_LEG if said.get(Tag.OPEN_CLOSE) == "O" else 0,
+            cmta=parse_number(said.get(Tag.CLEARING_FIRM, "")) or 0,
+            give_up=parse_number(said.get(Tag.EXEC_BROKER, "")) or 0,
+            clearing_account=said.get(Tag.CLEARING_ACCOUNT, ""),
+            leg_name=said.get(Tag.LEG_REF_ID, ""),
+            own=said,
+        )
+
+
+def _description(order: Order, leg: int) -> Body:
+    ticket: Ticket = order.ticket
+    return ticket.description if leg < 0 else ticket.legs[leg].description

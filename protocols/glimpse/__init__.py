@@ -1,0 +1,1 @@
+"""GLIMPSE 5.0: snapshots for ITCH."""
