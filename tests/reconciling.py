@@ -87,7 +87,7 @@ class Reconciler:
             add(fields["match_id"], fields["instrument"], fields["side"], fields["contracts"])
         elif fields.get("result") == "executed(E)":
             # A sweep's result gives the side that it took from.
-            side = "sell" if fields["side"].startswith("buy") else "buy"
+            side = "sell" if fields["side"].endswith("(B)") else "buy"
             add(fields["match_id"], fields["instrument"], side, fields["contracts"])
         elif "exec_ref_id" in fields:
             self._remove(self.by_ports, fills, (fields["exec_ref_id"], fields["side"]))
@@ -155,6 +155,8 @@ class Reconciler:
                     self._remove(self.by_ports, self._fills[name], id)
         truth = self.by_engine
         for what, told in (("order ports", self.by_ports), ("drop copies", self.by_copies)):
-            wrong = {key: (told[key], truth[key]) for key in {*told, *truth} if told[key] != truth[key]}
+            wrong = {
+                key: (told[key], truth[key]) for key in {*told, *truth} if told[key] != truth[key]
+            }
             assert not wrong, f"the {what} and the engine differ: {wrong}"
         self.compared["positions"] += sum(map(bool, self.by_engine.values()))

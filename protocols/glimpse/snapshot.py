@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from heapq import merge
 from typing import Final
 
 from venuesim.engine.book import Book, BookSide
@@ -20,49 +21,51 @@ _CHUNK: Final = 1024
 
 
 class Queue:
-    """One side's displayed orders in priority. Columns give the garbage collector nothing to do."""
+    """One side's displayed orders, in columns, which give the garbage collector nothing to do."""
 
     def __init__(self, book: Book, side: BookSide) -> None:
-        self.stock = book.instrument
-        self.side = b"B" if side.side == BUY else b"S"
+        self._stock = book.instrument
+        self._side = side.side
+        # A rank is a price with the sign that puts the best first.
+        ranks: list[int] = []
         references: list[int] = []
         sizes: list[int] = []
-        prices: list[int] = []
+        # Those that show behind their price belong among the orders at the price that shows.
+        self._slid: list[tuple[int, int, int]] = []
         # By reference, for those that are attributed.
-        self.mpids: dict[int, str] = {}
+        self._mpids: dict[int, str] = {}
         for level in side.levels():
-            order = level.first
+            order, count = level.first, len(references)
             while order is not None:
                 if order.shown:
-                    references.append(order.reference)
-                    sizes.append(order.shown)
-                    prices.append(order.slid_to or order.price)
+                    if order.slid_to:
+                        rank = -side.side * order.slid_to
+                        self._slid.append((rank, order.reference, order.shown))
+                    else:
+                        references.append(order.reference)
+                        sizes.append(order.shown)
                     if order.terms.attributable:
-                        self.mpids[order.reference] = order.trader.mnemonic
+                        self._mpids[order.reference] = order.trader.mnemonic
                 order = order.behind
-        self.references, self.sizes, self.prices = references, sizes, prices
+            ranks += [-level.rank] * (len(references) - count)
+        self._ranks, self._references, self._sizes = ranks, references, sizes
 
-    def packets(self, start: int, stamp: bytes) -> bytes:
-        locate, symbol = self.stock.id, self.stock.symbol.encode().ljust(8)
+    def chunks(self, stamp: bytes) -> Iterator[bytes]:
+        locate, symbol = self._stock.id, self._stock.symbol.encode().ljust(8)
+        side = b"B" if self._side == BUY else b"S"
+        rows = zip(self._ranks, self._references, self._sizes, strict=True)
         packets: list[bytes] = []
-        for at in range(start, min(start + _CHUNK, len(self.references))):
-            reference = self.references[at]
-            fields = (
-                locate,
-                0,
-                stamp,
-                reference,
-                self.side,
-                self.sizes[at],
-                symbol,
-                self.prices[at],
-            )
-            if reference in self.mpids:
-                mpid = self.mpids[reference].encode().ljust(4)
+        for rank, reference, size in merge(sorted(self._slid), rows):
+            fields = (locate, 0, stamp, reference, side, size, symbol, abs(rank))
+            if reference in self._mpids:
+                mpid = self._mpids[reference].encode().ljust(4)
                 packets.append(sequenced(_ADD_ATTRIBUTED(b"F", *fields, mpid)))
             else:
                 packets.append(sequenced(_ADD(b"A", *fields)))
-        return b"".join(packets)
+            if len(packets) == _CHUNK:
+                yield b"".join(packets)
+                packets = []
+        yield b"".join(packets)
 
 
 class Snapshot:
@@ -90,8 +93,7 @@ class Snapshot:
         for batch in self._stream.read(2 + 2 * stocks, 2 + 3 * stocks):
             yield b"".join(batch)
         for queue in self._queues:
-            for start in range(0, len(queue.references), _CHUNK):
-                yield queue.packets(start, self._stamp)
+            yield from queue.chunks(self._stamp)
         yield sequenced(encode(EndOfSnapshot(sequence=self._next)))
 
 

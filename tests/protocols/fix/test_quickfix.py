@@ -12,7 +12,7 @@ import pytest
 from tests.protocols.fix.peer import frame
 from tests.protocols.fix.trading import KILL, LEGS, MULTILEG, OPTION, STOCK, Port, changed
 from tests.support import TIMEOUT
-from venuesim.client import SqfClient, sqf
+from venuesim.client import Ouch50Client, SqfClient, ouch50, sqf
 
 quickfix = pytest.importorskip("quickfix", reason="needs QuickFIX: pip install quickfix-py")
 
@@ -66,6 +66,7 @@ def initiator(tmp_path):
     def start(server, settings, reset="N"):
         folder = shutil.copytree(EXAMPLES, tmp_path / f"quickfix-{len(started)}")
         text = (folder / settings).read_text().replace("=8605", f"={server.ports['fix']}")
+        text = text.replace("=8613", f"={server.ports['drop']}")
         (folder / settings).write_text(text.replace("ResetOnLogon=N", f"ResetOnLogon={reset}"))
         started.append(Initiator(folder, settings))
         started[-1].wait_for("logon")
@@ -158,3 +159,28 @@ def test_reports_pass_the_standard_dictionary_but_for_nasdaqs_own_tags(name, ord
         fields = [f"{tag}={value}|" for tag, value in reply.items()]
         text = frame("".join(f for f in fields if not f.startswith(nasdaqs_own))).decode()
         dictionary.validate(quickfix.Message(text, dictionary))
+
+
+async def test_it_reads_the_drop_and_recovers_what_it_missed(serve, initiator):
+    server = serve()
+    async with await Ouch50Client.connect(*server.address("ouch50"), "BROK5", "demo") as broker:
+        id = broker.buy(400, "ABC", "50.00", seconds=600, iso=True)
+        await broker.receive(ouch50.Accepted)
+        drop = initiator(server, "drop.cfg")
+        drop.expect("43=Y|150=0|128=BROK5|126=600|18=f")
+        broker.replace(id, 400, "50.01")
+        drop.expect("150=5|20007=1|20001=2")
+        server.command("set_bands", symbol="ABC", lower="49.00", upper="49.90")
+        drop.expect("39=5|378=3|44=49.90")
+        broker.buy(100, "ABC", "49.001")
+        drop.expect("150=8|58=X")
+
+    trader = initiator(server, "equities.cfg")
+    cut_off(server, "CLRGD", drop)
+    trader.send("D", changed(STOCK, "54=2|44=49.90"))
+    trader.expect("150=0", "150=2|17=BROKE-2")
+    server.command("bust", instrument="ABC", match=1)
+    trader.expect("20=1|19=BROKE-2")
+    server.command("fault", port="CLRGD", kind="clear")
+    drop.wait_for("logon")
+    drop.expect("128=BROKE|150=0", "128=BROK5|17=1|32=200", "17=1|527=BROKE-2", *["20=1|19=1"] * 2)
