@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 
-from tests.protocols.books import ItchBook, displayed_queues
+from tests.protocols.books import ItchBook, differences
 from venuesim.engine.events import Executed
 from venuesim.engine.notices import Busted
 from venuesim.protocols.glimpse.messages import EndOfSnapshot
@@ -143,7 +143,8 @@ class Reconciler:
         book, stream = self._snapshot, venue.ports.feeds["itch"].stream
         if book.next:
             book.follow(stream)
-            assert book.queues() == displayed_queues(venue.engine), "a snapshot went astray"
+            wrong = differences(book, venue.engine)
+            assert not wrong, f"a snapshot and the book differ: {wrong}"
             self.compared["snapshots"] += 1
 
     def check_positions(self):

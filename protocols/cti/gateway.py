@@ -46,8 +46,8 @@ class CtiGateway(Gateway[bytes]):
         )
         super().__init__(exchange.publisher, port, session)
         self._activity = exchange.publisher.activity
-        self._copy = Copy(self._records, port.kinds, session, self._deliver)
-        self._activity.subscribe(port.name, self._copy, port.watched, orders=False)
+        self._copy = Copy(self._records, session, self._deliver, self._activity.due)
+        self._activity.subscribe(port.name, self._copy, port.watched, port.kinds)
         self._keep(_SYSTEM_EVENT, self.engine.now, SystemEventCode.FIRST_MESSAGE)
         self._list(self.engine.now, list(self.engine.listings.options.values()))
 
@@ -84,7 +84,7 @@ class CtiGateway(Gateway[bytes]):
                 self._keep(_TRADING_ACTION, time, book.instrument.id, state or own)
 
     def _keep(self, *record: object) -> None:
-        self._activity.add(self._copy, record)
+        self._copy.add(record)
 
     def _deliver(self) -> None:
         for number in range(self._stream.catch_up(), self._stream.next):

@@ -30,8 +30,8 @@ class DropGateway(Gateway[FixMessage]):
         self._records = Records(exchange.context.store)
         # The first record that the session has yet to number.
         self._next = 1
-        copy = Copy(self._records, port.kinds, self._fix, self._deliver)
-        self._activity.subscribe(port.name, copy, port.watched, orders=True)
+        copy = Copy(self._records, self._fix, self._deliver, self._activity.due)
+        self._activity.subscribe(port.name, copy, port.watched, port.kinds)
 
     def before_login(self) -> None:
         """What it missed is numbered ahead of the Logon, so the client sees the gap and asks."""

@@ -7,6 +7,7 @@ from typing import Final
 from venuesim.engine.orders import UNLIMITED
 from venuesim.engine.reasons import Category
 from venuesim.engine.units import SECOND, format_price
+from venuesim.protocols.codec.liquidity import LiquidityFlag
 from venuesim.protocols.drop import codes
 from venuesim.protocols.drop.codes import DropCross, DropLife, DropOrdType, DropRestatement
 from venuesim.protocols.exchange import post_trade as kinds
@@ -66,7 +67,7 @@ def report(event: Activity, source: Source, symbol: str, id: str, midnight: int)
         Tag.EXEC_BROKER: codes.COMP_ID,
         Tag.TRANSACT_TIME: format_timestamp(midnight + event.time),
     }
-    body |= _news(event, source, names)
+    body |= _news(event, source, names, details)
     if event.kind == kinds.REJECTED:
         body |= dict.fromkeys(_NOT_ON_REJECTS, "")
     return {tag: text for tag, text in body.items() if text}
@@ -97,17 +98,18 @@ def _terms(event: Activity, details: Details) -> Body:
     }
 
 
-def _news(event: Activity, source: Source, names: Names) -> Body:
+def _news(event: Activity, source: Source, names: Names, details: Details) -> Body:
     """What sets this kind of report apart. A blank takes a field out."""
     kind = event.kind
     if kind == kinds.EXECUTED:
+        added_retail = details.retail and event.detail == LiquidityFlag.ADDED
         return _status(Status.PARTIALLY_FILLED if event.left else Status.FILLED) | {
             Tag.EXEC_ID: str(event.match),
             codes.SECONDARY_EXEC_ID: names.exec_id,
             Tag.LAST_SHARES: str(event.quantity),
             Tag.LAST_PX: format_price(event.price),
-            Tag.LIQUIDITY_FLAG: event.detail,
-            codes.LAST_MKT: "" if event.detail == "X" else "Q",
+            Tag.LIQUIDITY_FLAG: LiquidityFlag.ADDED_RETAIL if added_retail else event.detail,
+            codes.LAST_MKT: "" if event.detail == LiquidityFlag.ROUTED else "Q",
         }
     if kind == kinds.BUSTED:
         return _status(Status.FILLED) | {

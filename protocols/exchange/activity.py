@@ -15,12 +15,13 @@ from venuesim.engine.events import (
     MAKER,
     Accepted,
     Canceled,
+    Event,
     Executed,
-    OrderEvent,
     Replaced,
     Repriced,
     Role,
 )
+from venuesim.engine.instruments import Market
 from venuesim.engine.members import Trader
 from venuesim.engine.notices import Busted, Notice, Party, Rejected
 from venuesim.engine.orders import Order
@@ -50,17 +51,17 @@ class Copy:
     """What one drop port has been owed today. `deliver` is called only while it is online."""
 
     def __init__(
-        self,
-        records: Records,
-        kinds: list[str],
-        session: Session[Any],
-        deliver: Callable[[], None],
+        self, records: Records, session: Session[Any], deliver: Callable[[], None], due: list[Copy]
     ) -> None:
         self.records = records
-        self.wants = [kind in kinds for kind in KINDS]
         self.session = session
         self.deliver = deliver
-        self.due = False
+        self._due = due
+
+    def add(self, record: object) -> None:
+        self.records.add(record)
+        if self.session.online and self not in self._due:
+            self._due.append(self)
 
 
 class Source:
@@ -70,18 +71,10 @@ class Source:
         self.trader = trader
         self.key = key
         self.post_trade = post_trade
-        self.copies: list[Copy] = []
+        # For each kind of record, the drop copies that show it.
+        self.copies: list[list[Copy]] = [[] for _ in KINDS]
         # Whether a drop copy shows its orders, and not only their fills.
         self.followed = False
-
-
-class Progress:
-    """Of an open stock order that has traded or been modified, and that a drop copy shows."""
-
-    def __init__(self, order_id: int) -> None:
-        self.order_id = order_id
-        self.filled = 0
-        self.value = 0
 
 
 class ActivityLog:
@@ -95,7 +88,9 @@ class ActivityLog:
         self._fills = Records(store)
         self._by_trader: dict[Trader, Source] = {}
         self._portless = PostTrade()
-        self._progress: dict[int, Progress] = {}
+        # For an open order that is followed, once it has traded or been modified: the id that
+        # its client knows, and the size and value of its fills.
+        self._progress: dict[int, tuple[int, int, int]] = {}
         engine.handle(Bust, self._bust)
 
     def source(self, trader: Trader) -> Source:
@@ -110,45 +105,40 @@ class ActivityLog:
             self._by_trader[trader] = self.sources[key] = source
         return source
 
-    def subscribe(self, port: str, copy: Copy, traders: list[Trader], orders: bool) -> None:
+    def subscribe(self, port: str, copy: Copy, traders: list[Trader], kinds: list[str]) -> None:
         self.copies[port] = copy
         for trader in traders:
             source = self.source(trader)
-            source.copies.append(copy)
-            source.followed = source.followed or orders
-
-    def add(self, copy: Copy, record: object) -> None:
-        copy.records.add(record)
-        if copy.session.online and not copy.due:
-            copy.due = True
-            self.due.append(copy)
+            source.followed = trader.market is Market.EQUITIES
+            for kind, copies in zip(KINDS, source.copies, strict=True):
+                if kind in kinds:
+                    copies.append(copy)
 
     def deliver(self) -> None:
         """Once a command's events are all in, so that each fill's other side is there too."""
-        due, self.due = self.due, []
-        for copy in due:
-            copy.due = False
-            if copy.session.online:
-                copy.deliver()
+        for copy in self.due:
+            copy.deliver()
+        self.due.clear()
 
     # Recording
 
     def on_fill(self, fill: Executed) -> None:
         """Straight after its own port has reported it. A strategy trades as its legs."""
-        order, book = fill.order, fill.book
+        order, book, quantity = fill.order, fill.book, fill.quantity
         if book.legs:
             return
-        source = self.source(order.trader)
-        post_trade = source.post_trade
+        source = self._by_trader.get(order.trader) or self.source(order.trader)
         order_id, filled, value, total, strategy = order.id, 0, 0, fill.total, 0
         liquidity: object = None
         if source.followed:
-            progress = self._progress.pop(order.id, None) or Progress(order.id)
-            filled = progress.filled = progress.filled + fill.quantity
-            value = progress.value = progress.value + fill.quantity * fill.price
-            order_id, liquidity = progress.order_id, stock_liquidity(fill, post_trade.retail(order))
+            filled, value = quantity, quantity * fill.price
+            if order.id in self._progress:
+                order_id, earlier, worth = self._progress.pop(order.id)
+                filled, value = filled + earlier, value + worth
             if fill.left:
-                self._progress[order.id] = progress
+                self._progress[order.id] = (order_id, filled, value)
+            # Whether it is retail is in its details, which only a reader unpacks.
+            liquidity = stock_liquidity(fill, False)
         elif not book.underlying.is_stock:
             liquidity = option_liquidity(fill)
             if fill.leg >= 0:
@@ -157,76 +147,59 @@ class ActivityLog:
         printed = fill.role is MAKER or (fill.role is _CROSS and fill.shown != 0)
         record: object = (
             EXECUTED, fill.time, source.key, book.instrument.id, fill.side, order_id,
-            post_trade.particulars(order, fill), order.terms.iso, order.limit, order.price,
-            fill.quantity, fill.left, filled, value, liquidity, fill.price, fill.match,
+            source.post_trade.particulars(order, fill), order.terms.iso, order.limit, order.price,
+            quantity, fill.left, filled, value, liquidity, fill.price, fill.match,
             fill.cross_id, total, fill.leg, strategy, printed, self._fills.next,
         )  # fmt: skip
         self._fills.add(record)
-        self._copy(source, EXECUTED, record)
+        for copy in source.copies[EXECUTED]:
+            copy.add(record)
 
-    def on_order(self, event: OrderEvent) -> None:
-        """Anything but a fill, for a source that is followed."""
-        order = event.order
+    def on_order(self, order: Order, event: Event) -> None:
+        """Anything but a fill, if its source is followed."""
         source = self._by_trader[order.trader]
+        detail: object = None
         if isinstance(event, Accepted):
-            self._record(source, ACCEPTED, event.time, order, event.price, event.open, event.open)
+            kind, price, quantity, left = ACCEPTED, event.price, event.open, event.open
         elif isinstance(event, Canceled):
-            self._record(
-                source, CANCELED, event.time, order, order.price, event.quantity, event.left
-            )
+            kind, price, quantity, left = CANCELED, order.price, event.quantity, event.left
         elif isinstance(event, Replaced):
-            self._replaced(source, event)
+            kind = MODIFIED if source.post_trade.is_modification(event) else REPLACED
+            price, quantity, left = event.price, event.open, event.open
+            detail = source.post_trade.particulars(event.original, None)
+            self._hand_over(event, kind == MODIFIED)
         elif isinstance(event, Repriced):
-            self._record(source, REPRICED, event.time, order, event.price, 0, event.open)
+            kind, price, quantity, left = REPRICED, event.price, 0, event.open
+        elif isinstance(event, Rejected) and event.category is not None:
+            kind, price, quantity, left = REJECTED, order.limit, order.quantity, 0
+            detail = event.category.name
+        else:
+            return
+        order_id, filled, value = order.id, 0, 0
+        if order.id in self._progress:
+            progress = self._progress[order.id] if left else self._progress.pop(order.id)
+            order_id, filled, value = progress
+        record: object = (
+            kind, event.time, source.key, order.book.instrument.id, order.side, order_id,
+            source.post_trade.particulars(order, None), order.terms.iso, order.limit, price,
+            quantity, left, filled, value, detail,
+        )  # fmt: skip
+        for copy in source.copies[kind]:
+            copy.add(record)
 
     def on_notice(self, notice: Notice) -> None:
         if isinstance(notice, Busted):
             self._announce(notice)
-        elif isinstance(notice, Rejected) and notice.category is not None:
-            source, order = self._by_trader.get(notice.trader), notice.request
-            if source is not None and source.followed and isinstance(order, Order):
-                category = notice.category.name
-                size = order.quantity
-                self._record(source, REJECTED, notice.time, order, order.limit, size, 0, category)
+        elif isinstance(notice, Rejected) and isinstance(notice.request, Order):
+            source = self._by_trader.get(notice.trader)
+            if source is not None and source.followed:
+                self.on_order(notice.request, notice)
 
-    def _replaced(self, source: Source, event: Replaced) -> None:
-        order, original, post_trade = event.order, event.original, source.post_trade
-        modified = post_trade.is_modification(event)
-        progress = self._progress.pop(original.id, None)
-        if modified:
-            self._progress[order.id] = progress or Progress(original.id)
-        elif progress is not None:
-            progress.order_id = order.id
-            self._progress[order.id] = progress
-        kind, before = MODIFIED if modified else REPLACED, post_trade.particulars(original, None)
-        self._record(source, kind, event.time, order, event.price, event.open, event.open, before)
-
-    def _record(
-        self,
-        source: Source,
-        kind: int,
-        time: int,
-        order: Order,
-        price: int,
-        quantity: int,
-        left: int,
-        detail: object = None,
-    ) -> None:
-        order_id, filled, value = order.id, 0, 0
-        if kind != ACCEPTED and order.id in self._progress:
-            progress = self._progress[order.id] if left else self._progress.pop(order.id)
-            order_id, filled, value = progress.order_id, progress.filled, progress.value
-        record: object = (
-            kind, time, source.key, order.book.instrument.id, order.side, order_id,
-            source.post_trade.particulars(order, None), order.terms.iso, order.limit, price,
-            quantity, left, filled, value, detail,
-        )  # fmt: skip
-        self._copy(source, kind, record)
-
-    def _copy(self, source: Source, kind: int, record: object) -> None:
-        for copy in source.copies:
-            if copy.wants[kind]:
-                self.add(copy, record)
+    def _hand_over(self, event: Replaced, keeps_id: bool) -> None:
+        old, new = event.original.id, event.order.id
+        known_as, filled, value = self._progress.pop(old, (old, 0, 0))
+        if keeps_id or filled:
+            self._progress[new] = (known_as if keeps_id else new, filled, value)
 
     # Reading back, and busts
 
@@ -279,4 +252,5 @@ class ActivityLog:
             source = self.sources[fill.trader]
             source.post_trade.send_bust(bust, fill)
             record = tuple(fill._replace(kind=BUSTED, time=bust.time, reason=bust.reason))
-            self._copy(source, BUSTED, record)
+            for copy in source.copies[BUSTED]:
+                copy.add(record)

@@ -166,7 +166,7 @@ class Publisher:
                 if isinstance(event, Executed):
                     self.activity.on_fill(event)
                 elif gateway is not None and gateway.followed:
-                    self.activity.on_order(event)
+                    self.activity.on_order(event.order, event)
             elif isinstance(event, Notice):
                 self._announce(event)
                 self.activity.on_notice(event)

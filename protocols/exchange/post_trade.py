@@ -147,9 +147,6 @@ class PostTrade:
         """Whether its client knows the replacement as the same order, under the same ids."""
         return False
 
-    def retail(self, order: Order) -> bool:
-        return False
-
     def names(self, particulars: Any) -> Names:
         return Names()
 

@@ -73,14 +73,10 @@ class FixStockPostTrade(FixPostTrade):
         ticket: Ticket = order.ticket
         return plain_details(order)._replace(
             capacity=ticket.request.get(Tag.RULE_80A) or "A",
-            retail=self.retail(order),
+            retail=ticket.request.get(Tag.CUSTOMER_TYPE) == "R",
             account=ticket.description.get(Tag.ACCOUNT, ""),
             own=ticket.description,
         )
-
-    def retail(self, order: Order) -> bool:
-        ticket: Ticket = order.ticket
-        return ticket.request.get(Tag.CUSTOMER_TYPE) == "R"
 
 
 class FixOptionsPostTrade(FixPostTrade):

@@ -45,10 +45,6 @@ class OuchPostTrade(PostTrade):
         ticket: Ticket = event.order.ticket
         return ticket.modified is not None
 
-    def retail(self, order: Order) -> bool:
-        ticket: Ticket = order.ticket
-        return ticket.instructions.retail
-
     def names(self, particulars: Any) -> Names:
         return Names(_text(particulars[1]), _text(particulars[2]))
 

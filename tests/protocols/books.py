@@ -46,13 +46,24 @@ class ItchBook:
         return found
 
 
-def displayed_queues(engine):
-    found = defaultdict(list)
-    for symbol, book in engine.listings.stocks.items():
+def differences(book, engine):
+    """One that slid trades at a better price than it shows, so it has no place in that queue."""
+    shown, slid = defaultdict(list), set()
+    for symbol, each in engine.listings.stocks.items():
         for side, letter in ((BUY, "B"), (SELL, "S")):
-            for order in sorted(book.side(side).orders(), key=lambda order: order.reference):
+            for order in each.side(side).orders():
                 mpid = order.trader.mnemonic if order.terms.attributable else ""
                 if order.shown:
-                    price = order.slid_to or order.price
-                    found[symbol, letter, price].append((order.reference, order.shown, mpid))
-    return found
+                    row = (order.reference, order.shown, mpid)
+                    shown[symbol, letter, order.slid_to or order.price].append(row)
+                    slid |= {row} if order.slid_to else set()
+
+    def standing(rows):
+        return [row for row in rows if row not in slid], sorted(rows)
+
+    got = book.queues()
+    return {
+        key: (got[key], shown[key])
+        for key in {*got, *shown}
+        if standing(got[key]) != standing(shown[key])
+    }

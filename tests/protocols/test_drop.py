@@ -56,6 +56,12 @@ def test_a_rejection_has_its_code_and_no_fill_figures(drop):
     drop.expect(f"{ALWAYS}|150=8|39=8|11=A|38=100|58={letter}|31=|32=|47=|9355=")
 
 
+def test_a_retail_fill_has_the_flag_that_its_port_gave(drop):
+    drop.harness.login("BROK4").request(enter42("A", customer=b"R"))
+    drop.harness.control("fill", port="BROK4")
+    drop.expect("150=0|20006=R", "150=2|9882=e|20006=R")
+
+
 def test_a_repriced_order_is_a_priority_update(drop):
     drop.harness.login("BROK5").request(enter50(1))
     drop.take()

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from random import Random
 
-from tests.protocols.books import ItchBook, displayed_queues
+from tests.protocols.books import ItchBook, differences
 from tests.protocols.ouch.packing import NOON, cancel50, enter50
 from tests.protocols.packing import uint
 from tests.protocols.random_market import RandomMarket
@@ -53,6 +53,8 @@ def test_top_glimpse_bytes():
 def test_stock_snapshots_at_random_moments():
     market, random, books, orders = RandomMarket(1), Random(1), [], 0
     stream, stocks = market.venue.ports.feeds["itch"].stream, market.engine.listings.stocks
+    all_day = ItchBook()
+    all_day.next = 1
     for _ in market.play(Market.EQUITIES, 2000):
         if random.random() < 0.04:
             messages, last = snapshot(market.harness, "GLMPS")
@@ -60,9 +62,11 @@ def test_stock_snapshots_at_random_moments():
             for message in messages:
                 book.apply(itch.REPLIES.decode(message))
             book.next, orders = int(last[1:]), orders + len(book.orders)
+            all_day.follow(stream)
             for book in books:
                 book.follow(stream)
-                assert book.queues() == displayed_queues(market.engine)
+                assert not differences(book, market.engine)
+                assert book.queues() == all_day.queues()
                 halted = {name: each.underlying.halted for name, each in stocks.items()}
                 assert {name: state != "T" for name, state in book.states.items()} == halted
     assert orders > 500
