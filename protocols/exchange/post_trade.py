@@ -24,9 +24,8 @@ REJECTED: Final = 5
 EXECUTED: Final = 6
 BUSTED: Final = 7
 KINDS: Final = (
-    *("accepted", "replaced", "replaced", "repriced"),
-    *("canceled", "rejected", "executed", "busted"),
-)
+    "accepted", "replaced", "replaced", "repriced", "canceled", "rejected", "executed", "busted",
+)  # fmt: skip
 
 BUST_REASONS: Final = {"erroneous": "E", "consent": "C", "supervisory": "S", "external": "X"}
 

@@ -2,7 +2,18 @@
 
 from collections import defaultdict
 
-from venuesim.hooks import Book, Category, Executed, Hook, Kill, Order, Rejection, Why
+from venuesim.hooks import (
+    Book,
+    Busted,
+    Category,
+    Executed,
+    Hook,
+    Kill,
+    Notice,
+    Order,
+    Rejection,
+    Why,
+)
 
 
 class PositionLimit(Hook):
@@ -24,3 +35,8 @@ class PositionLimit(Hook):
             if fill.side * (held := self.positions[firm, fill.book]) > self.limit:
                 why = Why("position limit", "{} holds {}, limit {}", firm, held, self.limit)
                 self.engine.execute(Kill(firm), why=why)
+
+    def on_notice(self, notice: Notice) -> None:
+        if isinstance(notice, Busted):
+            for party in notice.parties:
+                self.positions[party.trader.firm.id, notice.book] -= party.side * notice.quantity

@@ -3,11 +3,13 @@
 from struct import pack
 
 import pytest
+from click.testing import CliRunner
 
 from tests.journal.journalling import journalled, refusal
 from tests.protocols.fix.trading import STOCK, Port
 from tests.protocols.ouch.packing import cancel50, enter42, enter50, replace50
 from tests.support import Harness, demo
+from venuesim.cli import main
 from venuesim.engine.units import InputError
 
 ALWAYS = "35=8|49=INET|56=CLRGD|50=INET|55=ABC|76=INET|60=20270104-17:00:00.000"
@@ -135,3 +137,18 @@ def test_the_journal_covers_a_drop_that_nobody_read(tmp_path, monkeypatch):
 def test_it_cannot_be_narrowed_to_what_it_does_not_have(setting, problem):
     with pytest.raises(InputError, match=problem):
         demo(setting)
+
+
+def test_a_journal_of_it_is_exported_as_a_scenario_that_passes(tmp_path):
+    path, scenario = tmp_path / "day.journal", tmp_path / "day.scenario"
+    with journalled(path) as harness:
+        harness.login("BROK5").request(enter50(1))
+        for port in ("CLRGC", "GLMPS", "TOPGL"):
+            harness.login(port, sequence=1)
+        Drop(harness).send("D", STOCK)
+        harness.control("fill", port="BROK5")
+        harness.control("bust", instrument="ABC", match=1)
+    outputs = ["--export", str(scenario), "--report", str(tmp_path / "day.html")]
+    result = CliRunner().invoke(main, ["replay", str(path), *outputs], catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    assert "exec_ref_id=1" in scenario.read_text()

@@ -88,6 +88,7 @@ SESSION = [
     ({"type": "fill", "port": "BROKO", "percent": 1}, {"type": "executed", "port": "BROKO"}),
     ({"type": "cancel_order", "port": "BROKO"}, {"type": "canceled", "rule": "supervision"}),
     ({"type": "fault", "port": "BROKO", "kind": "reject_orders", "count": 2}, {"firm": "BROK"}),
+    ({"type": "bust", "instrument": "XYZ-100C"}, {"type": "busted", "price": "5.20"}),
     ({"type": "next_day"}, {"type": "new_day", "date": "2027-01-05"}),
 ]
 CONTRACT_LIMIT = ("--set", "badge.MM3.contract_limit=100")
@@ -157,6 +158,8 @@ async def test_every_command_in_its_json_form(serve):
         if command["type"] == "next_day":
             assert server.get("books/XYZ-110C")["away"] == {"bid": "1.00", "ask": None}
             assert server.get("books/DEF")["away"]["bid"] == "20.30"
+        if command["type"] == "bust":
+            command = command | {"match": server.get("books/XYZ-100C")["trades"][-1]["match"]}
         status, events = post(server, command)
         assert status == 200, events
         assert expected is None or any(e.items() >= expected.items() for e in events), events
@@ -312,7 +315,8 @@ async def test_each_token_sees_only_its_own(serve):
         await broker.receive(otto.Executed)
         book = server.acting_with("rivl").get("books/XYZ-110C")
         assert book["asks"] == [{"price": "1.10", "size": 100}]
-        assert book["trades"] == [{"time": "12:00:00", "price": "1.10", "size": 200}]
+        trade = {"time": "12:00:00", "price": "1.10", "size": 200, "match": 1, "busted": False}
+        assert book["trades"] == [trade]
         volume = {"rule": "volume threshold", "underlying": "XYZ", "value": 200, "limit": 250}
         for token in ("make", "clrg", "staff"):
             counters = server.acting_with(token).get("risk")["counters"]

@@ -153,7 +153,7 @@ def _by_name(
 ) -> str | None:
     """The shortest spelling from which a scenario would build this very message."""
     port, text_form = moment.venue.ports.gateways[reader.port].port, reader.text_form
-    badge = port.traders[0].badge
+    badge = port.traders[0].badge if port.traders else None
     verbs = reader.protocol.verbs(text_form.catalog, port.firm.id, badge.id if badge else "")
     name, fields = text_form.show(message)
     for given in (brief(fields), fields) if name not in USAGE else ():
