@@ -123,7 +123,7 @@ class _Script:
         """Feeds are left out: they would bury the rest."""
         for delivery in moment.deliveries:
             reader = moment.readers[delivery.port]
-            if reader.protocol.feed:
+            if reader.protocol.feed or reader.protocol.snapshot_of:
                 continue
             for message in reader.traffic.replies_to_expect(delivery.chunks()):
                 name, fields = reader.text_form.show(message)
@@ -153,7 +153,7 @@ def _by_name(
 ) -> str | None:
     """The shortest spelling from which a scenario would build this very message."""
     port, text_form = moment.venue.ports.gateways[reader.port].port, reader.text_form
-    badge = port.traders[0].badge
+    badge = port.traders[0].badge if port.traders else None
     verbs = reader.protocol.verbs(text_form.catalog, port.firm.id, badge.id if badge else "")
     name, fields = text_form.show(message)
     for given in (brief(fields), fields) if name not in USAGE else ():

@@ -1,0 +1,256 @@
+"""The day's fills, kept so that any can be broken, and the orders that drop copies watch.
+
+Every order event comes this way, so nothing here builds more than a tuple for it.
+"""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Callable
+from typing import Any, Final
+
+from venuesim.engine.commands import Bust
+from venuesim.engine.engine import Engine
+from venuesim.engine.events import (
+    MAKER,
+    Accepted,
+    Canceled,
+    Event,
+    Executed,
+    Replaced,
+    Repriced,
+    Role,
+)
+from venuesim.engine.instruments import Market
+from venuesim.engine.members import Trader
+from venuesim.engine.notices import Busted, Notice, Party, Rejected
+from venuesim.engine.orders import Order
+from venuesim.engine.units import InputError
+from venuesim.protocols.codec.liquidity import option_liquidity, stock_liquidity
+from venuesim.protocols.exchange.post_trade import (
+    ACCEPTED,
+    BUSTED,
+    CANCELED,
+    EXECUTED,
+    KINDS,
+    MODIFIED,
+    REJECTED,
+    REPLACED,
+    REPRICED,
+    Activity,
+    PostTrade,
+)
+from venuesim.protocols.exchange.records import Records
+from venuesim.protocols.exchange.session import Session
+from venuesim.protocols.exchange.stream import StreamStore
+
+_CROSS: Final = Role.CROSS
+
+
+class Copy:
+    """What one drop port has been owed today. `deliver` is called only while it is online."""
+
+    def __init__(
+        self, records: Records, session: Session[Any], deliver: Callable[[], None], due: list[Copy]
+    ) -> None:
+        self.records = records
+        self.session = session
+        self.deliver = deliver
+        self._due = due
+
+    def add(self, record: object) -> None:
+        self.records.add(record)
+        if self.session.online and self not in self._due:
+            self._due.append(self)
+
+
+class Source:
+    """A trader, as its records know it."""
+
+    def __init__(self, trader: Trader, key: int, post_trade: PostTrade) -> None:
+        self.trader = trader
+        self.key = key
+        self.post_trade = post_trade
+        # For each kind of record, the drop copies that show it.
+        self.copies: list[list[Copy]] = [[] for _ in KINDS]
+        # Whether a drop copy shows its orders, and not only their fills.
+        self.followed = False
+
+
+class ActivityLog:
+    def __init__(self, engine: Engine, store: StreamStore) -> None:
+        self.sources: dict[int, Source] = {}
+        # By the name of the drop port.
+        self.copies: dict[str, Copy] = {}
+        # Those that are online and have something new.
+        self.due: list[Copy] = []
+        self._engine = engine
+        self._fills = Records(store)
+        self._by_trader: dict[Trader, Source] = {}
+        self._portless = PostTrade()
+        # For an open order that is followed, once it has traded or been modified: the id that
+        # its client knows, and the size and value of its fills.
+        self._progress: dict[int, tuple[int, int, int]] = {}
+        engine.handle(Bust, self._bust)
+
+    def source(self, trader: Trader) -> Source:
+        source = self._by_trader.get(trader)
+        if source is None:
+            # Not a count, which would change a journal's checksums once its venue gains a port.
+            badge = "" if trader.badge is None else trader.badge.id
+            key = zlib.crc32(f"{trader.port} {badge} {trader.mnemonic}".encode())
+            while key in self.sources:
+                key += 1
+            source = Source(trader, key, self._portless)
+            self._by_trader[trader] = self.sources[key] = source
+        return source
+
+    def subscribe(self, port: str, copy: Copy, traders: list[Trader], kinds: list[str]) -> None:
+        self.copies[port] = copy
+        for trader in traders:
+            source = self.source(trader)
+            source.followed = trader.market is Market.EQUITIES
+            for kind, copies in zip(KINDS, source.copies, strict=True):
+                if kind in kinds:
+                    copies.append(copy)
+
+    def deliver(self) -> None:
+        """Once a command's events are all in, so that each fill's other side is there too."""
+        for copy in self.due:
+            copy.deliver()
+        self.due.clear()
+
+    # Recording
+
+    def on_fill(self, fill: Executed) -> None:
+        """Straight after its own port has reported it. A strategy trades as its legs."""
+        order, book, quantity = fill.order, fill.book, fill.quantity
+        if book.legs:
+            return
+        source = self._by_trader.get(order.trader) or self.source(order.trader)
+        order_id, filled, value, total, strategy = order.id, 0, 0, fill.total, 0
+        liquidity: object = None
+        if source.followed:
+            filled, value = quantity, quantity * fill.price
+            if order.id in self._progress:
+                order_id, earlier, worth = self._progress.pop(order.id)
+                filled, value = filled + earlier, value + worth
+            if fill.left:
+                self._progress[order.id] = (order_id, filled, value)
+            # Whether it is retail is in its details, which only a reader unpacks.
+            liquidity = stock_liquidity(fill, False)
+        elif not book.underlying.is_stock:
+            liquidity = option_liquidity(fill)
+            if fill.leg >= 0:
+                strategy = order.book.instrument.id
+                total *= order.book.instrument.legs[fill.leg].ratio
+        printed = fill.role is MAKER or (fill.role is _CROSS and fill.shown != 0)
+        record: object = (
+            EXECUTED, fill.time, source.key, book.instrument.id, fill.side, order_id,
+            source.post_trade.particulars(order, fill), order.terms.iso, order.limit, order.price,
+            quantity, fill.left, filled, value, liquidity, fill.price, fill.match,
+            fill.cross_id, total, fill.leg, strategy, printed, self._fills.next,
+        )  # fmt: skip
+        self._fills.add(record)
+        for copy in source.copies[EXECUTED]:
+            copy.add(record)
+
+    def on_order(self, order: Order, event: Event) -> None:
+        """Anything but a fill, if its source is followed."""
+        source = self._by_trader[order.trader]
+        detail: object = None
+        if isinstance(event, Accepted):
+            kind, price, quantity, left = ACCEPTED, event.price, event.open, event.open
+        elif isinstance(event, Canceled):
+            kind, price, quantity, left = CANCELED, order.price, event.quantity, event.left
+        elif isinstance(event, Replaced):
+            kind = MODIFIED if source.post_trade.is_modification(event) else REPLACED
+            price, quantity, left = event.price, event.open, event.open
+            detail = source.post_trade.particulars(event.original, None)
+            self._hand_over(event, kind == MODIFIED)
+        elif isinstance(event, Repriced):
+            kind, price, quantity, left = REPRICED, event.price, 0, event.open
+        elif isinstance(event, Rejected) and event.category is not None:
+            kind, price, quantity, left = REJECTED, order.limit, order.quantity, 0
+            detail = event.category.name
+        else:
+            return
+        order_id, filled, value = order.id, 0, 0
+        if order.id in self._progress:
+            progress = self._progress[order.id] if left else self._progress.pop(order.id)
+            order_id, filled, value = progress
+        record: object = (
+            kind, event.time, source.key, order.book.instrument.id, order.side, order_id,
+            source.post_trade.particulars(order, None), order.terms.iso, order.limit, price,
+            quantity, left, filled, value, detail,
+        )  # fmt: skip
+        for copy in source.copies[kind]:
+            copy.add(record)
+
+    def on_notice(self, notice: Notice) -> None:
+        if isinstance(notice, Busted):
+            self._announce(notice)
+        elif isinstance(notice, Rejected) and isinstance(notice.request, Order):
+            source = self._by_trader.get(notice.trader)
+            if source is not None and source.followed:
+                self.on_order(notice.request, notice)
+
+    def _hand_over(self, event: Replaced, keeps_id: bool) -> None:
+        old, new = event.original.id, event.order.id
+        known_as, filled, value = self._progress.pop(old, (old, 0, 0))
+        if keeps_id or filled:
+            self._progress[new] = (known_as if keeps_id else new, filled, value)
+
+    # Reading back, and busts
+
+    def contra(self, fill: Activity) -> Activity | None:
+        for place in (fill.place - 1, fill.place + 1):
+            if 0 < place < self._fills.next and (other := self._fill(place)).match == fill.match:
+                return other
+        return None
+
+    def _fill(self, place: int) -> Activity:
+        return Activity(*self._fills.at(place))
+
+    def _sides(self, match: int) -> list[Activity]:
+        """Fills are kept in the order of their match numbers."""
+        low, high = 1, self._fills.next
+        while low < high:
+            middle = (low + high) // 2
+            if self._fill(middle).match < match:
+                low = middle + 1
+            else:
+                high = middle
+        found = [self._fill(place) for place in range(low, min(low + 2, self._fills.next))]
+        return [each for each in found if each.match == match]
+
+    def _bust(self, command: Bust) -> None:
+        book, match = self._engine.listings.book(command.instrument), command.match
+        symbol, underlying = book.instrument.symbol, book.underlying
+        if book.legs:
+            raise InputError("a strategy trades as its legs; break each leg's trade in its series")
+        sides = [
+            each
+            for each in self._sides(match)
+            if each.instrument == book.instrument.id
+            and self.sources[each.trader].trader.market is underlying.market
+        ]
+        if not sides:
+            hint = "" if underlying.is_stock else "; it is CTI's trade_id, not a side's match_id"
+            raise InputError(f"no trade in {symbol} today has match {match}{hint}")
+        if match in underlying.busted:
+            raise InputError(f"match {match} in {symbol} is already broken")
+        underlying.busted.add(match)
+        parties = [Party(self.sources[each.trader].trader, each.side) for each in sides]
+        price, quantity, printed = sides[0].price, sides[0].quantity, any(s.printed for s in sides)
+        self._engine.floor.notify(
+            Busted(book, match, price, quantity, parties, command.reason, printed)
+        )
+
+    def _announce(self, bust: Busted) -> None:
+        for fill in self._sides(bust.match):
+            source = self.sources[fill.trader]
+            source.post_trade.send_bust(bust, fill)
+            record = tuple(fill._replace(kind=BUSTED, time=bust.time, reason=bust.reason))
+            for copy in source.copies[BUSTED]:
+                copy.add(record)
