@@ -16,7 +16,9 @@ PYTEST = PYTHONSAFEPATH=1 PYTHONDONTWRITEBYTECODE= $(1)/pytest --override-ini py
 
 run: .venv-run/installed
 	@test -f .venv-run/compiled || echo 'This is the pure Python build. For a faster one, run: make compiled'
-	$(RUN)/venuesim serve --flow $(ARGS)
+	$(RUN)/venuesim serve --flow $(if $(findstring --config,$(ARGS)),, \
+		--set firm.SIMU.badge.SIM1.simulated=true --set badge.SIM1.reentry_delay=5s \
+		--set badge.SIM1.volume=170 --set badge.SIM1.delta=150 --set badge.SIM1.vega=150 ) $(ARGS)
 
 compiled: .venv-run/compiled
 

@@ -54,15 +54,17 @@ class SetBands(Command):
 
 
 class Halt(Command):
-    """Halt a stock or an option class."""
+    """Halt a stock and the option class of that symbol, or just one of them."""
 
     symbol: str
+    market: Literal["options", "equities"] | None = None
 
 
 class Resume(Command):
     """End a halt with a cross."""
 
     symbol: str
+    market: Literal["options", "equities"] | None = None
 
 
 class SuspendLop(Command):
@@ -155,6 +157,8 @@ class Burst(Command):
     size: Annotated[int, Meta(ge=1, le=999_999)] = 100
     side: Literal["buy", "sell"] = "buy"
     interval: Duration = Duration(0)
+    badge: str | None = None
+    series: list[str] = []
 
 
 class Shock(Command):

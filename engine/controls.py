@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from venuesim.engine.book import Book
+from venuesim.engine.book import Book, Underlying
 from venuesim.engine.commands import AwayQuote, AwayTrade, Halt, Resume
 from venuesim.engine.floor import Floor
 from venuesim.engine.hooks import Hook
@@ -49,16 +49,28 @@ class MarketControls(Hook):
         return book
 
     def _halt(self, command: Halt) -> None:
-        for underlying in self.engine.listings.named(command.symbol):
-            why = Why("halt", "{} halted by staff", underlying.symbol)
+        for underlying in self._named(command.symbol, command.market):
+            why = Why("halt", "{} halted by staff", _in_words(underlying.symbol, command.market))
             self.engine.day.halt(underlying, self.engine.floor.motive or why)
 
     def _resume(self, command: Resume) -> None:
-        halted = [each for each in self.engine.listings.named(command.symbol) if each.halted]
+        halted = [each for each in self._named(command.symbol, command.market) if each.halted]
         if not halted:
-            raise InputError(f"{command.symbol} is not halted")
+            raise InputError(f"{_in_words(command.symbol, command.market)} is not halted")
         for underlying in halted:
             self.engine.day.resume(underlying)
+
+    def _named(self, symbol: str, market: str | None) -> list[Underlying]:
+        listings = self.engine.listings
+        if market == "options":
+            return [listings.option_class(symbol)]
+        return listings.named(symbol) if market is None else [listings.stock(symbol).underlying]
+
+
+def _in_words(symbol: str, market: str | None) -> str:
+    if market is None:
+        return symbol
+    return f"the {'option class' if market == 'options' else 'stock'} {symbol}"
 
 
 def move_away_quote(floor: Floor, book: Book, bid: int, ask: int) -> None:

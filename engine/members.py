@@ -96,6 +96,8 @@ class Trader:
         # All its interest is quotes and sweeps (SQF), or all of it is orders.
         self.quotes = quotes
         self.thresholds = thresholds and badge is not None
+        # The venue itself quotes for it, and it has no connection.
+        self.simulated = False
         # Indexed so that a purge costs what it removes.
         self.orders: dict[Underlying, dict[int, Order]] = {}
         # The key None holds the blocks that cover every underlying.

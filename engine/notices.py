@@ -200,6 +200,16 @@ class Alert(Notice):
 
 
 @dataclass
+class BurstEnded(Notice):
+    """What a burst traded. It names the badges that it met, so only staff see it."""
+
+    why: Why
+    underlying: Underlying
+    contracts: int
+    badges: list[str]
+
+
+@dataclass
 class Finding(Notice):
     """Something in a client's conduct. A fault would hurt in production; a note may be a policy."""
 

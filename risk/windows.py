@@ -94,6 +94,16 @@ class FillWindows(OptionsHook):
         window.expire(self.engine.now, badge.limits(underlying).window)
         return window
 
+    def counting(self) -> list[tuple[Badge, Underlying]]:
+        """The windows that still hold a fill, the latest to be hit first."""
+        now = self.engine.now
+        live = [
+            (window.fills[-1].time, key)
+            for key, window in self._windows.items()
+            if window.fills and now < window.fills[-1].time + key[0].limits(key[1]).window
+        ]
+        return [key for _, key in sorted(live, key=lambda each: -each[0])]
+
     def clear(self, badge: Badge, underlying: Underlying) -> None:
         self._windows.pop((badge, underlying), None)
 

@@ -104,11 +104,25 @@ def test_purges_reentries_rejections_and_quoting_time():
     )
     marks = [each["class"] for tag, each in shown.tags if tag == "g"]
     # On the volume plot and on the percentage plot. Delta and vega are off.
-    assert marks == ["purge", "reentry"] * 2
+    assert marks == ["breach", "reentry"] * 2
     assert "12:00:04 purged MM1 XYZ volume threshold: 250 contracts" in shown.text
     assert "volume threshold MM1Q 2 12:00:04" in shown.text
     # One series of four, for 4 s of 10.
-    assert "MM1 XYZ 250 1 10s 4s 40.0% 1s 10.0%" in shown.text
+    assert "MM1 XYZ 250 1 0 0 10s 4s 40.0% 1s 10.0%" in shown.text
+
+
+def test_purges_are_counted_and_marked_by_cause():
+    shown = page(
+        f"{QUOTE}BROKO > buy 250 XYZ-100C @5.20\n{QUOTE}MM1Q > reenter XYZ\n{QUOTE}"
+        "MM1Q > quote QRS-100C 1@5.00 1@5.20\ndisconnect MM1Q\nctl purge MM1 XYZ\nctl kill MAKE"
+    )
+    assert (
+        "1 purge by a threshold 2 purges on a disconnect 1 purge that the firm asked for "
+        "1 kill or other block 250 contracts traded by badges 1 rejection Counters"
+    ) in shown.text
+    marks = [each["class"] for tag, each in shown.tags if tag == "g"]
+    assert marks == ["breach", "reentry", "disconnect", "requested", "block"] * 2
+    assert "MM1 XYZ 250 1 1 1" in shown.text
 
 
 def test_background_flow_is_not_counted_as_a_badges():

@@ -65,6 +65,42 @@ def test_the_table_states_the_assumption():
     assert "multi-trigger block after 60s" in output
 
 
+def test_a_simulated_badge_comes_back_by_itself_whatever_is_assumed(rows, tmp_path):
+    text = (
+        "set badge.MM3.simulated = true\nat +1s\n"
+        + "ctl burst QRS orders=1 size=50\nat +5s\n" * 3
+    )
+    sweep = ("--set", "badge.MM3.volume=50,100,none")
+    table = rows(text, *sweep)
+    assert pick(table, "purges", "seconds_out") == [(3, 6.0), (1, 2.0), (0, 0.0)]
+    assert rows(text, *sweep, "--reentry", "1ms") == table
+    output = " ".join(run(tmp_path / "run.scenario").stdout.split())
+    assert "A simulated badge (MM3) re-enters by itself" in output
+    assert "cannot react" not in output
+
+
+def test_by_class_parts_a_badges_row(rows):
+    text = TWO_CLASSES.replace("MM2Q", "MM1Q")
+    table = rows(text, "--set", "badge.MM1.underlying.QRS.volume=100", "--by-class")
+    assert pick(table, "badge", "class", "purges", "contracts", "seconds_out") == [
+        ("MM1", "QRS", 1, 100, 9.0),
+        ("MM1", "XYZ", 0, 107, 0.0),
+    ]
+
+
+def test_the_plot_has_a_point_for_each_run_and_a_line_for_each_other_value(tmp_path):
+    source, out = tmp_path / "<b>.scenario", tmp_path / "plot.html"
+    source.write_text(QUOTE + THREE_HITS)
+    sweep = ("--set", "badge.MM1.volume=100,200,none", "--set", "badge.MM1.window=1s,10s")
+    assert run(source, *sweep, "--plot", out).exit_code == 0
+    page = out.read_text(encoding="utf-8")
+    assert (page.count("<polyline"), page.count("<circle")) == (4, 12)
+    assert "<title>badge.MM1.volume = 200: 6.0</title>" in page
+    assert "<h1>&lt;b&gt;.scenario" in page
+    assert "several values" in run(source, "--plot", out).output
+    assert "would overwrite" in run(source, *sweep, "--plot", source).output
+
+
 def test_a_journal_gives_what_its_scenario_does(rows, tmp_path):
     journal = write_journal(tmp_path / "run.journal", QUOTE + THREE_HITS)
     table = rows(journal, "--set", "badge.MM1.volume=100,200,none")

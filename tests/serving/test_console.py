@@ -1,28 +1,15 @@
 """The console: its snapshot's bounds, and the page in a real browser."""
 
-import shutil
 import subprocess
 
-import pytest
-
-from tests.support import TIMEOUT, VENUESIM, Harness, wait_until
+from tests.serving.browser import button, expect, link
+from tests.support import VENUESIM, Harness, wait_until
 from venuesim.client import OttoClient, SqfClient, sqf
 from venuesim.config.reading import load
 from venuesim.core.control import STAFF
 from venuesim.engine.notices import Rejected
 from venuesim.engine.reasons import Why
 from venuesim.views.console import EVENTS_READ, EVENTS_SENT, MAX_ROWS, Console, Focus
-
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-# Keeps the browser from calling home.
-FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 
 
 def test_a_snapshot_of_a_large_venue_is_capped_and_reaches_every_part(tmp_path):
@@ -65,39 +52,6 @@ def test_a_flood_is_sampled_and_hides_no_purge_or_rejection():
         *["away_trade"] * EVENTS_SENT,
     ]
     assert events["more"]
-
-
-@pytest.fixture
-async def page():
-    """A page that fails the test if a script raises or the security policy is broken."""
-    playwright = pytest.importorskip("playwright.async_api", reason="playwright is not installed")
-    executable = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if executable is None:
-        pytest.skip(f"none of {', '.join(BROWSERS)} is on PATH")
-    playwright.expect.set_options(timeout=TIMEOUT * 1000)
-    async with playwright.async_playwright() as driver:
-        browser = await driver.chromium.launch(executable_path=executable, args=FLAGS)
-        page = await browser.new_page(viewport={"width": 1440, "height": 900})
-        problems = []
-        page.on("pageerror", problems.append)
-        page.on("console", lambda line: "Policy" in line.text and problems.append(line.text))
-        yield page
-        await browser.close()
-    assert problems == []
-
-
-def expect(locator):
-    from playwright.async_api import expect
-
-    return expect(locator)
-
-
-def link(server):
-    return f"http://127.0.0.1:{server.ports['control']}/"
-
-
-def button(scope, name):
-    return scope.get_by_role("button", name=name, exact=True)
 
 
 async def test_staff_watch_a_purge_then_kill_and_readmit_a_firm(page, serve):

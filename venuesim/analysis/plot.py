@@ -30,6 +30,12 @@ class Frame:
 FRAME = Frame()
 
 
+def tick_step(highest: int) -> int:
+    """A round step that reaches `highest` in a few ticks."""
+    steps = (each * 10**power for power in count() for each in (1, 2, 5))
+    return int(next(step for step in steps if highest // step < _MOST_TICKS))
+
+
 class Plot:
     def __init__(self, rule: str, trace: Trace, marks: list[Mark], start: int, end: int) -> None:
         self.rule = rule
@@ -38,12 +44,7 @@ class Plot:
         self.marks = [(self._place(mark.time, start, end), mark) for mark in marks]
         self._start, self._end = start, end
         highest = max(trace.peak, *self.limits)
-        self._step: int = next(
-            step
-            for power in count()
-            for step in (10**power, 2 * 10**power, 5 * 10**power)
-            if highest // step < _MOST_TICKS
-        )
+        self._step = tick_step(highest)
         self._ceiling: int = (highest // self._step + 1) * self._step
 
     def value_path(self) -> str:

@@ -25,6 +25,7 @@ from venuesim.engine.notices import (
 from venuesim.engine.orders import Quote
 from venuesim.engine.reasons import Cause, Refused
 from venuesim.engine.units import format_duration
+from venuesim.flow.simulated import is_simulated
 
 # The blocks that risk settings decide.
 PROTECTIONS = (*TRIGGERS, Cause.MULTI_TRIGGER)
@@ -37,19 +38,27 @@ class Reentry:
     delay: int | None = None
     staff_delay: int | None = None
 
-    def __str__(self) -> str:
-        if self.delay is None:
-            purge = "A purged badge re-enters only where the recording does."
-        else:
-            purge = (
+    def in_words(self, simulated: list[str], recorded: bool) -> str:
+        """For a run with these simulated badges, and with or without any that clients quoted."""
+        sentences = []
+        if recorded and self.delay is None:
+            sentences.append("A purged badge re-enters only where the recording does.")
+        elif recorded and self.delay is not None:
+            sentences.append(
                 f"A purged badge re-enters after {format_duration(self.delay)}, "
                 "with the quotes that it last sent."
             )
+        if simulated:
+            sentences.append(
+                f"A simulated badge ({', '.join(simulated)}) re-enters by itself, "
+                "after its own reentry_delay."
+            )
         if self.staff_delay is None:
-            return f"{purge} A multi-trigger block stands until staff lift it in the recording."
-        return (
-            f"{purge} Staff lift a multi-trigger block after {format_duration(self.staff_delay)}."
-        )
+            sentences.append("A multi-trigger block stands until staff lift it in the recording.")
+        else:
+            delay = format_duration(self.staff_delay)
+            sentences.append(f"Staff lift a multi-trigger block after {delay}.")
+        return " ".join(sentences)
 
 
 class StandIn(Hook):
@@ -95,6 +104,8 @@ class StandIn(Hook):
 
     def _plan_return(self, blocks: Iterable[Block]) -> None:
         for block in blocks:
+            if block.badge and is_simulated(block.badge):
+                continue
             if self._reentry.delay is not None and block.badge and block.underlying:
                 come_back = partial(self._come_back, block, block.badge, block.underlying)
                 self.engine.set_timer(self.engine.now + self._reentry.delay, come_back)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from venuesim.analysis.pages import template
 from venuesim.analysis.plot import FRAME, Plot
-from venuesim.analysis.timeline import Subject, Timeline
+from venuesim.analysis.timeline import Subject, Timeline, kind_of
 from venuesim.core.inputs import Tick
 from venuesim.engine.engine import Engine
 from venuesim.flow.history import History
@@ -61,7 +61,7 @@ def render_report(title: str, recording: Recording, problem: str = "") -> str:
         end=end,
         frame=FRAME,
         timeline=timeline,
-        decisions=[event_view(notice) for notice in timeline.decisions],
+        decisions=[event_view(notice) | {"kind": kind_of(notice)} for notice in timeline.decisions],
         sections=sections,
         quoting=quoting,
         max_sections=MAX_SECTIONS,
@@ -70,7 +70,7 @@ def render_report(title: str, recording: Recording, problem: str = "") -> str:
 
 
 def _sections(timeline: Timeline, start: int, end: int) -> list[Section]:
-    """The most purged come first, since a large venue has more than the page shows."""
+    """The most breached come first, since a large venue has more than the page shows."""
     sections = []
     for subject, traces in timeline.traces.items():
         marks = timeline.marks[subject]
@@ -81,7 +81,8 @@ def _sections(timeline: Timeline, start: int, end: int) -> list[Section]:
         ]
         if plots:
             sections.append(Section(subject, plots, timeline.mark_counts[subject] - len(marks)))
-    return sorted(sections, key=lambda each: (-timeline.purges[each.subject], each.subject))
+    breaches = timeline.purges["breach"]
+    return sorted(sections, key=lambda each: (-breaches[each.subject], each.subject))
 
 
 def _quoting(engine: Engine) -> list[Quoting]:

@@ -14,7 +14,7 @@ from venuesim.engine.events import Executed
 from venuesim.engine.hooks import Hook
 from venuesim.engine.instruments import Market
 from venuesim.engine.members import Badge
-from venuesim.engine.reasons import STAFF_ONLY, Why
+from venuesim.engine.reasons import STAFF_ONLY, Cause, Why
 from venuesim.flow.background import BACKGROUND
 from venuesim.risk.contract_limit import ContractLimit
 from venuesim.risk.multi_trigger import MultiTrigger
@@ -22,6 +22,7 @@ from venuesim.risk.windows import badges_hit
 
 MAX_DECISIONS = 200
 MAX_MARKS = 60
+_KINDS = {Cause.DISCONNECT: "disconnect", Cause.REQUESTED: "requested"}
 
 # A badge and a class; or a multi-trigger's badge or group, and "".
 Subject = tuple[str, str]
@@ -32,6 +33,14 @@ class Mark:
     time: int
     # The reason for a purge; None for a re-entry.
     why: Why | None
+    kind: str
+
+
+def kind_of(notice: notices.Notice) -> str:
+    """How the report counts and marks it. Only a breach says anything about a threshold."""
+    if isinstance(notice, notices.Purged):
+        return "breach" if notice.cause in TRIGGERS else _KINDS.get(notice.cause, "block")
+    return "block" if isinstance(notice, notices.Blocked) else "reentry"
 
 
 class Timeline(Hook):
@@ -45,7 +54,8 @@ class Timeline(Hook):
         # The inputs that today's release answers differently: the first of them, and how many.
         self.differences: list[str] = []
         self.difference_count = 0
-        self.purges: Counter[Subject] = Counter()
+        # By kind, as `kind_of` gives it.
+        self.purges: dict[str, Counter[Subject]] = defaultdict(Counter)
         self.contracts: Counter[Subject] = Counter()
         # By rule and port, and the first of each.
         self.rejections: Counter[tuple[str, str]] = Counter()
@@ -101,7 +111,7 @@ class Timeline(Hook):
             why, part_of_a_block = None, notice.by_staff
         else:
             why, part_of_a_block = notice.why, notice.cause in STAFF_ONLY
-            self.purges[subject] += not part_of_a_block
+            self.purges[kind_of(notice)][subject] += 1
             if notice.cause in TRIGGERS:
                 # A timer for this instant runs once the rules have seen the purge too.
                 self.engine.set_timer(notice.time, self._sample_triggers)
@@ -109,7 +119,7 @@ class Timeline(Hook):
             self._note(notice)
         self.mark_counts[subject] += 1
         if len(self.marks[subject]) < MAX_MARKS:
-            self.marks[subject].append(Mark(notice.time, why))
+            self.marks[subject].append(Mark(notice.time, why, kind_of(notice)))
         self._resample(badge, underlying)
 
     def _note(self, notice: notices.Notice) -> None:

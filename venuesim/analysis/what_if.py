@@ -16,10 +16,15 @@ from venuesim.engine.book import Underlying
 from venuesim.engine.events import Executed
 from venuesim.engine.hooks import Hook
 from venuesim.engine.instruments import Market
+from venuesim.engine.members import Badge
 from venuesim.engine.notices import Blocked, Notice, Purged, Reentered, Unblocked
 from venuesim.engine.reasons import Cause
 from venuesim.engine.units import InputError
+from venuesim.flow.simulated import is_simulated
 from venuesim.journal.recording import Recording
+
+# A badge and a class, or a badge and None for all of its classes together.
+Subject = tuple[str, str | None]
 
 
 @dataclass
@@ -35,8 +40,9 @@ class Score:
 @dataclass
 class Run:
     amendments: Sequence[Amendment]
-    # Each badge that quoted or traded options.
-    scores: dict[str, Score]
+    # Each badge that quoted or traded options, and each class in which it did.
+    scores: dict[Subject, Score]
+    simulated: list[str]
     # Recorded control commands that these settings made the venue refuse.
     refused: int
 
@@ -67,13 +73,14 @@ class Trial:
                 stand_in.follow(event for _, event in venue.log.since(seen))
         # What is due in the last instant is still waiting on its timers.
         venue.apply(Tick(), venue.engine.now, wall)
-        return Run(self._amendments, tally.finish(), refused)
+        simulated = [id for id, badge in venue.engine.badges.items() if is_simulated(badge)]
+        return Run(self._amendments, tally.finish(), simulated, refused)
 
 
 class Tally(Hook):
     def __init__(self) -> None:
-        self._scores: dict[str, Score] = defaultdict(Score)
-        self._out: list[str] = []
+        self._scores: dict[Subject, Score] = defaultdict(Score)
+        self._out: set[Subject] = set()
         self._counted_to = 0
 
     def covers(self, underlying: Underlying) -> bool:
@@ -82,32 +89,45 @@ class Tally(Hook):
     def after_fills(self, fills: list[Executed]) -> None:
         for fill in fills:
             if (badge := fill.order.trader.badge) and not fill.book.legs:
-                self._scores[badge.id].contracts += fill.quantity
+                for subject in _subjects(badge, fill.book.underlying):
+                    self._scores[subject].contracts += fill.quantity
 
     def on_notice(self, notice: Notice) -> None:
         if isinstance(notice, Purged) and notice.cause in TRIGGERS:
-            score = self._scores[notice.badge.id]
-            score.purges += 1
-            if score.first_purge is None:
-                score.first_purge = notice.time
+            for subject in _subjects(notice.badge, notice.underlying):
+                score = self._scores[subject]
+                score.purges += 1
+                if score.first_purge is None:
+                    score.first_purge = notice.time
         elif isinstance(notice, Blocked) and notice.block.cause is Cause.MULTI_TRIGGER:
             for badge in notice.block.badges():
-                self._scores[badge.id].multi_triggers += 1
+                for subject in _subjects(badge, None):
+                    self._scores[subject].multi_triggers += 1
         if isinstance(notice, Purged | Reentered | Blocked | Unblocked):
             # A timer for this instant runs once the rules, too, have acted on the notice.
             self.engine.set_timer(notice.time, self._count_time_out)
 
-    def finish(self) -> dict[str, Score]:
+    def finish(self) -> dict[Subject, Score]:
         self._count_time_out()
         badges = self.engine.badges
-        return {
-            id: self._scores[id] for id in badges if id in self._scores or badges[id].quoting_times
-        }
+        quoted = [each for b in badges.values() if b.quoting_times for each in _subjects(b, None)]
+        return {each: self._scores[each] for each in [*quoted, *self._scores] if each[0] in badges}
 
     def _count_time_out(self) -> None:
         now = self.engine.now
-        for id in self._out:
-            self._scores[id].time_out += now - self._counted_to
-        blocks = [block for block in self.engine.blocks.standing if block.cause in PROTECTIONS]
-        self._out = list(dict.fromkeys(badge.id for block in blocks for badge in block.badges()))
+        for subject in self._out:
+            self._scores[subject].time_out += now - self._counted_to
+        self._out = {
+            subject
+            for block in self.engine.blocks.standing
+            if block.cause in PROTECTIONS
+            for badge in block.badges()
+            for subject in _subjects(badge, block.underlying)
+        }
         self._counted_to = now
+
+
+def _subjects(badge: Badge, underlying: Underlying | None) -> list[Subject]:
+    """The scores that something in one class goes into; with None, in all that the badge quotes."""
+    classes = [underlying] if underlying else list(badge.quoting_times)
+    return [(badge.id, None), *((badge.id, each.symbol) for each in classes)]

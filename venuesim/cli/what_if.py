@@ -19,8 +19,11 @@ from rich.text import Text
 
 from venuesim.analysis.reentry import Reentry
 from venuesim.analysis.sweep import MAX_RUNS, combinations
+from venuesim.analysis.sweep_plot import render_sweep
 from venuesim.analysis.traffic import check_journal
 from venuesim.analysis.what_if import Run, Score, Trial
+from venuesim.cli import FILE
+from venuesim.cli.outputs import check_outputs
 from venuesim.engine.units import MILLISECOND, SECOND, InputError, format_time, parse_duration
 from venuesim.journal.claim import is_journal
 from venuesim.journal.recording import Recording, open_journal
@@ -74,29 +77,55 @@ def _delay(context: click.Context, option: click.Parameter, text: str) -> int | 
 @click.option(
     "--format", "form", type=click.Choice(["table", "csv", "json"], False), default="table"
 )
+@click.option("--by-class", is_flag=True, help="Give a row for each badge in each option class.")
+@click.option(
+    "--plot",
+    type=FILE,
+    metavar="FILE.html",
+    help="Plot purges and time out of the market against the swept value.",
+)
 def what_if(
-    file: Path, settings: tuple[str, ...], reentry: int | None, staff_reentry: int | None, form: str
+    file: Path,
+    settings: tuple[str, ...],
+    reentry: int | None,
+    staff_reentry: int | None,
+    form: str,
+    by_class: bool,
+    plot: Path | None,
 ) -> None:
     """Run a journal or scenario again under other risk settings."""
-    choices, assumption = combinations(settings), Reentry(reentry, staff_reentry)
+    choices, delays = combinations(settings), Reentry(reentry, staff_reentry)
+    check_outputs({"--plot": plot}, [file])
+    if plot and len(choices) < 2:
+        raise InputError("--plot needs a --set with several values, as in badge.MM1.volume=100,200")
     reopen = _source(file)
     with reopen() as recording:
         trials = [Trial(recording.setup, amendments) for amendments in choices]
     runs, errors = [], Console(stderr=True)
     for trial in track(trials, "", console=errors, transient=True, disable=not errors.is_terminal):
         with reopen() as recording:
-            runs.append(trial.run(recording, assumption))
+            runs.append(trial.run(recording, delays))
     if is_journal(file):
         check_journal(file, lambda warning: click.echo(warning, err=True))
-    rows = _rows(runs)
+    rows = _rows(runs, by_class)
     if not rows:
         raise InputError(f"{file}: no badge quotes or trades options in this recording")
+    simulated = sorted({badge for run in runs for badge in run.simulated})
+    recorded = any(badge not in run.simulated for run in runs for badge, _ in run.scores)
+    assumption = delays.in_words(simulated, recorded)
+    note = f"Recorded clients cannot react. {assumption}" if recorded else assumption
+    if plot:
+        page = render_sweep(file.name, rows, [each.key for each in choices[0]], note)
+        try:
+            plot.write_text(page, encoding="utf-8")
+        except OSError as error:
+            raise InputError(f"{plot}: {error.strerror}") from None
     if form == "json":
-        click.echo(json.dumps({"assumption": str(assumption), "rows": rows}, indent=2))
+        click.echo(json.dumps({"assumption": assumption, "rows": rows}, indent=2))
     elif form == "csv":
-        click.echo(_as_csv([row | {"assumption": str(assumption)} for row in rows]), nl=False)
+        click.echo(_as_csv([row | {"assumption": assumption} for row in rows]), nl=False)
     else:
-        _print_table(rows, assumption)
+        _print_table(rows, note)
 
 
 def _source(file: Path) -> Callable[[], AbstractContextManager[Recording]]:
@@ -110,14 +139,16 @@ def _source(file: Path) -> Callable[[], AbstractContextManager[Recording]]:
     return lambda: nullcontext(outcome.recording)
 
 
-def _rows(runs: list[Run]) -> list[Row]:
+def _rows(runs: list[Run], by_class: bool) -> list[Row]:
     rows = []
-    for badge in sorted({badge for run in runs for badge in run.scores}):
+    subjects = {each for run in runs for each in run.scores if bool(each[1]) == by_class}
+    for badge, symbol in sorted(subjects):
         for run in runs:
-            score = run.scores.get(badge, Score())
+            score = run.scores.get((badge, symbol), Score())
             first = score.first_purge
             rows.append(
                 {"badge": badge}
+                | ({"class": symbol} if by_class else {})
                 | {each.key: _plain(each.value) for each in run.amendments}
                 | {
                     "purges": score.purges,
@@ -146,15 +177,16 @@ def _as_csv(rows: list[Row]) -> str:
     return text.getvalue()
 
 
-def _print_table(rows: list[Row], assumption: Reentry) -> None:
+def _print_table(rows: list[Row], note: str) -> None:
     rare = ("multi_triggers", "refused_commands")
     names = [name for name in rows[0] if name not in rare or any(row[name] for row in rows)]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for name in names:
         heading = Text(name if "." in name else name.replace("_", " "))
-        table.add_column(heading, justify="left" if name == "badge" else "right", overflow="fold")
+        is_name = name in ("badge", "class")
+        table.add_column(heading, justify="left" if is_name else "right", overflow="fold")
     for row in rows:
         table.add_row(*(Text("" if row[name] is None else str(row[name])) for name in names))
     console = Console(highlight=False)
     console.print(table)
-    console.print(Text(f"\nRecorded clients cannot react. {assumption}"))
+    console.print(Text(f"\n{note}"))

@@ -8,7 +8,7 @@ from venuesim.config.typed import KeyPath, KeyProblem
 from venuesim.engine.day import CLOSE, OPEN
 from venuesim.engine.instruments import Market
 from venuesim.engine.orders import MAX_PRICE
-from venuesim.engine.units import DAY, HOUR, InputError, format_price, suggestion
+from venuesim.engine.units import DAY, HOUR, MILLISECOND, InputError, format_price, suggestion
 from venuesim.protocols.declaration import Badges
 from venuesim.protocols.registry import declared_as
 from venuesim.risk.settings import MIN_WINDOW, SQF_WINDOW_CAP, AccessSettings, check_window
@@ -120,6 +120,15 @@ def _check_firm(config: Config, firm: Firm, at: KeyPath) -> None:
 def _check_badge(config: Config, badge: Badge, at: KeyPath) -> None:
     cap, classes = config.risk.max_window, [each.underlying for each in config.option_class]
     _check_limits(badge, cap, at)
+    in_range = MILLISECOND <= badge.reentry_delay <= DAY
+    _require(in_range, (*at, "reentry_delay"), "must be 1ms to 24h")
+    width = badge.quote_width
+    _require(width is None or 0 < width <= MAX_PRICE, (*at, "quote_width"), "is out of range")
+    _require(
+        not badge.simulated or any(each.flow for each in config.option_class),
+        (*at, "simulated"),
+        "needs an option class that is not marked flow = false",
+    )
     for symbol, limits in badge.underlying.items():
         _known("option class", symbol.upper(), classes, (*at, "underlying", symbol))
         _check_limits(limits, cap, (*at, "underlying", symbol))

@@ -144,6 +144,11 @@ class Badge(ClassLimits, kw_only=True):
     id: BadgeId
     multi_trigger: MultiTriggerSettings | None = None
     underlying: dict[str, ClassLimits] = {}
+    # Whether the venue itself quotes as this badge, and how.
+    simulated: bool = False
+    quote_size: Annotated[int, Meta(ge=1, le=999_999)] = 50
+    quote_width: Price | None = None
+    reentry_delay: Duration = Duration(2 * SECOND)
 
 
 class Group(Section):

@@ -23,6 +23,7 @@ from venuesim.engine.orders import PegKind
 from venuesim.engine.units import next_weekday
 from venuesim.flow.background import Background
 from venuesim.flow.counterparty import Counterparty
+from venuesim.flow.simulated import simulated_makers, simulated_trader
 from venuesim.flow.stress import Stress
 from venuesim.protocols.declaration import Badges
 from venuesim.risk.anti_internalization import AntiInternalization
@@ -104,6 +105,7 @@ def build_hooks(
         MarketControls(),
         Imbalances(),
         background,
+        *simulated_makers(config, background),
         Stress(background),
         Counterparty(background, multi_trigger),
     ]
@@ -145,6 +147,8 @@ def _firm(config: Config, entry: schema.Firm) -> Firm:
         badge = Badge(each.id, firm, _limits(defaults, each))
         for symbol, limits in each.underlying.items():
             badge.class_limits[symbol.upper()] = _limits(badge.default_limits, limits)
+        if each.simulated:
+            simulated_trader(badge)
     for port in entry.port:
         protocol = port.declaration()
         if protocol.market is not None:

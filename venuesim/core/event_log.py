@@ -28,6 +28,7 @@ MAX_NOTICES: Final = 20_000
 MAX_TRADES: Final = 20
 MAX_TAPE: Final = 500
 MAX_REJECTIONS: Final = 500
+MAX_FINDINGS: Final = 500
 
 # The notices that can come as thick as orders do, or once for every series.
 _ROUTINE: Final = (
@@ -53,6 +54,7 @@ class EventLog(Reader):
         self.tape: deque[Executed] = deque(maxlen=MAX_TAPE)
         # For the console, which reads too few of the newest events to be sure of meeting these.
         self.rejections: deque[tuple[int, Event]] = deque(maxlen=MAX_REJECTIONS)
+        self.findings: deque[tuple[int, Event]] = deque(maxlen=MAX_FINDINGS)
         # Called with each notice as it is published.
         self.listeners: list[Callable[[Notice], None]] = []
         # A ring: event number `id` is at `id % MAX_EVENTS`.
@@ -111,6 +113,8 @@ class EventLog(Reader):
             self.rejections.append((self.last_id, notice))
         elif is_kept_apart(notice):
             self._notices.append((self.last_id, notice))
+        if isinstance(notice, notices.Finding):
+            self.findings.append((self.last_id, notice))
         for listener in self.listeners:
             listener(notice)
 
@@ -127,7 +131,7 @@ def is_logged(event: Event) -> bool:
     if isinstance(event, OrderEvent):
         return event.order.trader.port != BACKGROUND
     if isinstance(event, Quoted):
-        return event.quote.trader.port != BACKGROUND
+        return event.quote.trader.port != BACKGROUND and not event.quote.trader.simulated
     if isinstance(event, Notice):
         firm = notices.firm_concerned(event)
         return firm is None or firm.id != BACKGROUND

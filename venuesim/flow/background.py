@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import cycle, islice
 from random import Random
 from typing import Final
@@ -45,11 +45,21 @@ class Background(Hook):
         self._maker = Trader(firm, BACKGROUND, Market.EQUITIES)
         self.takers = {market: Trader(firm, BACKGROUND, market) for market in Market}
         self.walks: dict[Underlying, Walk] = {}
+        # The classes that are open to the flow, each with its underlying's first price.
+        self.classes: dict[Underlying, int] = {}
+        # Called with each series that the flow is about to requote.
+        self.followers: list[Callable[[Book], None]] = []
         self._turns: Iterator[Underlying] = iter(())
         self._series: dict[Underlying, Iterator[Book]] = {}
         self._pinned: set[Book] = set()
 
     def start(self) -> None:
+        for entry in self._config.option_class:
+            books = self.engine.listings.classes[entry.underlying].books
+            if entry.flow and books:
+                strikes = [book.instrument.strike for book in books]
+                price = int(entry.underlying_price or (min(strikes) + max(strikes)) // 2)
+                self.classes[books[0].underlying] = price
         if not self._config.flow.enabled:
             return
         listings, now = self.engine.listings, self.engine.now
@@ -57,13 +67,9 @@ class Background(Hook):
             if stock.flow:
                 underlying = listings.stocks[stock.symbol].underlying
                 self.walks[underlying] = Walk(int(stock.previous_close), now)
-        for entry in self._config.option_class:
-            books = listings.classes[entry.underlying].books
-            if entry.flow and books:
-                strikes = [book.instrument.strike for book in books]
-                price = int(entry.underlying_price or (min(strikes) + max(strikes)) // 2)
-                self.walks[books[0].underlying] = Walk(price, now)
-                self._series[books[0].underlying] = cycle(books)
+        for underlying, price in self.classes.items():
+            self.walks[underlying] = Walk(price, now)
+            self._series[underlying] = cycle(underlying.books)
         self._turns = cycle(self.walks)
         if self.walks:
             self.engine.set_timer(now + self._interval, self._step)
@@ -86,7 +92,7 @@ class Background(Hook):
             if underlying.market is Market.EQUITIES:
                 self._trade_stock(underlying.books[0], walk)
             else:
-                self._trade_class(underlying, self._spot(underlying))
+                self._trade_class(underlying)
 
     def _trade_stock(self, book: Book, walk: Walk) -> None:
         random, step = self._random, book.instrument.increments.at(walk.price)
@@ -120,18 +126,24 @@ class Background(Hook):
         """A class follows the stock of the same symbol, if one is listed."""
         stock = self.engine.listings.stocks.get(option_class.symbol)
         if stock is None:
-            return self.walks[option_class].price
+            walk = self.walks.get(option_class)
+            return walk.price if walk else self.classes[option_class]
         walk = self.walks.get(stock.underlying)
         return walk.price if walk else market_price(stock)
 
-    def _trade_class(self, underlying: Underlying, spot: int) -> None:
+    def value(self, series: Book) -> int:
+        days = (series.instrument.expiration() - self._config.clock.date).days
+        spot = self._spot(series.underlying)
+        return self._heed_pin(series, option_value(series.instrument, spot, self._volatility, days))
+
+    def _trade_class(self, underlying: Underlying) -> None:
         random = self._random
         books = list(islice(self._series[underlying], min(len(underlying.books), _SERIES_A_STEP)))
         for book in books:
-            days = (book.instrument.expiration() - self._config.clock.date).days
-            value = option_value(book.instrument, spot, self._volatility, days)
-            value = self._heed_pin(book, value)
+            value = self.value(book)
             self._move_away(book, value, 3)
+            for follow in self.followers:
+                follow(book)
             bid, ask = _ticks_away(book, BUY, value, 1), _ticks_away(book, SELL, value, 1)
             sizes = [10 * random.randint(1, 5) if price else 0 for price in (bid, ask)]
             self.engine.quote(Quote(self._quoter, book, bid, sizes[0], ask, sizes[1]))

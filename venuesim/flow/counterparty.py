@@ -11,6 +11,7 @@ from typing import Final
 
 from venuesim.engine.book import Underlying
 from venuesim.engine.commands import Breach, CancelOrder, Fill
+from venuesim.engine.engine import Engine
 from venuesim.engine.hooks import Hook
 from venuesim.engine.listings import unknown
 from venuesim.engine.members import Badge, Trader
@@ -85,18 +86,21 @@ class Counterparty(Hook):
         return orders
 
     def _take(self, order: Order, size: int) -> None:
-        """Hidden size and pro-rata shares make what is ahead uncertain, so it may go again."""
-        engine, leaving = self.engine, max(order.open - size, 0)
-        taker = self._background.takers[order.book.underlying.market]
-        while order.open > leaving and order.book.underlying.trading:
-            size = _ahead_of(order) + order.open - leaving
-            sweep = Order(taker, order.book, -order.side, order.price, size, SWEEP)
-            engine.floor.accept(sweep)
-            engine.place(sweep)
-            engine.settle()
-            # What was cancelled has left the total, so the total is what traded.
-            if sweep.quantity == 0:
-                return
+        take(self.engine, self._background.takers[order.book.underlying.market], order, size)
+
+
+def take(engine: Engine, taker: Trader, order: Order, size: int) -> None:
+    """Hidden size and pro-rata shares make what is ahead uncertain, so it may go again."""
+    leaving = max(order.open - size, 0)
+    while order.open > leaving and order.book.underlying.trading:
+        size = _ahead_of(order) + order.open - leaving
+        sweep = Order(taker, order.book, -order.side, order.price, size, SWEEP)
+        engine.floor.accept(sweep)
+        engine.place(sweep)
+        engine.settle()
+        # What was cancelled has left the total, so the total is what traded.
+        if sweep.quantity == 0:
+            return
 
 
 def tradable(traders: list[Trader]) -> list[Order]:

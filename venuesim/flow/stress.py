@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Final
 
 from venuesim.engine.book import Book, Underlying
@@ -18,6 +17,7 @@ from venuesim.engine.orders import (
 )
 from venuesim.engine.units import SECOND, InputError
 from venuesim.flow.background import SWEEP, Background
+from venuesim.flow.burst import Firing
 from venuesim.flow.pricing import market_price
 
 # Long enough for a limit state to become a pause.
@@ -34,18 +34,8 @@ class Stress(Hook):
 
     def _burst(self, command: Burst) -> None:
         underlying = _trading(self.engine.listings.option_class(command.underlying))
-        side = BUY if command.side == "buy" else SELL
-        books = [book for book in underlying.books if book.side(-side).best_shown()]
-        if not books:
-            raise InputError(
-                f"{underlying.symbol} has no {'offers' if side == BUY else 'bids'} to hit"
-            )
-        for index in range(command.orders):
-            hit = partial(self._hit, books[index % len(books)], side, command.size)
-            if index and command.interval:
-                self.engine.set_timer(self.engine.now + index * command.interval, hit)
-            else:
-                hit()
+        taker = self._background.takers[underlying.market]
+        Firing(self.engine, taker, underlying, command).begin()
 
     def _hit(self, book: Book, side: int, size: int) -> bool:
         """Take from the best displayed price. False if nothing traded."""

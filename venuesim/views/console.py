@@ -19,14 +19,14 @@ from venuesim.core.venue import Venue
 from venuesim.engine.book import Book, Underlying
 from venuesim.engine.events import Event
 from venuesim.engine.instruments import BUY, SELL, Market
-from venuesim.engine.members import Badge, Block, Firm
+from venuesim.engine.members import Block, Firm
 from venuesim.engine.units import format_price, format_time
-from venuesim.views.events import event_view, is_visible
+from venuesim.views.events import event_view, event_views, is_visible
+from venuesim.views.gauges import Gauges
 from venuesim.views.state import (
     Json,
     block_view,
     book_view,
-    counter_view,
     levels_view,
     luld_view,
     ports_view,
@@ -42,6 +42,7 @@ DEPTH = 10
 # How many of the newest events are looked at, and how many of each lane are sent.
 EVENTS_READ = 2_000
 EVENTS_SENT = 100
+_MOST_WORDS = 8
 
 T = TypeVar("T")
 Whole = Annotated[int, Meta(ge=0)]
@@ -54,6 +55,8 @@ class Focus(Struct):
     after: Whole = 0
     # The start of the symbols to list.
     find: str = ""
+    # Words that narrow the thresholds.
+    thresholds: str = ""
     market: Market = Market.OPTIONS
     symbol: str = ""
     # In an option class: a series' id, and the page of the list of series.
@@ -66,12 +69,13 @@ class Console:
         self._venue = venue
         self._started = started
         self._underlyings = sorted(venue.engine.listings.all(), key=_symbol)
+        self._gauges = Gauges(venue.engine, MAX_ROWS)
 
     def snapshot(self, caller: Caller, focus: Focus) -> Json:
         venue, clock = self._venue, self._venue.config.clock
         firms = risk_firms(venue, caller)
         underlying, blocks = self._underlying(focus), _blocks(firms.values())
-        counters = (each for each in venue.engine.pipeline.counters() if each.firm in firms)
+        words = focus.thresholds.upper().split()[:_MOST_WORDS]
         return {
             # Event ids mean something only within one run.
             "run": str(self._started),
@@ -81,8 +85,10 @@ class Console:
                 "time": format_time(venue.engine.now),
                 "mode": clock.mode,
             },
-            "gauges": self._gauges(firms, blocks, underlying),
-            "counters": _capped(map(counter_view, counters)),
+            "gauges": self._gauges.by_class(firms, underlying, words),
+            "counters": self._gauges.others(firms, words),
+            "multi_triggers": self._gauges.multi_triggers(firms),
+            "findings": self._findings(caller),
             "blocks": _capped(map(block_view, blocks)),
             "markets": self._markets(focus.find.strip().upper()),
             "series": _series(underlying, focus.page),
@@ -113,53 +119,8 @@ class Console:
         near = self._underlyings[start : start + MAX_ROWS + 1]
         return _capped(_market(each) for each in near if each.symbol.startswith(prefix))
 
-    def _gauges(
-        self, firms: dict[str, Firm], blocks: list[Block], chosen: Underlying | None
-    ) -> Json:
-        """Where not all fit: the chosen class, then the purged, then the lately traded against."""
-        engine = self._venue.engine
-        badges = [badge for firm in firms.values() for badge in firm.badges.values()]
-        candidates = chain(
-            ((badge, chosen) for badge in badges),
-            ((block.badge, block.underlying) for block in blocks),
-            (
-                (fill.order.trader.badge, fill.book.underlying)
-                for fill in reversed(self._venue.log.tape)
-            ),
-            (
-                (badge, underlying)
-                for underlying in islice(engine.listings.classes.values(), MAX_ROWS)
-                for badge in badges
-            ),
-        )
-        pairs: dict[tuple[Badge, Underlying], None] = {}
-        for badge, each in candidates:
-            if badge and each and each.market is Market.OPTIONS and badge.firm.id in firms:
-                pairs[badge, each] = None
-                if len(pairs) == MAX_ROWS:
-                    break
-        in_order = sorted(pairs, key=lambda pair: (pair[1] is not chosen, pair[1].id, pair[0].id))
-        return {
-            "rows": [self._gauge(*pair) for pair in in_order],
-            "more": len(pairs) < len(badges) * len(engine.listings.classes),
-        }
-
-    def _gauge(self, badge: Badge, underlying: Underlying) -> Json:
-        counters = self._venue.engine.pipeline.class_counters(badge, underlying)
-        quoting_time = badge.quoting_times.get(underlying)
-        return {
-            "firm": badge.firm.id,
-            "badge": badge.id,
-            "underlying": underlying.symbol,
-            "counters": [counter_view(counter) for counter in counters],
-            "two_sided_series": quoting_time.two_sided_series if quoting_time else 0,
-            "blocked": [
-                block.cause.name.lower()
-                for scope in (None, underlying)
-                for trader in badge.traders
-                for block in trader.blocks.get(scope, ())
-            ],
-        }
+    def _findings(self, caller: Caller) -> Json:
+        return _capped(event_views(reversed(self._venue.log.findings), caller))
 
     def _events(self, caller: Caller, after: int) -> Json:
         """Each lane has its own allowance, so that orders cannot crowd out a purge."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from venuesim.core.control import Caller
 from venuesim.engine import events, notices
-from venuesim.engine.book import Book
+from venuesim.engine.book import Book, Underlying
 from venuesim.engine.events import Event
 from venuesim.engine.instruments import BUY
 from venuesim.engine.members import Trader
@@ -47,15 +47,16 @@ EVENT_FIELDS = {
         "block_lifted": "firm cause badges ports rule why",
         "clearing_notice": "clearing_firm firm rule why",
         "alert": "firm rule why",
+        "burst": "underlying contracts badges rule why",
         "finding": "firm port name severity rule why harm remedy messages",
         "connected": "firm port sequence_asked sequence_granted replayed",
         "disconnected": "firm port reason",
         "day": "milestone",
         "new_day": "date",
         "missed": "count",
-        "halted": "symbol rule why",
-        "paused": "symbol rule why",
-        "resumed": "symbol",
+        "halted": "symbol market rule why",
+        "paused": "symbol market rule why",
+        "resumed": "symbol market",
         "crossed": "instrument cross price size",
         "bands": "instrument lower upper rule why",
         "away_quote": "instrument bid ask",
@@ -80,6 +81,8 @@ def is_visible(event: Event, caller: Caller) -> bool:
         return False
     elif isinstance(event, notices.ClearingNotice):
         return caller.sees(event.clearing_firm)
+    elif isinstance(event, notices.BurstEnded):
+        return caller.firm is None
     elif concerned := notices.firm_concerned(event):
         firm = concerned
     else:
@@ -227,9 +230,12 @@ def _market_notice(notice: Event) -> tuple[str, Json]:
     if isinstance(notice, notices.Missed):
         return "missed", {"count": notice.count}
     if isinstance(notice, notices.Halted):
-        return "paused" if notice.pause else "halted", {"symbol": notice.underlying.symbol}
+        return "paused" if notice.pause else "halted", _market(notice.underlying)
     if isinstance(notice, notices.Resumed):
-        return "resumed", {"symbol": notice.underlying.symbol}
+        return "resumed", _market(notice.underlying)
+    if isinstance(notice, notices.BurstEnded):
+        traded = {"contracts": notice.contracts, "badges": notice.badges}
+        return "burst", {"underlying": notice.underlying.symbol, **traded}
     if isinstance(notice, notices.Crossed):
         cross, price = notice.cross.name.lower(), price_or_none(notice.price)
         return "crossed", _in_book(notice.book, cross=cross, price=price, size=notice.quantity)
@@ -245,6 +251,10 @@ def _market_notice(notice: Event) -> tuple[str, Json]:
     if isinstance(notice, notices.StrategyDefined):
         return "strategy_defined", _in_book(notice.book, instrument_id=notice.book.instrument.id)
     raise TypeError(f"no view of {type(notice).__name__}")
+
+
+def _market(underlying: Underlying) -> Json:
+    return {"symbol": underlying.symbol, "market": underlying.market.value}
 
 
 def _in_book(book: Book, **details: object) -> Json:

@@ -1,4 +1,4 @@
-// The commands that need more than a click: kill, staff re-entry and burst.
+// The commands that need more than a click: kill, staff re-entry, burst, fault and bust.
 
 import { get } from "./api.js";
 import { $, h, setText } from "./dom.js";
@@ -50,11 +50,39 @@ export async function openSelection(type, run, { firm, ports = "" }) {
 export function openBurst(run, underlying) {
   const form = $("burst").querySelector("form");
   if (underlying) form.elements.underlying.value = underlying;
-  open($("burst"), () => run({ type: "burst", ...Object.fromEntries(new FormData(form)) }));
+  open($("burst"), () => {
+    const { series = "", ...fields } = filledIn(form);
+    return run({ type: "burst", ...fields, series: series.split(",").map((name) => name.trim()).filter(Boolean) });
+  });
 }
 
+/** Each kind of fault, in the page, names the fields that it reads. */
+export function openFault(run, { port }) {
+  const form = $("fault").querySelector("form");
+  const offer = () => {
+    const { fields = "", says } = form.elements.kind.selectedOptions[0].dataset;
+    for (const input of form.querySelectorAll("input")) {
+      input.disabled = input.parentNode.hidden = !fields.includes(input.name);
+    }
+    setText("fault-summary", says);
+  };
+  form.reset();
+  form.elements.kind.onchange = offer;
+  offer();
+  setText("fault-title", `Inject a fault on ${port}`);
+  open($("fault"), () => run({ type: "fault", port, ...filledIn(form) }));
+}
+
+export function openBust(run, { instrument, match, words }) {
+  setText("bust-summary", `Breaks match ${match}: ${words}. This cannot be undone.`);
+  open($("bust"), () => run({ type: "bust", instrument, match: Number(match) }));
+}
+
+const filledIn = (form) =>
+  Object.fromEntries([...new FormData(form)].map(([name, value]) => [name, value.trim()]).filter(([, value]) => value));
+
 /** A refusal leaves the dialog open, with the reason in it. */
-function open(dialog, submit) {
+export function open(dialog, submit) {
   const alert = dialog.querySelector("[role=alert]");
   const confirm = dialog.querySelector("footer button:last-child");
   alert.textContent = "";

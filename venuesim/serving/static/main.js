@@ -1,16 +1,17 @@
 // Signing in, polling, and what each button does.
 
 import { Refused, command, get, token } from "./api.js";
-import { openBurst, openSelection } from "./dialogs.js";
+import { openBurst, openBust, openFault, openSelection } from "./dialogs.js";
 import { $, setText, stamp } from "./dom.js";
-import { addEvents, forgetEvents, showEvents } from "./events.js";
+import { addEvents, forgetEvents, showEvents, toggleFold } from "./events.js";
+import { openLimits } from "./limits.js";
 import { showMarkets } from "./markets.js";
 import { showRisk } from "./risk.js";
 
 const POLL_MS = 300;
 const TOAST_MS = 6000;
 
-const focus = { after: 0, find: "", market: "options", symbol: "", series: 0, page: 0 };
+const focus = { after: 0, find: "", thresholds: "", market: "options", symbol: "", series: 0, page: 0 };
 let latest = null;
 let polling = Promise.resolve();
 let toastTimer;
@@ -102,9 +103,11 @@ function toast(text, tone) {
 }
 
 async function run(fields) {
-  const { length } = await command(fields);
+  const events = await command(fields);
+  const { length } = events;
   if (fields.type !== "set_clock") {
-    toast(`${fields.type.replace("_", " ")}: done, ${length} event${length === 1 ? "" : "s"}`, "good");
+    const done = `${fields.type.replaceAll("_", " ")}: done, ${length} event${length === 1 ? "" : "s"}`;
+    toast(events.find((event) => event.type === "burst")?.why ?? done, "good");
   }
   await refresh();
 }
@@ -143,6 +146,10 @@ const ACTIONS = {
   kill: (data) => openSelection("kill", run, data),
   readmit: (data) => openSelection("allow_reentry", run, data),
   burst: () => openBurst(run, latest.book?.market === "options" && latest.book.underlying),
+  limits: (data) => openLimits(run, latest, data),
+  fault: (data) => openFault(run, data),
+  bust: (data) => openBust(run, data),
+  fold: toggleFold,
   close: () => document.querySelector("dialog[open]").close(),
   choose: (data) => look({ ...data, series: 0, page: 0 }),
   chooseSeries: look,
@@ -155,6 +162,7 @@ const FORMS = {
   clock: ({ time }) => run({ type: "set_clock", time: time.value }),
   find: findInstrument,
   filter: showEvents,
+  narrow: refresh,
 };
 
 async function attempt(action, argument) {
@@ -179,6 +187,7 @@ $("filter").addEventListener("input", ({ target }) => {
   if (!(target.name === "hold" && target.checked)) showEvents();
 });
 $("find").addEventListener("input", ({ target }) => look({ find: target.value.split(/[- ]/)[0].slice(0, 32) }));
+$("narrow").addEventListener("input", ({ target }) => look({ thresholds: target.value }));
 $("this-book").addEventListener("change", refresh);
 addEventListener("hashchange", readLink);
 

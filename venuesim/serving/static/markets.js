@@ -23,7 +23,8 @@ export function showMarkets({ firm, markets, series, book, tape }) {
   list("book", ladder(book), (rung) => rung.at, rungRow);
 
   const trades = $("this-book").checked ? book.trades : tape;
-  list("trades", trades.map((trade, at) => ({ at, ...trade })), (trade) => trade.at, tradeRow);
+  const prints = trades.map((trade, at) => ({ at, instrument: book.instrument, staff: firm === null, ...trade }));
+  list("trades", prints, (trade) => trade.at, tradeRow);
 }
 
 const market = ({ bid, ask }) => `${bid ?? "–"} × ${ask ?? "–"}`;
@@ -40,6 +41,8 @@ function marketRow({ market, symbol, state, last_sale, nbbo, luld, series, chose
   const strained = !halted && luld && luld.state !== "normal";
   const tone = halted ? "bad" : state === "open" ? "good" : "";
   const [label, type] = halted ? ["Resume", "resume"] : ["Halt", "halt"];
+  const toggle = button(label, "command", { type, symbol, market });
+  toggle.title = `${label} only the ${market === "options" ? "option class" : "stock"} ${symbol}`;
   return choosable(
     chosen,
     symbol,
@@ -49,7 +52,7 @@ function marketRow({ market, symbol, state, last_sale, nbbo, luld, series, chose
     luld?.lower && luld.upper
       ? [h("td.num.dim", luld.lower), h("td.band", band(luld, nbbo)), h("td.dim", luld.upper)]
       : h("td.dim.centre", { colspan: 3 }, luld ? "no bands" : `${figure(series)} option series`),
-    h("td.num", staff && button(label, "command", { type, symbol })),
+    h("td.num", staff && toggle),
   );
 }
 
@@ -89,6 +92,14 @@ function rungRow({ most, bid, ask }) {
   return h("tr", size(bid, "bid"), h("td.num.bid", bid?.price), h("td.num.ask", ask?.price), size(ask, "ask"));
 }
 
-function tradeRow({ time, instrument, size, price }) {
-  return h("tr", h("td.dim", stamp(time)), h("td", instrument), h("td.num", figure(size)), h("td.num", price));
+function tradeRow({ time, instrument, size, price, match, busted, staff }) {
+  const words = `${figure(size)} ${instrument} at ${price}, traded at ${stamp(time)}`;
+  return h(
+    `tr.${busted ? "busted" : ""}`,
+    h("td.dim", stamp(time)),
+    h("td", { title: instrument }, instrument),
+    h("td.num", figure(size)),
+    h("td.num", price),
+    h("td.num", busted ? "busted" : staff && match != null && button("Bust", "bust", { instrument, match, words })),
+  );
 }

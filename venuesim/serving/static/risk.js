@@ -1,4 +1,4 @@
-// The thresholds, the blocks and the ports.
+// The thresholds, the blocks, the findings and the ports.
 
 import { $, button, chip, figure, h, list, stamp } from "./dom.js";
 
@@ -16,19 +16,44 @@ const CAUSES = {
   disabled: ["disabled", "warn"],
 };
 
-export function showRisk({ firm, gauges, counters, blocks, ports }) {
-  list("gauges", gauges.rows, (row) => `${row.badge} ${row.underlying}`, badgeRow);
-  list("counters", counters.rows, (row) => [row.rule, row.subject, row.underlying].join(), counterRow);
+// The order of the thresholds' rows when they were last shown.
+let order = [];
+
+export function showRisk({ firm, gauges, counters, multi_triggers, blocks, ports, findings }) {
+  const busy = (row) => row.blocked.length || row.two_sided_series || row.counters.some((each) => each.value);
+  const triggerOf = ({ rule, firm, subject }) =>
+    rule === "multi-trigger threshold" &&
+    multi_triggers.find((each) => each.firm === firm && (each.group ?? each.badge) === subject);
+  const rows = [
+    ...gauges.rows.filter(busy),
+    ...counters.rows.map((row) => ({ ...row, covers: triggerOf(row)?.badges })),
+    ...gauges.rows.filter((row) => !busy(row)),
+  ].map((row) => ({
+    ...row,
+    key: [row.rule, row.firm, row.subject ?? row.badge, row.underlying].join(),
+    editable: firm === null || firm === row.firm,
+  }));
+  list("gauges", steady(rows), (row) => row.key, (row) => (row.rule ? counterRow(row) : badgeRow(row)));
   list(
     "blocks",
     blocks.rows.map((block) => ({ ...block, viewer: firm })),
     (block) => [block.firm, block.cause, block.underlying, block.ports, block.badges].join(" "),
     blockItem,
   );
-  list("ports", ports.rows, (port) => port.name, portRow);
+  list("ports", ports.rows.map((port) => ({ ...port, staff: firm === null })), (port) => port.name, portRow);
+  list("findings", findings.rows, (finding) => finding.id, findingItem);
+  $("findings-more").hidden = !findings.more;
   $("gauges-more").hidden = !(gauges.more || counters.more);
   $("blocks-more").hidden = !blocks.more;
   $("ports-more").hidden = !ports.more;
+}
+
+/** Rows keep their places while the pointer is on them, so that a click finds what it aimed at. */
+function steady(rows) {
+  const place = ({ key }) => (order.includes(key) ? order.indexOf(key) : order.length);
+  if ($("gauges").matches(":hover")) rows.sort((a, b) => place(a) - place(b));
+  order = rows.map((row) => row.key);
+  return rows;
 }
 
 function badgeRow(row) {
@@ -38,13 +63,14 @@ function badgeRow(row) {
   const others = row.counters.filter((counter) => !COLUMNS.includes(counter.rule));
   return h(
     "tr",
-    h("td", h("b", row.badge), " ", h("span.dim", row.firm)),
+    h("td", h("b", row.badge), " ", h("span.dim", row.firm), row.simulated && h("small.note", "simulated")),
     h("td", row.underlying),
     h("td", chip(...(CAUSES[cause] ?? free))),
     windowed.some(Boolean)
       ? windowed.map((counter) => h("td", gauge(counter)))
       : h("td", { colspan: 4 }, others.map((counter) => gauge(counter, counter.rule))),
     h("td.num.dim", row.counters[0]?.window),
+    h("td.num", row.editable && button("Edit…", "limits", { firm: row.firm, badge: row.badge, underlying: row.underlying })),
   );
 }
 
@@ -56,6 +82,7 @@ function counterRow(counter) {
     h("td"),
     h("td", { colspan: 4 }, gauge(counter, counter.rule)),
     h("td.num.dim", counter.window),
+    h("td.num", counter.editable && counter.covers && button("Edit…", "limits", { firm: counter.firm, badge: counter.covers[0] })),
   );
 }
 
@@ -101,6 +128,15 @@ function liftButton({ viewer, firm, cause, lifted_by, badges, ports, underlying 
   return allowed && button(label, "command", { type, badge: badges[0], underlying });
 }
 
+function findingItem({ time, port, name, severity, why, harm, remedy, messages }) {
+  const tone = severity === "fault" ? "bad" : "warn";
+  return h(
+    `li.${tone}`,
+    h("div", chip(severity, tone), h("b", port), h("span.scope", { title: name }, name), h("span.dim", stamp(time))),
+    h("details", h("summary", why), h("p.dim", `Why it matters: ${harm}`), h("p.dim", `What to do: ${remedy}`), h("pre", messages.join("\n"))),
+  );
+}
+
 function portRow(port) {
   return h(
     "tr",
@@ -109,5 +145,6 @@ function portRow(port) {
     h("td.dim", port.protocol),
     h("td", h(`span.${port.connected ? "good" : "dim"}`, port.connected ? "up" : "down"), port.blocked && h("span.bad", " · blocked")),
     h("td.num", port.open_orders ? figure(port.open_orders) : ""),
+    h("td.num", port.staff && button("Fault…", "fault", { port: port.name })),
   );
 }
