@@ -100,12 +100,16 @@ def test_the_drill_in_the_manual_passes(tmp_path):
     assert result.returncode == 0, result.stdout + result.stderr
 
 
-@needs_node
 @pytest.mark.parametrize("page", [each for each in PAGES if blocks("walkthrough", [each])])
 def test_a_walkthroughs_commands_work(page, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
+    printed = set()
     for line in "".join(blocks("walkthrough", [page])).splitlines():
         program, *words = shlex.split(line, comments=True)
         assert program == "venuesim"
+        if "node" in words and not shutil.which("node"):
+            pytest.skip("needs node")
         result = run_cli(*words, cwd=tmp_path)
         assert result.returncode == 0, (line, result.stdout, result.stderr)
+        printed |= {each.rstrip() for each in result.stdout.splitlines()}
+    assert set("".join(blocks("output", [page])).splitlines()) <= printed

@@ -67,8 +67,7 @@ def test_the_table_states_the_assumption():
 
 def test_a_simulated_badge_comes_back_by_itself_whatever_is_assumed(rows, tmp_path):
     text = (
-        "set badge.MM3.simulated = true\nat +1s\n"
-        + "ctl burst QRS orders=1 size=50\nat +5s\n" * 3
+        "set badge.MM3.simulated = true\nat +1s\n" + "ctl burst QRS orders=1 size=50\nat +5s\n" * 3
     )
     sweep = ("--set", "badge.MM3.volume=50,100,none")
     table = rows(text, *sweep)

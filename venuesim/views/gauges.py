@@ -54,7 +54,10 @@ class Gauges:
         counted = ((b, each) for b in badges for each, count in b.contracts.items() if count)
         in_chosen = [(b, chosen) for b in badges] if chosen and not chosen.is_stock else []
         quoting = ((badge, each) for badge in badges for each in badge.quoting_times)
-        others = ((badge, each) for badge in badges for each in self._starting(wanted[badge]))
+        blocked_first = sorted(badges, key=lambda b: not any(None in t.blocks for t in b.traders))
+        others = (
+            (badge, each) for badge in blocked_first for each in self._starting(wanted[badge])
+        )
         pairs = chain(
             first(self._most, purged),
             first(MAX_RANKED, self._windows.counting()),
