@@ -28,7 +28,7 @@ def test_words_become_the_json_form(words, fields):
     assert command_from_words(words.split()) == {"type": type, **fields}
 
 
-@pytest.mark.parametrize("words", ["halt ABC DEF", "halt ABC symbol=DEF"])
+@pytest.mark.parametrize("words", ["halt ABC options DEF", "halt ABC symbol=DEF"])
 def test_a_value_too_many_is_refused(words):
     with pytest.raises(InputError, match="one value too many"):
         command_from_words(words.split())
