@@ -17,7 +17,7 @@ class Command(Struct, tag=snake_case, forbid_unknown_fields=True, omit_defaults=
 
 
 class SetClock(Command):
-    """Move the venue's clock forward."""
+    """Move the venue's clock forward, to a time such as 12:00:05 or by one such as +5s."""
 
     time: TimeOfDay
 

@@ -175,6 +175,9 @@ def _check_legs(legs: tuple[Leg, ...]) -> None:
         raise Refused(Category.LEGS, Why("strategy", "{} legs is outside 2 to 10", len(legs)))
     if any(each.expiry is None or each.root != series[0].root for each in series):
         raise Refused(Category.INSTRUMENT, Why("strategy", "legs must be series of one class"))
+    # A net price means nothing over contracts of different sizes.
+    if any(each.multiplier != series[0].multiplier for each in series):
+        raise Refused(Category.INSTRUMENT, Why("strategy", "legs must have the same multiplier"))
     if len(set(series)) < len(series):
         raise Refused(Category.INSTRUMENT, Why("strategy", "a series is in two legs"))
     if min(ratios) < 1 or max(ratios) > MAX_RATIO or gcd(*ratios) > 1:

@@ -14,6 +14,8 @@ BUY: Final = 1
 SELL: Final = -1
 
 ROUND_LOT: Final = 100
+# The shares that one option contract is for, unless its listing says otherwise.
+STANDARD_MULTIPLIER: Final = 100
 
 _SHORT_NAME: Final = re.compile(r"([A-Z0-9.]+)-(?:([0-9]{6})-)?\$?([0-9.,]+)([CP])")
 _OSI_NAME: Final = re.compile(r"([A-Z0-9.]{1,6}) *([0-9]{6})([CP])([0-9]{8})")
@@ -78,6 +80,7 @@ class Instrument:
         strike: int = 0,
         call: bool = False,
         legs: tuple[Leg, ...] = (),
+        multiplier: int = STANDARD_MULTIPLIER,
     ) -> None:
         self.id = id
         self.root = root
@@ -89,7 +92,9 @@ class Instrument:
         self.call = call
         self.legs = legs
         self.market = Market.OPTIONS if expiry or legs else Market.EQUITIES
-        self.multiplier = 100 if expiry or legs else 1
+        self.multiplier: int = (
+            legs[0].instrument.multiplier if legs else multiplier if expiry else 1
+        )
         self.symbol = "/".join(map(_leg_name, legs)) or (self.name(False) if expiry else root)
 
     def expiration(self) -> date:
@@ -190,7 +195,10 @@ class Catalog:
         if name.startswith(("+", "-")):
             strategy = self.strategy(self.legs(name))
             if strategy is None:
-                raise InputError(f"strategy {name} has not been defined")
+                raise InputError(
+                    f"strategy {name} has not been defined; "
+                    f"first send `define {name}` on an SQF or OTTO port"
+                )
             return strategy
         found = self._matching_series(name)
         if len(found) > 1:

@@ -95,3 +95,32 @@ def test_the_fixture_runs_drills_on_its_own_venue(venue):
         venue.drill("halt", port="BROK5", command=[*TRADER, "process-died"])
     with pytest.raises(ValueError, match="unknown port"):
         venue.drill("halt", port="NONE", command=TRADER)
+
+
+HOOK_IN_THE_MARK = """
+import pytest
+
+@pytest.mark.parametrize("_", [
+    pytest.param(0, marks=pytest.mark.venue('hook = [{ class = "mine.py:Mine" }]')),
+    pytest.param(1, marks=pytest.mark.venue("hook = [{ class = 'mine:Mine' }]")),
+])
+def test_it_runs(venue, _):
+    assert "mine" in [counter["rule"] for counter in venue.get("risk")["counters"]]
+"""
+HOOK = """
+from venuesim.hooks import Counter, Hook
+
+class Mine(Hook):
+    def counters(self):
+        return [Counter("mine", "BROK", "BROK", 1, 2)]
+"""
+
+
+def test_a_hook_in_the_mark_is_found_beside_the_test_and_an_empty_scenario_fails(project):
+    (project / "deep").mkdir()
+    (project / "deep" / "mine.py").write_text(HOOK)
+    (project / "deep" / "test_mine.py").write_text(HOOK_IN_THE_MARK)
+    (project / "cut.scenario").touch()
+    output = run_pytest(project)
+    assert "1 failed, 2 passed" in output
+    assert "cut.scenario:1: the file does nothing" in output

@@ -32,6 +32,7 @@ def venue(
     """A fresh exchange in its own process, on free ports, with a manual clock."""
     from venuesim.config.amendments import Amendment
     from venuesim.config.reading import load
+    from venuesim.config.user_hooks import anchor_hooks
     from venuesim.drill.fixture import FixtureVenue
 
     # The nearest mark comes last, so a test's own overrides its module's.
@@ -45,6 +46,7 @@ def venue(
         request.path.parent / mark.kwargs["config"] for mark in marks if "config" in mark.kwargs
     ]
     file = files[-1] if files else None
+    settings = [anchor_hooks(each, request.path.parent, file) for each in settings]
     config = load(file, [Amendment.parse(each, f"venue({each!r})") for each in settings]).config
     arguments = [f"--set={each}" for each in settings]
     arguments += [f"--config={file}"] if file else []

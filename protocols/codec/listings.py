@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from venuesim.engine.instruments import ALL_PENNY, Catalog, Instrument, Leg
+from venuesim.engine.instruments import ALL_PENNY, STANDARD_MULTIPLIER, Catalog, Instrument, Leg
 from venuesim.protocols.codec.kinds import engine_price
 from venuesim.protocols.codec.options_codes import SIDES
 
@@ -18,6 +18,7 @@ def listed_series(directory: Any, year: int, month: int, day: int) -> Instrument
         expiry=date(2000 + year, month, day),
         strike=engine_price(directory.strike) or 0,
         call=directory.option_type == "C",
+        multiplier=getattr(directory, "contract_size", STANDARD_MULTIPLIER),
     )
 
 

@@ -167,7 +167,9 @@ class OptionsGateway(FixGateway):
         allow(message.get(tag) == before.get(tag), f"a replacement cannot change {label(tag)}")
         old, new = read_life(before), read_life(message)
         if new is not old:
-            may_change = old in _CHANGEABLE_LIVES and (new in _CHANGEABLE_LIVES or new is OptionLife.IOC)
+            may_change = old in _CHANGEABLE_LIVES and (
+                new in _CHANGEABLE_LIVES or new is OptionLife.IOC
+            )
             allow(may_change, f"{label(Tag.TIME_IN_FORCE)} cannot go from {old} to {new}")
         return message
 

@@ -59,10 +59,14 @@ class Appendage(Tail):
 
     def __init__(self, *tags: int, optional: bool = False) -> None:
         self._tags = tags
-        self._optional = optional
+        self.optional = optional
+
+    def options(self) -> dict[str, Option]:
+        """Those that it may carry, by name."""
+        return {name: option for name, option in _OPTIONS.items() if option.tag in self._tags}
 
     def check_length(self, data: bytes) -> None:
-        if (data or not self._optional) and len(data) != 2 + int.from_bytes(data[:2]):
+        if (data or not self.optional) and len(data) != 2 + int.from_bytes(data[:2]):
             raise ProtocolError(f"the appendage's length does not match its {len(data)} bytes")
 
     def read(self, data: bytes, count: int = 0) -> Options:
@@ -84,7 +88,7 @@ class Appendage(Tail):
             for name, option in _OPTIONS.items()
             if (given := getattr(value, name)) is not None
         )
-        return len(elements).to_bytes(2) + elements if elements or not self._optional else b""
+        return len(elements).to_bytes(2) + elements if elements or not self.optional else b""
 
     def echo(self, options: Options) -> bytes:
         """The appendage with as many of these options as this message may carry."""

@@ -211,7 +211,7 @@ def test_a_csv_reads_the_same_however_it_was_saved(tmp_path, saved):
         ("102.50,put", '"102,50",put', "3: strike: '102,50' is ambiguous"),
         ("102.50,put", "102,50,put", "3: more cells than columns"),
         ("2027-01-15,102.50,put", "02/05/2027,102.50,put", "3: expiry 02/05/2027 is ambiguous"),
-        ("2027-01-15,102.50,put", "46402,102.50,put", "3: expiry '46402' is not a date"),
+        ("2027-01-15,102.50,put", "6402,102.50,put", "3: expiry '6402' is not a date"),
         ("call", "put", "4: this series is listed twice"),
         ("call,,,penny", "call,,,standard", "4: increments standard differs from XYZ's penny"),
         ("tier", "teir", "1: unknown column teir; did you mean tier?"),

@@ -212,3 +212,11 @@ def test_the_list_and_the_manual_name_the_same_drills_and_findings():
     manual = (Path(__file__).parents[2] / "docs" / "drills.md").read_text()
     assert len(listed) > 25
     assert [name for name in listed if f"| `{name}` |" not in manual] == []
+
+
+def test_a_drill_expects_the_nbbo_and_the_bands_of_the_clients_stock(tmp_path):
+    text = (
+        "await interest\nbands client.symbol upper=52.50\nnbbo client.instrument bid=client.price\n"
+    )
+    run = drill(tmp_path, own(tmp_path, text), "--port=BROK5", "--wait=60s", command=TRADER)
+    assert (run.returncode, run.drills[0]["status"]) == (0, "passed")

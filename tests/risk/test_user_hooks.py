@@ -284,3 +284,28 @@ def test_the_manual_lists_every_name_and_shows_the_shipped_example():
     manual = (Path(__file__).parents[2] / "docs" / "hooks.md").read_text()
     assert set(venuesim.hooks.__all__) <= set(re.findall(r"`(\w+)", manual))
     assert (SHIPPED / "hooks" / "position_limit.py").read_text() in manual
+
+
+def test_it_reads_a_series_strike_expiry_type_and_multiplier(run):
+    hook = """
+        def before_order(self, order):
+            it = order.book.instrument
+            if it.expiry is None:
+                self.engine.alert(Why("terms", "no series x{}", it.multiplier))
+            else:
+                figures = it.root, it.strike // DOLLAR, it.expiry.isoformat(), it.call,
+                it.multiplier self.engine.alert(Why("terms", "{} {} {} {} x{}", *figures))
+    """
+    scenario = """
+        set option_class.QRS.multiplier = 10
+        BROKO > buy 1 XYZ-110C @1.00
+        event alert why="XYZ 110 2027-01-15 True x100"
+        BROKO > buy 1 QRS-100P @1.00
+        event alert why="QRS 100 2027-01-15 False x10"
+        BROKO > define +QRS-100C/-QRS-110C
+        BROKO > buy 1 +QRS-100C/-QRS-110C @1.00
+        event alert why="no series x10"
+        BROK5 > buy 1 ABC @50.00
+        event alert why="no series x1"
+    """
+    assert run(hook, scenario).scenario.expects_something

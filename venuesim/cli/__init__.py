@@ -23,6 +23,7 @@ _COMMANDS = (
     "ctl",
     "migrate",
     "init",
+    "describe",
     "decode",
     "cut",
     "bench",

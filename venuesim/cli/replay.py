@@ -17,7 +17,7 @@ from venuesim.analysis.traffic import check_journal
 from venuesim.analysis.transcript import transcribe
 from venuesim.cli import FILE
 from venuesim.cli.outputs import check_outputs
-from venuesim.config.files import create, naming
+from venuesim.config.files import create, naming, read_text
 from venuesim.config.reading import SHIPPED
 from venuesim.core.pcap import Capture
 from venuesim.engine.units import InputError
@@ -25,7 +25,7 @@ from venuesim.journal.claim import is_journal
 from venuesim.journal.recording import Recording, open_journal
 from venuesim.protocols.itch.declaration import ITCH
 from venuesim.scenario.junit import write_junit
-from venuesim.scenario.parser import read_scenario
+from venuesim.scenario.parser import parse_scenario, read_scenario
 from venuesim.scenario.results import Result, Status, judge, junit_case, update_file
 from venuesim.scenario.runner import Runner
 from venuesim.serving import loop
@@ -148,7 +148,8 @@ def _play_journal(file: Path, options: Options) -> Result:
             click.echo(f"Wrote {' and '.join(map(str, written))}")
     if options.export:
         # Played at once, so that nobody is handed a regression test that does not pass.
-        return judge(loop.run(Runner(read_scenario(options.export)).run()))
+        exported = parse_scenario(read_text(options.export), options.export)
+        return judge(loop.run(Runner(exported).run()))
     if differences and options.quiet and not options.report:
         # That asks for nothing but the check.
         return Result(file, "failed", f"{file}: inputs now answered differently: {differences}")

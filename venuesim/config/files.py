@@ -11,6 +11,8 @@ from typing import BinaryIO
 from venuesim.engine.units import InputError
 
 MAX_FILE_SIZE = 64 << 20
+# How an .xlsx begins, and an .xls or any workbook that has a password.
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -23,6 +25,10 @@ _PLAIN = str.maketrans({"\u00a0": " ", "\u202f": " ", "\ufeff": None, "\u200b": 
 
 def read_text(path: Path) -> str:
     """The file's text, with plain spaces and newlines."""
+    return text_of(path, read_bytes(path))
+
+
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_FILE_SIZE + 1)
@@ -30,6 +36,15 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: {error.strerror}") from None
     if len(data) > MAX_FILE_SIZE:
         raise InputError(f"{path}: larger than the limit of {MAX_FILE_SIZE >> 20} MiB")
+    return data
+
+
+def text_of(path: Path, data: bytes) -> str:
+    if data.startswith(WORKBOOK_MARKS):
+        raise InputError(
+            f"{path}: a workbook or an archive, not text; "
+            "only a venue file's `instruments` can be a workbook"
+        )
     try:
         return decode_text(data)
     except UnicodeError:
@@ -49,6 +64,10 @@ def decode_text(data: bytes) -> str:
         text = data.decode("cp1252")
     if "\0" in text:
         raise UnicodeError
+    return plain_text(text)
+
+
+def plain_text(text: str) -> str:
     return text.replace("\r\n", "\n").translate(_PLAIN)
 
 

@@ -1,187 +1,170 @@
-"""Stocks and option series listed in a CSV file, as a spreadsheet saves one."""
+"""Stocks and option series listed in a CSV file or a workbook."""
 
 from __future__ import annotations
 
-import csv
-import io
 import re
-from collections.abc import Iterator
-from datetime import date, datetime
 from decimal import Decimal
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from venuesim.config.files import read_text
+from venuesim.config.cells import Exact, Spelling
+from venuesim.config.columns import CLASS_COLUMNS, SERIES_COLUMNS, STOCK_COLUMNS, name_columns
 from venuesim.config.schema import OptionClass, Series, Stock
+from venuesim.config.table import Table, passed_over, read_table
 from venuesim.config.typed import convert, to_plain
+from venuesim.engine.instruments import STANDARD_MULTIPLIER
 from venuesim.engine.units import InputError, format_fixed
 
 Row = dict[str, str]
 
-_CLASS_COLUMNS = ("underlying_price", "increments", "allocation", "flow")
-_SERIES_COLUMNS = ("expiry", "strike", "type", "id", "previous_close")
-_STOCK_COLUMNS = ("previous_close", "tier", "flow")
-_COLUMNS = {name: name for name in ("symbol", *_CLASS_COLUMNS, *_SERIES_COLUMNS, *_STOCK_COLUMNS)}
-_COLUMNS |= dict.fromkeys(("underlying", "root", "ticker"), "symbol")
-_COLUMNS |= dict.fromkeys(("expiration", "expiration_date", "expiry_date"), "expiry")
-_COLUMNS |= dict.fromkeys(("option_type", "right", "call_put", "put_call"), "type")
-_COLUMNS |= {"strike_price": "strike", "instrument_id": "id"}
-
-_WORDS = {"c": "call", "p": "put", "yes": "true", "no": "false", "y": "true", "n": "false"}
-_DATE_FORMATS = (
-    "%Y-%m-%d",
-    "%Y/%m/%d",
-    "%Y%m%d",
-    "%d-%b-%Y",
-    "%d-%b-%y",
-    "%d %b %Y",
-    "%d %B %Y",
-    "%b %d, %Y",
-    "%B %d, %Y",
-)
-_NUMERIC_DATE = re.compile(r"([0-9]{1,2})[/.-]([0-9]{1,2})[/.-](?:20)?([0-9]{2})")
+_NUMERIC = ("strike", "previous_close", "underlying_price", "id", "multiplier", "tier")
+_WORDS = {"c": "call", "p": "put", "calls": "call", "puts": "put"}
+_WORDS |= {"yes": "true", "no": "false", "y": "true", "n": "false"}
+_BLANKS = ("", "-", "--", "\u2013", "\u2014", "n/a")
 _OSI = re.compile(r"([A-Za-z0-9.]{1,6}) *([0-9]{6})([CPcp])([0-9]{8})")
+_TOTAL = re.compile(r"(grand |sub-?)?totals?([ :].*)?", re.IGNORECASE)
 
 
 def add_instruments(venue: dict[str, Any], path: Path) -> None:
     """Add the file's rows to a venue in its plain form. A row with no strike is a stock."""
-    classes = {each["underlying"]: each for each in venue.setdefault("option_class", [])}
-    stocks = {each["symbol"] for each in venue.setdefault("stock", [])}
-    seen: set[object] = set()
-    rows = list(_rows(path))
+    table = read_table(path)
+    try:
+        columns = name_columns(table.titles)
+    except InputError as error:
+        raise InputError(f"{path}:{table.header_line}: {error}") from None
+    rows = _rows(table, columns)
     if not rows:
         raise InputError(f"{path}: no rows under the header")
-    orders = {_month_first(row.get("expiry", "")) for _, row in rows} - {None}
-    # One date such as 1/15/2027 settles how to read 2/5/2027, unless another says otherwise.
-    month_first = orders.pop() if len(orders) == 1 else None
+    spelling = Spelling(
+        (row[name] for _, row in rows for name in _NUMERIC if name in row),
+        (row["expiry"] for _, row in rows if "expiry" in row),
+    )
+    if _ends_in_a_total([row for _, row in rows], spelling):
+        rows.pop()
+    unused = [title for title, column in zip(table.titles, columns, strict=True) if not column]
+    lister = _Lister(venue, spelling, columns, unused)
     for line, row in rows:
         try:
-            if osi := _OSI.fullmatch(row.get("symbol", "")):
-                strike = format_fixed(int(osi[4]), 3)
-                row |= {"symbol": osi[1], "expiry": f"20{osi[2]}", "type": osi[3], "strike": strike}
-            if "symbol" not in row:
-                raise InputError("the row has no symbol")
-            if "expiry" in row:
-                row["expiry"] = _date(row["expiry"], month_first).isoformat()
-            if "strike" in row or "expiry" in row:
-                _add_series(row, classes, seen)
-            else:
-                _add_stock(row, venue["stock"], stocks)
+            lister.add(row)
         except InputError as error:
             raise InputError(f"{path}:{line}: {error}") from None
-    venue["option_class"] = list(classes.values())
 
 
-def _add_stock(row: Row, listed: list[object], symbols: set[str]) -> None:
-    if row.get("type", "stock").lower() not in ("stock", "equity"):
-        raise InputError("an option needs an expiry and a strike")
-    stock = convert(_cells(row, ("symbol", *_STOCK_COLUMNS)), Stock)
-    if stock.symbol in symbols:
-        raise InputError(f"stock {stock.symbol} is listed twice")
-    symbols.add(stock.symbol)
-    listed.append(to_plain(stock))
+def _rows(table: Table, columns: list[str | None]) -> list[tuple[int, Row]]:
+    """Each row's line, and those of its cells that are ours and are not empty."""
+    rows = []
+    for line, cells in table.records:
+        pairs = zip(columns, cells, strict=False)
+        row = {name: cell for name, cell in pairs if name and cell.lower() not in _BLANKS}
+        if row and not cells[0].startswith("#"):
+            label = next(filter(None, cells))
+            # A total's label may stand in a column that is not ours.
+            if "symbol" not in row and _TOTAL.fullmatch(label):
+                row = {"symbol": "Total:"}
+            rows.append((line, row))
+    return rows
 
 
-def _add_series(row: Row, classes: dict[str, dict[str, Any]], seen: set[object]) -> None:
-    series = convert(_cells(row, _SERIES_COLUMNS), Series)
-    given = _cells(row, _CLASS_COLUMNS)
-    option_class = convert({"underlying": row["symbol"], **given}, OptionClass)
-    key = (option_class.underlying, series.expiry, series.strike, series.type)
-    if key in seen:
-        raise InputError("this series is listed twice")
-    seen.add(key)
-    entry = classes.setdefault(option_class.underlying, {"underlying": option_class.underlying})
-    for name in given:
-        value = to_plain(getattr(option_class, name))
-        if entry.setdefault(name, value) != value:
-            raise InputError(
-                f"{name} {value} differs from {option_class.underlying}'s {entry[name]}"
-            )
-    entry.setdefault("series", []).append(to_plain(series))
-
-
-def _cells(row: Row, columns: tuple[str, ...]) -> dict[str, object]:
-    return {name: _plain(name, row[name]) for name in columns if name in row}
-
-
-def _plain(column: str, cell: str) -> object:
-    """Without a spreadsheet's formatting, where that leaves no doubt."""
-    if column in ("type", "flow"):
-        return _WORDS.get(cell.lower(), cell.lower())
-    if re.fullmatch(r"\$?[0-9]{1,3}(,[0-9]{3})+\.[0-9]+", cell):
-        return cell.replace(",", "")
-    return Decimal(cell) if re.fullmatch(r"[0-9]\.[0-9]+[Ee][+-][0-9]{1,2}", cell) else cell
-
-
-def _month_first(text: str) -> bool | None:
-    """None unless the date itself shows which of its first two numbers is the month."""
-    parts = _NUMERIC_DATE.match(text)
-    return int(parts[1]) <= 12 if parts and max(int(parts[1]), int(parts[2])) > 12 else None
-
-
-def _date(text: str, month_first: bool | None) -> date:
-    text = re.sub(r"[ T]0?0:00(:00)?$", "", text)
-    if parts := _NUMERIC_DATE.fullmatch(text):
-        order = month_first if _month_first(text) is None else _month_first(text)
-        if order is None and int(parts[1]) != int(parts[2]):
-            raise InputError(
-                f"expiry {text} is ambiguous, as either part could be the month; write YYYY-MM-DD"
-            )
-        month, day = (parts[1], parts[2]) if order else (parts[2], parts[1])
-        text = f"20{parts[3]}-{month}-{day}"
-    for form in _DATE_FORMATS:
-        try:
-            if form != "%Y%m%d" or len(text) == 8:
-                return datetime.strptime(text, form).date()
-        except ValueError:
-            continue
-    raise InputError(f"expiry {text!r} is not a date; write YYYY-MM-DD")
-
-
-def _rows(path: Path) -> Iterator[tuple[int, Row]]:
-    """Each row's line and its cells that are not empty. A title above the header is passed over."""
-    lines = read_text(path).split("\n")
-    for skipped, line in enumerate(lines[:50]):
-        for delimiter in ",;\t|":
-            titles = [title.strip(" \"'") for title in line.split(delimiter)]
-            if "symbol" in (_COLUMNS.get(_fold(title)) for title in titles):
-                columns = _columns(titles, f"{path}:{skipped + 1}")
-                yield from _records(lines[skipped + 1 :], delimiter, columns, path, skipped + 1)
-                return
-    raise InputError(f"{path}: no header row with a symbol or underlying column")
-
-
-def _columns(titles: list[str], place: str) -> list[str | None]:
-    """Columns that are not ours, such as a chain's bids and offers, are None."""
-    columns = [_COLUMNS.get(_fold(title)) for title in titles]
-    for title, column in zip(titles, columns, strict=True):
-        if column is not None and columns.count(column) > 1:
-            raise InputError(f"{place}: more than one column gives the {column}")
-        near = get_close_matches(_fold(title), _COLUMNS, n=1, cutoff=0.75)
-        # "bid" is as near to "id" as any slip of the hand.
-        if column is None and near and len(near[0]) > 2 and _COLUMNS[near[0]] not in columns:
-            raise InputError(f"{place}: unknown column {title}; did you mean {near[0]}?")
-    return columns
-
-
-def _records(
-    lines: list[str], delimiter: str, columns: list[str | None], path: Path, above: int
-) -> Iterator[tuple[int, Row]]:
-    reader = csv.reader(
-        io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True, strict=True
-    )
+def _ends_in_a_total(rows: list[Row], spelling: Spelling) -> bool:
+    *others, last = rows
+    label = last.get("symbol", "")
+    if not others or not _TOTAL.fullmatch(label):
+        return False
+    if not label.isalpha():
+        return True
+    # TOTAL is also a symbol that a venue may list.
+    written_as_a_symbol = label.isupper() or not any(r.get("symbol", "").isupper() for r in others)
+    if "expiry" in last or "strike" in last:
+        return not {"expiry", "strike", "type"} <= set(last) or last["type"].isdecimal()
+    if "previous_close" not in last or not written_as_a_symbol:
+        return True
     try:
-        for record in reader:
-            cells = [cell.strip() for cell in record]
-            if any(cells[len(columns) :]):
-                raise csv.Error("more cells than columns; a number with a comma is ambiguous")
-            row = {name: cell for name, cell in zip(columns, cells, strict=False) if name and cell}
-            if row and not cells[0].startswith("#"):
-                yield above + reader.line_num, row
-    except csv.Error as error:
-        raise InputError(f"{path}:{above + reader.line_num}: {error}") from None
+        *closes, total = (Decimal(spelling.number("", r.get("previous_close", "0"))) for r in rows)
+    except (InputError, ArithmeticError):
+        # The row that is at fault is named when its turn comes.
+        return False
+    return sum(closes) == total
 
 
-def _fold(title: str) -> str:
-    return re.sub(r"[^a-z0-9]+", "_", title.lower()).strip("_")
+class _Lister:
+    def __init__(
+        self,
+        venue: dict[str, Any],
+        spelling: Spelling,
+        columns: list[str | None],
+        unused: list[str],
+    ) -> None:
+        self._stocks: list[Any] = venue.setdefault("stock", [])
+        self._classes: list[Any] = venue.setdefault("option_class", [])
+        self._by_underlying = {each["underlying"]: each for each in self._classes}
+        self._seen: set[object] = {each["symbol"] for each in self._stocks}
+        self._spelling = spelling
+        self._columns = columns
+        self._unused = unused
+
+    def add(self, row: Row) -> None:
+        if osi := _OSI.fullmatch(row.get("symbol", "")):
+            strike = Exact(format_fixed(int(osi[4]), 3))
+            row |= {"symbol": osi[1], "expiry": f"20{osi[2]}", "type": osi[3], "strike": strike}
+        if "symbol" not in row:
+            raise InputError("the row has no symbol")
+        is_stock = row.get("type", "stock").lower() in ("stock", "equity")
+        if "strike" in row or "expiry" in row or not is_stock:
+            self._require(row, "an option", "expiry", "strike", "type")
+            self._add_series(row)
+        else:
+            self._require(row, "a stock", "previous_close")
+            self._add_stock(row)
+
+    def _require(self, row: Row, what: str, *needed: str) -> None:
+        if missing := [name for name in needed if name not in row]:
+            no_column = any(name not in self._columns for name in missing)
+            hint = passed_over(self._unused) if no_column else ""
+            raise InputError(f"needs {' and '.join(missing)}, as the row is {what}{hint}")
+
+    def _add_stock(self, row: Row) -> None:
+        stock = convert(self._cells(row, ("symbol", *STOCK_COLUMNS)), Stock)
+        if stock.symbol in self._seen:
+            # Series look like one stock many times over, if none of their columns was known.
+            hint = "" if "strike" in self._columns else passed_over(self._unused)
+            raise InputError(f"stock {stock.symbol} is listed twice{hint}")
+        self._seen.add(stock.symbol)
+        self._stocks.append(to_plain(stock))
+
+    def _add_series(self, row: Row) -> None:
+        series = convert(self._cells(row, SERIES_COLUMNS), Series)
+        given = self._cells(row, CLASS_COLUMNS)
+        option_class = convert({"underlying": self._value("symbol", row), **given}, OptionClass)
+        root = option_class.underlying
+        key = (root, series.expiry, series.strike, series.type)
+        if key in self._seen:
+            raise InputError("this series is listed twice")
+        self._seen.add(key)
+        if root not in self._by_underlying:
+            self._classes.append(self._by_underlying.setdefault(root, {"underlying": root}))
+        entry = self._by_underlying[root]
+        for name in given:
+            value = to_plain(getattr(option_class, name))
+            if entry.setdefault(name, value) != value:
+                raise InputError(f"{name} {value} differs from {root}'s {entry[name]}")
+        # A column that changes nothing must not make this another venue than its journal's.
+        if series.multiplier == entry.get("multiplier", STANDARD_MULTIPLIER):
+            series.multiplier = None
+        entry.setdefault("series", []).append(to_plain(series))
+
+    def _cells(self, row: Row, columns: tuple[str, ...]) -> dict[str, object]:
+        return {name: self._value(name, row) for name in columns if name in row}
+
+    def _value(self, column: str, row: Row) -> object:
+        """Without a spreadsheet's formatting, where that leaves no doubt."""
+        cell = row[column]
+        if cell.startswith("="):
+            raise InputError(
+                f"{column}: the formula {cell[:40]} was saved without its value; "
+                "open the file in a spreadsheet and save it again"
+            )
+        if column in _NUMERIC:
+            return self._spelling.number(column, cell)
+        if column == "expiry":
+            return self._spelling.expiry(cell)
+        return _WORDS.get(cell.lower(), cell.lower()) if column in ("type", "flow") else str(cell)

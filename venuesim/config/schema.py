@@ -9,7 +9,7 @@ from msgspec import Meta, defstruct, field
 from venuesim.config.typed import name_of
 from venuesim.engine.commands import Count
 from venuesim.engine.day import CLOSE, START
-from venuesim.engine.instruments import Market
+from venuesim.engine.instruments import STANDARD_MULTIPLIER, Market
 from venuesim.engine.orders import SelfMatch, Sliding
 from venuesim.engine.units import HOUR, SECOND, Duration, Percent, Price, TimeOfDay
 from venuesim.protocols.declaration import Protocol
@@ -32,6 +32,7 @@ Symbol = Annotated[str, name_of(8, symbol=True)]
 Name = Annotated[str, name_of(32)]
 TcpPort = Annotated[int, Meta(ge=0, le=65535)]
 Id = Annotated[int, Meta(ge=1, le=0x7FFF_FFFF)]
+Multiplier = Annotated[int, Meta(ge=1, le=0xFFFF)]
 
 if TYPE_CHECKING:
     ProtocolKey = str
@@ -116,6 +117,7 @@ class Series(Section):
     type: Literal["call", "put"]
     id: Id | None = None
     previous_close: Price | None = None
+    multiplier: Multiplier | None = None
 
 
 class OptionClass(Section):
@@ -129,6 +131,7 @@ class OptionClass(Section):
     series: list[Series] = []
     increments: Literal["standard", "penny", "all-penny"] = "standard"
     allocation: Literal["price-time", "pro-rata"] = "price-time"
+    multiplier: Multiplier = STANDARD_MULTIPLIER
 
 
 class ClassLimits(Section, kw_only=True):

@@ -6,6 +6,8 @@ import difflib
 import importlib
 import importlib.util
 import inspect
+import json
+import re
 import sys
 import typing
 from pathlib import Path
@@ -14,6 +16,7 @@ from typing import Any
 
 import msgspec
 
+from venuesim.config.amendments import Amendment
 from venuesim.config.schema import UserHook
 from venuesim.config.typed import convert
 from venuesim.engine.hooks import Hook
@@ -40,6 +43,22 @@ def load_hook(entry: UserHook, folder: Path) -> Hook:
         raise
     except BaseException as error:
         raise InputError(f"hook {entry.target}: {type(error).__name__}: {error}") from error
+
+
+def anchor_hooks(setting: str, folder: Path, venue_file: Path | None) -> str:
+    """A setting that finds its hooks' files from `folder`, unless the venue file has them by it."""
+
+    def anchored(match: re.Match[str]) -> str:
+        source, _, name = match[3].rpartition(":")
+        file = source if source.endswith(".py") else f"{source}.py"
+        is_module = file != source and not (folder / file).is_file()
+        if not source or is_module or (venue_file and (venue_file.parent / file).is_file()):
+            return match[0]
+        return match[1] + json.dumps(f"{(folder / file).absolute()}:{name}", ensure_ascii=False)
+
+    if Amendment.parse(setting, f"venue({setting!r})").key.lower() != "hook":
+        return setting
+    return re.sub(r"""(?i)(\bclass["']?\s*=\s*)(["'])(.*?)\2""", anchored, setting)
 
 
 def _check_methods(kind: type[Hook]) -> None:

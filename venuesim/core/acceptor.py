@@ -143,6 +143,9 @@ class Acceptor:
         # Timers fire first, so that a refused command leaves nothing to record.
         self.tick()
         before = self.venue.log.last_id
+        if isinstance(command, SetClock):
+            # A step such as +5s counts from where that tick has left the clock.
+            command = parse_command(raw, self.venue.engine.now)
         self.carry_out(command)
         return self.venue.log.for_reader(before)
 

@@ -129,6 +129,7 @@ def _listings(config: Config, closes: dict[int, int]) -> Listings:
             strike=strike,
             call=call,
             previous_close=closes.get(id) or int(series.previous_close or 0),
+            multiplier=series.multiplier or option_class.multiplier,
         )
         if series.expiry < config.clock.date:
             listings.add_expired(instrument)

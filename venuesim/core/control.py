@@ -11,7 +11,7 @@ from venuesim.config.typed import SYMBOL, convert
 from venuesim.engine import commands
 from venuesim.engine.commands import AnyCommand, Command
 from venuesim.engine.reasons import Category, Refused
-from venuesim.engine.units import InputError
+from venuesim.engine.units import InputError, format_time, parse_duration
 from venuesim.protocols.codec.text import look_up
 
 if TYPE_CHECKING:
@@ -64,14 +64,26 @@ def is_forbidden(error: InputError) -> bool:
     return blocked or isinstance(error, Forbidden)
 
 
-def parse_command(raw: object) -> Command:
-    """From its JSON form. Raises InputError."""
+def parse_command(raw: object, now: int = 0) -> Command:
+    """From its JSON form. Raises InputError.
+
+    A step of the clock becomes the time that it leads to from `now`, which is what a journal holds.
+    """
     if not isinstance(raw, dict) or not isinstance(raw.get("type"), str):
         raise InputError('a command is an object with a "type", such as "set_clock"')
     for name, value in raw.items():
         if isinstance(value, str) and len(value) > _LONGEST_VALUE:
             raise InputError(f"{name[:64]}: longer than {_LONGEST_VALUE} characters")
-    return convert(raw, _command_type(raw["type"]))
+    kind = _command_type(raw["type"])
+    if kind is commands.SetClock:
+        raw = {name: _after(now, value) for name, value in raw.items()}
+    return convert(raw, kind)
+
+
+def _after(now: int, value: object) -> object:
+    if isinstance(value, str) and value.strip().startswith("+"):
+        return format_time(now + parse_duration(value.strip()[1:]))
+    return value
 
 
 def command_from_words(words: list[str]) -> dict[str, Any]:

@@ -57,7 +57,7 @@ class Outside:
             changes["condition"] = self.resolve(step.condition, venue)
         if isinstance(step, steps.Send):
             changes["words"] = self._value(step.words, venue)
-        if isinstance(step, steps.BookShows):
+        if isinstance(step, steps.BookShows | steps.PricesAre):
             changes["instrument"] = self._value(step.instrument, venue)
         return replace(step, **changes)
 

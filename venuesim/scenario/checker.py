@@ -9,14 +9,14 @@ from itertools import takewhile
 
 from venuesim.core.control import STAFF
 from venuesim.core.venue import Venue
-from venuesim.engine.instruments import BUY, SELL
-from venuesim.engine.units import InputError, format_price
+from venuesim.engine.instruments import BUY, SELL, Market
+from venuesim.engine.units import InputError, format_price, parse_price
 from venuesim.protocols.codec.text import Fields, brief, look_up, quoted, spell
 from venuesim.scenario import steps
 from venuesim.scenario.events import standardize
 from venuesim.scenario.parser import comment_on
 from venuesim.scenario.transcript import as_text
-from venuesim.views.state import Json, displayed_levels, risk_view
+from venuesim.views.state import Json, displayed_levels, luld_view, price_or_none, risk_view
 
 
 class Mismatch(Exception):
@@ -109,19 +109,18 @@ class Checker:
         found = next((view for view in same_type if _shows(view, fields)), None)
         if step.absent:
             if found is not None:
-                self._differs(step, _spell_event(found, fields), None)
+                self._differs(step, _spell_whole(found), None)
             return
         if found is None:
             if not same_type:
-                self._differs(step, "no such event", None)
+                others = [view for _, view in self.events]
+                hint = (
+                    f"; the nearest is {_spell_whole(_nearest(others, fields))}" if others else ""
+                )
+                self._differs(step, f"no such event{hint}", None)
                 return
-            # The latest of those that have the most fields right.
-            found = max(
-                reversed(same_type),
-                key=lambda view: sum(_shows(view, dict([each])) for each in fields.items()),
-            )
-            actual = _spell_event(found, fields)
-            self._differs(step, actual, actual)
+            found = _nearest(same_type, fields)
+            self._differs(step, _spell_whole(found), _spell_event(found, fields))
         while self.events.popleft()[1] is not found:
             pass
 
@@ -136,6 +135,21 @@ class Checker:
             ]
             actual = f"book {step.instrument} {' '.join(words) or 'empty'}"
             self._differs(step, actual, actual)
+
+    def prices(self, step: steps.PricesAre) -> None:
+        book = self._venue().engine.listings.book(step.instrument)
+        view: Json = {"bid": price_or_none(book.bid), "ask": price_or_none(book.ask)}
+        if step.keyword == "bands":
+            if book.instrument.market is not Market.EQUITIES:
+                raise InputError(f"{step.instrument} is not a stock, and only stocks have bands")
+            view = luld_view(book)
+        elif book.legs:
+            raise InputError("a strategy has no NBBO; expect its legs', or its book")
+        if not _shows(view, {name: _price_field(name, text) for name, text in step.fields.items()}):
+            start = f"{step.keyword} {step.instrument}"
+            whole = {name: as_text(value) for name, value in view.items()}
+            named = {name: whole[name] for name in step.fields}
+            self._differs(step, spell(start, whole), spell(start, named))
 
     def counter(self, step: steps.CounterReads) -> None:
         counters = risk_view(self._venue(), STAFF)["counters"]
@@ -210,6 +224,24 @@ def has_fields(actual: Fields, expected: Fields) -> bool:
 def _shows(view: Json, fields: Fields) -> bool:
     actual = {key: as_text(view.get(key)).lower() for key in fields}
     return has_fields(actual, {field: value.lower() for field, value in fields.items()})
+
+
+def _nearest(views: list[Json], fields: Fields) -> Json:
+    """The latest of those that have the most fields right."""
+    return max(
+        reversed(views), key=lambda view: sum(_shows(view, dict([each])) for each in fields.items())
+    )
+
+
+def _price_field(name: str, text: str) -> str:
+    if name == "state":
+        look_up("state", text.lower(), dict.fromkeys(("normal", "limit", "straddle")))
+        return text
+    return text if text.lower() == "none" else format_price(parse_price(text))
+
+
+def _spell_whole(view: Json) -> str:
+    return _spell_event(view, {field: "" for field in view if field not in ("id", "type")})
 
 
 def _spell_arrival(port: str, arrival: Arrival | None, named: Fields) -> str:

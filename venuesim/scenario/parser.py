@@ -19,7 +19,7 @@ from venuesim.engine.units import (
     parse_time,
     suggestion,
 )
-from venuesim.protocols.codec.text import Fields
+from venuesim.protocols.codec.text import Fields, look_up
 from venuesim.scenario import steps
 from venuesim.scenario.steps import Scenario, Step
 from venuesim.views.events import EVENT_FIELDS
@@ -34,7 +34,11 @@ _CURLY_QUOTES = str.maketrans("\u201c\u201d", '""')
 
 
 def read_scenario(path: Path) -> Scenario:
-    return parse_scenario(read_text(path), path)
+    """An empty file is refused, since one that was cut short would otherwise pass for a test."""
+    text = read_text(path)
+    if all(line.lstrip()[:1] in ("", "#") for line in text.split("\n")):
+        raise InputError(f"{path}:1: the file does nothing, as it is empty or has only comments")
+    return parse_scenario(text, path)
 
 
 def parse_scenario(text: str, path: Path) -> Scenario:
@@ -266,6 +270,16 @@ def _book(words: list[str]) -> Step:
     return steps.BookShows(instrument, sides["bid"], sides["ask"])
 
 
+def _prices(keyword: str, words: list[str]) -> Step:
+    instrument, *rest = words
+    if not rest or not all("=" in word for word in rest):
+        raise ValueError
+    fields = parse_fields(rest)
+    for name in fields:
+        look_up(f"{keyword} field", name, dict.fromkeys(steps.PRICE_FIELDS[keyword]))
+    return steps.PricesAre(keyword, instrument, fields)
+
+
 def _counter(words: list[str]) -> Step:
     fields = parse_fields(words)
     if not {"rule", "subject", "value"} <= set(fields):
@@ -289,5 +303,7 @@ _KEYWORDS: dict[str, tuple[str, Callable[[list[str]], Step]]] = {
         "book INSTRUMENT empty, or book INSTRUMENT bid SIZE@PRICE ... ask SIZE@PRICE ...",
         _book,
     ),
+    "nbbo": ("nbbo INSTRUMENT bid=PRICE ask=PRICE", lambda words: _prices("nbbo", words)),
+    "bands": ("bands STOCK lower=PRICE upper=PRICE", lambda words: _prices("bands", words)),
     "counter": ("counter rule=RULE subject=BADGE [underlying=SYMBOL] value=N", _counter),
 }

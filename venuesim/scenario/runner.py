@@ -233,6 +233,8 @@ class Runner:
             checker.event(step)
         elif isinstance(step, steps.BookShows):
             checker.book(step)
+        elif isinstance(step, steps.PricesAre):
+            checker.prices(step)
         elif isinstance(step, steps.CounterReads):
             checker.counter(step)
 

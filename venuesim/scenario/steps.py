@@ -125,6 +125,17 @@ class BookShows(Expectation):
     asks: Levels
 
 
+# The fields of each line that expects an instrument's prices.
+PRICE_FIELDS = {"nbbo": ("bid", "ask"), "bands": ("lower", "upper", "state")}
+
+
+@dataclass
+class PricesAre(Expectation):
+    keyword: str
+    instrument: str
+    fields: Fields
+
+
 @dataclass
 class CounterReads(Expectation):
     fields: Fields

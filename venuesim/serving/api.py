@@ -143,6 +143,10 @@ class Api:
     async def _carry_out(self, raw: object, caller: Caller) -> list[tuple[int, Event]] | None:
         acceptor, command = self.host.acceptor, parse_command(raw)
         caller.check(command, self.venue.engine)
+        if isinstance(command, SetClock):
+            # A step such as +5s counts from the present, which a live clock shows after a tick.
+            acceptor.tick()
+            command = parse_command(raw, self.venue.engine.now)
         if not isinstance(command, SetClock) or command.time <= self.venue.engine.now:
             return acceptor.control(raw, caller)
         venue, before = self.venue, self.venue.log.last_id
