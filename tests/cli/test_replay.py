@@ -56,7 +56,7 @@ def test_a_missing_file_and_an_empty_folder_are_exit_2():
     assert "no .scenario files" in cli("replay", ".").stderr
 
 
-@pytest.mark.parametrize("text", [TRADE, "", "# only a comment\n"])
+@pytest.mark.parametrize("text", [TRADE, "at +1s\n"])
 def test_a_file_that_expects_nothing_is_not_a_pass(text):
     result = replay(text, "-q")
     assert result.stdout == "PLAYED a.scenario (it expects nothing)\n1 played\n"

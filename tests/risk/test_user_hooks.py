@@ -293,8 +293,8 @@ def test_it_reads_a_series_strike_expiry_type_and_multiplier(run):
             if it.expiry is None:
                 self.engine.alert(Why("terms", "no series x{}", it.multiplier))
             else:
-                figures = it.root, it.strike // DOLLAR, it.expiry.isoformat(), it.call,
-                it.multiplier self.engine.alert(Why("terms", "{} {} {} {} x{}", *figures))
+                figures = it.root, it.strike // DOLLAR, it.expiry.isoformat(), it.call
+                self.engine.alert(Why("terms", "{} {} {} {} x{}", *figures, it.multiplier))
     """
     scenario = """
         set option_class.QRS.multiplier = 10

@@ -35,7 +35,7 @@ RANKS = (
         strike="strikeprice strike_px strk exercise_price",
         previous_close="prev_close prevclose previousclose prior_close prev_cls prev_day_close "
         "previous_day_close previous_closing_price prev_close_price previous_close_price",
-        multiplier="mult contract_multiplier contract_size shares_per_contract",
+        multiplier="mult contract_multiplier option_multiplier contract_size shares_per_contract",
     ),
     _titles(previous_close="close close_price closing_price last_close"),
 )

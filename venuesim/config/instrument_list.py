@@ -22,6 +22,7 @@ _WORDS = {"c": "call", "p": "put", "calls": "call", "puts": "put"}
 _WORDS |= {"yes": "true", "no": "false", "y": "true", "n": "false"}
 _BLANKS = ("", "-", "--", "\u2013", "\u2014", "n/a")
 _OSI = re.compile(r"([A-Za-z0-9.]{1,6}) *([0-9]{6})([CPcp])([0-9]{8})")
+_WORDED_SIZE = re.compile(r"x?([0-9]+) ?(x|shares)?", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand |sub-?)?totals?([ :].*)?", re.IGNORECASE)
 
 
@@ -56,7 +57,7 @@ def _rows(table: Table, columns: list[str | None]) -> list[tuple[int, Row]]:
     for line, cells in table.records:
         pairs = zip(columns, cells, strict=False)
         row = {name: cell for name, cell in pairs if name and cell.lower() not in _BLANKS}
-        if row and not cells[0].startswith("#"):
+        if row and not cells[0].startswith(("#", "```")):
             label = next(filter(None, cells))
             # A total's label may stand in a column that is not ours.
             if "symbol" not in row and _TOTAL.fullmatch(label):
@@ -163,6 +164,10 @@ class _Lister:
                 f"{column}: the formula {cell[:40]} was saved without its value; "
                 "open the file in a spreadsheet and save it again"
             )
+        if column == "multiplier" and cell.lower() in ("standard", "regular"):
+            return STANDARD_MULTIPLIER
+        if column == "multiplier" and (worded := _WORDED_SIZE.fullmatch(cell)):
+            return worded[1]
         if column in _NUMERIC:
             return self._spelling.number(column, cell)
         if column == "expiry":
