@@ -11,10 +11,11 @@ from random import Random
 
 import click
 
+from tests.ouch_load import as_ouch
 from tests.support import Server, login, split_soup
 from venuesim.engine.units import DOLLAR
 from venuesim.journal.recording import open_journal, rerun
-from venuesim.load.orders import OrderFlow, as_ouch
+from venuesim.load.orders import OrderFlow
 
 STREAMS = {"BROK5": "ouch50", "ITCH": "itch"}
 # A day of about half a second.

@@ -102,7 +102,8 @@ def test_the_drill_in_the_manual_passes(tmp_path):
 
 @pytest.mark.parametrize("page", [each for each in PAGES if blocks("walkthrough", [each])])
 def test_a_walkthroughs_commands_work(page, tmp_path):
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    for folder in ("examples", "scenarios"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
     printed = set()
     for line in "".join(blocks("walkthrough", [page])).splitlines():
         program, *words = shlex.split(line, comments=True)

@@ -61,7 +61,7 @@ def test_scenario_files_are_collected(project):
 def test_a_misspelt_mark_is_an_error(project):
     source = "import pytest\n@pytest.mark.venue(confg='a.toml')\ndef test_it(venue): pass\n"
     (project / "test_it.py").write_text(source)
-    assert "the venue mark takes config=, not confg=" in run_pytest(project)
+    assert "the venue mark takes config= and history=, not confg=" in run_pytest(project)
 
 
 def test_the_plugin_imports_nothing_heavy():

@@ -6,6 +6,7 @@ import threading
 
 import pytest
 
+from tests.ouch_load import OuchDriver, as_ouch
 from tests.support import (
     REFUSED_QUOTES,
     TIMEOUT,
@@ -18,8 +19,7 @@ from tests.support import (
     wait_until,
 )
 from venuesim.engine.units import DOLLAR
-from venuesim.load.driver import OuchDriver
-from venuesim.load.orders import Step, as_ouch
+from venuesim.load.orders import Step
 
 QUERY = soup(b"UQ")
 
@@ -33,7 +33,8 @@ def test_the_ready_file_and_the_banner_say_where_everything_listens(serve):
     ready = json.loads(server.ready_file.read_text())
     assert ready.pop("host") == "127.0.0.1"
     assert set(ready) == {
-        *("control", "sqf", "otto", "ouch50", "ouch42", "rash", "fix", "flite", "itch", "top")
+        *("control", "sqf", "otto", "ouch50", "ouch42", "rash", "fix", "flite", "itch", "top"),
+        *("drop", "cti", "glimpse", "top_glimpse"),
     }
     assert all(f"127.0.0.1:{port}" in server.log() for port in ready.values())
     assert "MM1Q/demo" in server.log()

@@ -10,6 +10,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from tests.ouch_load import OuchDriver, as_ouch
 from tests.support import (
     REFUSED_QUOTES,
     TIMEOUT,
@@ -22,8 +23,7 @@ from tests.support import (
 )
 from venuesim.core.venue import Venue
 from venuesim.engine.units import DOLLAR, SECOND
-from venuesim.load.driver import OuchDriver
-from venuesim.load.orders import Step, as_ouch
+from venuesim.load.orders import Step
 from venuesim.protocols.exchange.stream import SEGMENT, StreamStore
 from venuesim.serving import clock
 
