@@ -55,7 +55,10 @@ def test_every_released_journal_is_read_and_resumed(fixture, tmp_path):
             assert [event for event in harness.events() if event["type"] == "killed"]
             assert (harness.venue.ports.session_name == "20270104") != corrected
     assert path.read_bytes().startswith(PREAMBLE)
-    assert fixture.read_bytes() in [each.read_bytes() for each in tmp_path.glob("*.journal")]
+    # One in today's format is added to, and an older one is set aside whole.
+    original = fixture.read_bytes()
+    size = len(original) if original.startswith(PREAMBLE) else None
+    assert original in [each.read_bytes()[:size] for each in tmp_path.glob("*.journal")]
 
 
 @pytest.mark.parametrize("format", [1, 2])
