@@ -9,26 +9,21 @@ from __future__ import annotations
 from enum import Enum, auto
 from typing import Final, NamedTuple
 
-from mypy_extensions import mypyc_attr
-
 from venuesim.engine.book import Book
 from venuesim.engine.orders import Cross, Order, Quote, SelfMatch
 from venuesim.engine.reasons import CancelReason, Why
 
 
-@mypyc_attr(acyclic=True)
 class Event:
     # Stamped by `Floor.emit`.
     time: int = 0
 
 
-@mypyc_attr(acyclic=True)
 class OrderEvent(Event):
     def __init__(self, order: Order) -> None:
         self.order = order
 
 
-@mypyc_attr(acyclic=True)
 class Accepted(OrderEvent):
     def __init__(self, order: Order) -> None:
         self.order = order
@@ -61,7 +56,6 @@ MAKER: Final = Role.MAKER
 TAKER: Final = Role.TAKER
 
 
-@mypyc_attr(acyclic=True)
 class Executed(OrderEvent):
     """One side of a trade. A complex order gets one for each leg, then one for the strategy."""
 
@@ -100,7 +94,6 @@ class Executed(OrderEvent):
         self.total = self.order.quantity
 
 
-@mypyc_attr(acyclic=True)
 class Canceled(OrderEvent):
     prevented: Prevented | None = None
 
@@ -144,13 +137,11 @@ class Elected(OrderEvent):
     """A stop order's price was reached."""
 
 
-@mypyc_attr(acyclic=True)
 class Quoted(Event):
     def __init__(self, quote: Quote) -> None:
         self.quote = quote
 
 
-@mypyc_attr(acyclic=True)
 class Displayed(Event):
     """A stock order's displayed size changed by something other than a trade. Only for a feed."""
 
@@ -180,7 +171,6 @@ class Outlook(NamedTuple):
     far: int
 
 
-@mypyc_attr(acyclic=True)
 class TopChanged(Event):
     """Something happened in an option's book, so its best bid and offer may have moved."""
 
