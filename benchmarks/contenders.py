@@ -24,7 +24,7 @@ def venuesim() -> Player:
 
     setup = load()
     engine = build_engine(setup.config)
-    engine.start(build_hooks(setup, engine, []))
+    engine.start(build_hooks(setup.config, engine, [], [], None))
     book = engine.listings.stocks["ABC"]
     trader = next(each for each in engine.firms["BROK"].traders if each.port == "BROK5")
     orders = {}

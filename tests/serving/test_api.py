@@ -88,7 +88,7 @@ SESSION = [
     ({"type": "fill", "port": "BROKO", "percent": 1}, {"type": "executed", "port": "BROKO"}),
     ({"type": "cancel_order", "port": "BROKO"}, {"type": "canceled", "rule": "supervision"}),
     ({"type": "fault", "port": "BROKO", "kind": "reject_orders", "count": 2}, {"firm": "BROK"}),
-    ({"type": "bust", "instrument": "XYZ-100C"}, {"type": "busted", "price": "5.20"}),
+    ({"type": "bust", "instrument": "XYZ-100C", "match": 1}, {"type": "busted", "price": "5.20"}),
     ({"type": "next_day"}, {"type": "new_day", "date": "2027-01-05"}),
 ]
 CONTRACT_LIMIT = ("--set", "badge.MM3.contract_limit=100")

@@ -260,7 +260,7 @@ def test_a_number_on_the_command_line_wins_over_ephemeral(serve):
 def test_ports_with_no_password_are_named_only_beyond_loopback():
     assert open_ports(demo().config) == []
     beyond = demo('listen.host = "0.0.0.0"', "port.MM1F.password = secret").config
-    assert open_ports(beyond) == ["MM1E", "BROKF", "BROKE", "BROKL"]
+    assert open_ports(beyond) == ["MM1E", "BROKF", "BROKE", "BROKL", "CLRGD"]
 
 
 def test_a_gap_just_before_a_shutdown_can_still_be_filled(serve):
