@@ -87,7 +87,7 @@ class Load:
             trader.outcomes(before)
             replies = trader.outcomes(received)
             if replies["accepted"] + replies["cancelled"] != requests or replies["rejected"]:
-                raise RuntimeError(f"not every request was answered as it should be: {replies}")
+                raise RuntimeError(f"{self._login.port} did not answer every request: {replies}")
         return requests / elapsed, times
 
 
