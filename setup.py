@@ -46,7 +46,8 @@ WANTED = os.environ.get("VENUESIM_BUILD", "")
 
 class CompileIfPossible(build_ext):
     def build_extensions(self) -> None:
-        """setuptools would compile one extension's C files one after another."""
+        """setuptools would compile the extensions, and each one's C files, one after another."""
+        self.parallel = os.cpu_count()
         compile_one = self.compiler.compile
 
         def compile_all(sources: list[str], **options: object) -> list[str]:

@@ -57,26 +57,33 @@ def demo_login(name: str) -> Login:
     return Login(entry.declaration(), name, entry.password or "", firm.id)
 
 
+def logged_in(login: Login, driver: Driver, options: dict[str, str] | None = None) -> Trader:
+    symbol = "ABC" if login.protocol.market is Market.EQUITIES else "XYZ-270115-110C"
+    trader = Trader(login, symbol, 50 * DOLLAR, options)
+    trader.log_in(driver)
+    return trader
+
+
 class Load:
     """The flow for one port, made once and sent to a fresh venue in each round."""
 
     def __init__(self, name: str, parts: list[list[Step]]) -> None:
         self._login, self._parts = demo_login(name), parts
-        self._batches: list[Batch] = []
         self._size = 0
         self.messages = sum(map(len, parts))
+        # FIX's messages say when they were sent, so they do not keep.
+        self._batches: list[Batch] = []
+        if not self._login.protocol.FRAMER.SHOWS_GAPS:
+            # They take longer to make than a connection may stay silent.
+            with port(name) as address, contextlib.closing(Driver(address)) as driver:
+                trader = logged_in(self._login, driver)
+            self._batches = [trader.batch(part) for part in parts]
 
     def run(self, address: tuple[str, int], is_venue: bool = True) -> tuple[float, list[int]]:
         """Messages a second, and the round trips."""
-        protocol = self._login.protocol
-        symbol = "ABC" if protocol.market is Market.EQUITIES else "XYZ-270115-110C"
-        trader = Trader(self._login, symbol, 50 * DOLLAR)
         with contextlib.closing(Driver(address)) as driver:
-            trader.log_in(driver)
-            # FIX's messages say when they were sent, so they do not keep.
-            if not self._batches or protocol.FRAMER.SHOWS_GAPS:
-                self._batches = [trader.batch(part) for part in self._parts]
-            opening, flow, singles = self._batches
+            trader = logged_in(self._login, driver)
+            opening, flow, singles = self._batches or [trader.batch(part) for part in self._parts]
             before = driver.pipeline(opening.packets, opening.echo)[1]
             elapsed, received = driver.pipeline(flow.packets, flow.echo)
             times, _ = driver.round_trips(singles.packets[:-1])
@@ -142,13 +149,11 @@ def quote_rate(blocks: list[bytes]) -> float:
 def growth(name: str, orders: int) -> float:
     """Bytes for each order, once the event list, which is bounded, has filled."""
     login, sizes = demo_login(name), []
-    symbol = "ABC" if login.protocol.market is Market.EQUITIES else "XYZ-270115-110C"
-    trader = Trader(login, symbol, 50 * DOLLAR, {"ioc": ""})
     with (
         served() as venue,
         contextlib.closing(Driver(venue.address(login.protocol.key))) as driver,
     ):
-        trader.log_in(driver)
+        trader = logged_in(login, driver, {"ioc": ""})
         for first in range(0, orders, 10_000):
             batch = trader.batch([Step(first + n, 1, 50 * DOLLAR, 100) for n in range(10_000)])
             driver.pipeline(batch.packets, batch.echo)

@@ -39,6 +39,13 @@ class Kind:
     # A first field that comes even before the message's type code.
     leads = False
 
+    def __eq__(self, other: object) -> bool:
+        """`Annotated` is slow to build, and reuses what it has built for an equal kind."""
+        return type(self) is type(other) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash((type(self), self.format))
+
     def read(self, packed: Any) -> Any:
         return packed
 

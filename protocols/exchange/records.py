@@ -18,14 +18,14 @@ unpack: Final = msgspec.msgpack.Decoder().decode
 
 
 class Records:
-    """Tuples of plain values, numbered from 1. An older one comes back from the store as a list."""
+    """Tuples of plain values, numbered from 1. An older one may come back as a list."""
 
     def __init__(self, store: StreamStore) -> None:
         self.next = 1
         self._store = store
         self._handles: list[int] = []
         self._tail: list[Any] = []
-        # The stored segment that was read last, since most readers go in order.
+        # The stored segment that was written or read last, since most readers go in order.
         self._open_index = -1
         self._open: list[Any] = []
 
@@ -33,23 +33,28 @@ class Records:
         self._tail.append(record)
         self.next += 1
         if len(self._tail) == SEGMENT:
+            self._open_index, self._open = len(self._handles), self._tail
             self._handles.append(self._store.put(pack(self._tail)))
             self._tail = []
 
     def at(self, number: int) -> Any:
-        index, place = (number - 1) // SEGMENT, (number - 1) % SEGMENT
-        if index == len(self._handles):
-            return self._tail[place]
-        if index != self._open_index:
-            self._open_index, self._open = index, unpack(self._store.get(self._handles[index]))
-        return self._open[place]
+        return self._segment((number - 1) // SEGMENT)[(number - 1) % SEGMENT]
 
     def checksum(self, first: int) -> int:
-        """The CRC-32 of the records from this one on."""
-        checksum = 0
-        for number in range(first, self.next):
-            checksum = zlib.crc32(pack(self.at(number)), checksum)
+        """The CRC-32 of the records from this one on, each packed by itself."""
+        checksum, place = 0, (first - 1) % SEGMENT
+        for index in range((first - 1) // SEGMENT, len(self._handles) + 1):
+            records, place = self._segment(index)[place:], 0
+            # A packed list is its items after a header, of one byte or of three.
+            checksum = zlib.crc32(pack(records)[1 if len(records) < 16 else 3 :], checksum)
         return checksum
+
+    def _segment(self, index: int) -> list[Any]:
+        if index == len(self._handles):
+            return self._tail
+        if index != self._open_index:
+            self._open_index, self._open = index, unpack(self._store.get(self._handles[index]))
+        return self._open
 
 
 class SpelledStream(Stream):

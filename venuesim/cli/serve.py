@@ -10,6 +10,7 @@ import click
 
 from venuesim.cli import FILE
 from venuesim.cli.outputs import check_folder, check_outputs
+from venuesim.cli.quick_start import load_libraries
 from venuesim.engine.units import InputError
 from venuesim.journal.claim import is_in_use
 
@@ -87,6 +88,7 @@ def serve(**given: Any) -> None:
     # One that a crash left says that the venue is ready, so it goes before anything slow is loaded.
     if flags.ready_file and flags.ready_file.is_file() and not is_in_use(flags.journal):
         flags.ready_file.unlink()
+    load_libraries()
     from venuesim.cli.server_process import run
 
     run(flags)

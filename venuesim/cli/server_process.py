@@ -81,8 +81,6 @@ def run(flags: Flags) -> None:
 async def _serve(setup: Setup, options: Options, log: Log, flags: Flags) -> None:
     # The event loop's own handler would let a recovery run to its end first.
     signal.signal(signal.SIGINT, interrupt)
-    # Orders make no cycles that outlive them, so the collector need only look now and then.
-    gc.set_threshold(100_000, 50, 100)
     async with serving(setup, options, log) as host:
         gc.freeze()
         running = asyncio.get_running_loop()

@@ -15,11 +15,9 @@ from venuesim.load.orders import Step
 from venuesim.protocols.client.verbs import Request
 from venuesim.protocols.codec.text import Fields
 from venuesim.protocols.declaration import Badges, Protocol
-from venuesim.protocols.soup.framer import packet
 
 # The flow steps by a cent, and this is the widest increment that an option can have.
 _OPTION_TICK = 10 * CENT
-_STEPS_A_HEARTBEAT = 5000
 _OUTCOMES = {
     "rejected": ("reject",),
     "executions": ("execut", "filled"),
@@ -60,13 +58,10 @@ class Trader:
         self._tick = _OPTION_TICK if login.protocol.market is Market.OPTIONS else CENT
         self._quotes = login.protocol.badges is Badges.QUOTING
         self._ids: dict[int, str] = {}
-        self._driver: Driver | None = None
-        # FIX numbers its heartbeats, so one could not overtake a batch.
-        self._heartbeat = b"" if login.protocol.FRAMER.SHOWS_GAPS else packet(b"R")
 
     def log_in(self, driver: Driver) -> None:
         """It reads the port's day so far, to learn its instruments and which ids are used."""
-        session, self._driver = self._session, driver
+        session = self._session
         session.login(time.time_ns())
         driver.socket.sendall(self._taken()[0])
         while not (session.logged_in or session.ended):
@@ -83,10 +78,7 @@ class Trader:
 
     def batch(self, steps: Sequence[Step]) -> Batch:
         wall = time.time_ns()
-        for count, step in enumerate(steps, 1):
-            # Making a large batch takes longer than a connection may stay silent.
-            if self._driver and count % _STEPS_A_HEARTBEAT == 0:
-                self._driver.socket.sendall(self._heartbeat)
+        for step in steps:
             name, fields = self._request(step)
             self._session.send(
                 self._text_form.build(name, self._verbs.defaults(name) | fields), wall

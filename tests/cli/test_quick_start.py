@@ -1,0 +1,18 @@
+import subprocess
+import sys
+
+PROGRAM = """
+import os, sys
+from venuesim.cli.quick_start import load_libraries
+before = dict(os.environ)
+load_libraries()
+import venuesim.cli.server_process
+print(sorted({"rich", "pygments", "jinja2", "openpyxl", "dpkt"} & set(sys.modules)))
+import rich.console
+print(os.environ == before)
+"""
+
+
+def test_a_server_loads_no_library_that_it_does_not_use_and_a_hook_still_can():
+    printed = subprocess.check_output([sys.executable, "-P", "-c", PROGRAM], text=True)
+    assert printed.split() == ["[]", "True"]
