@@ -64,6 +64,8 @@ def test_the_last_two_fields_may_be_left_off_as_on_bx(port, cross, ending):
         ({"firm": b"    "}, {"firm": b"BROK"}),
         ({"capacity": b"?"}, {"capacity": b"O"}),
         ({"minimum": b"000100"}, {"display": b"N"}),
+        # These are hidden already, and nothing else in the reply says that they are pegs.
+        *(({"minimum": b"000100", "display": each}, {}) for each in (b"M", b"W")),
         ({"peg": b"M"}, {"display": b"N"}),
         ({"peg": b"R", "offset": b"-0000000100"}, {"display": b"N"}),
         # An order that slides is acknowledged at the price where it ranks.
