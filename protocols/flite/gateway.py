@@ -92,7 +92,9 @@ class FliteGateway(StockGateway):
         allow(self.is_sound_id(id), f"{label(Tag.CL_ORD_ID)} is letters and digits")
         book, quantity = self.book(message), fields.size(message, Tag.ORDER_QTY, 1)
         terms, bad_minimum = read_terms(message, self.port), FliteReject.BAD_MINIMUM_QUANTITY
-        require(original or terms.minimum <= quantity, bad_minimum, "the minimum is over the size")
+        if terms.minimum > quantity:
+            kept = original is not None and original.terms.minimum == terms.minimum
+            require(kept, bad_minimum, "the minimum is over the size")
         if message.number(Tag.TIME_IN_FORCE) == int(FliteLife.FOK):
             require(terms.minimum == quantity, bad_minimum, "fill or kill needs 110 to equal 38")
         limit = 0 if terms.market else read_limit(message)
@@ -114,7 +116,9 @@ class FliteGateway(StockGateway):
         return message
 
     def replace(self, original: Order, order: Order) -> Rejection | None:
-        keeps = order.terms.iso == original.terms.iso
+        # To the engine, a cap that is moved to the peg's working price is no new price.
+        recapped = original.terms.peg is not None and order.limit != original.limit
+        keeps = order.terms.iso == original.terms.iso and not recapped
         return self.engine.replace(original, order, keep_priority=keeps, lenient=True)
 
     def refuse(self, message: FixMessage, cause: Enum, text: str) -> None:

@@ -161,6 +161,7 @@ def test_there_is_no_purge(port):
             for each in ("54=1", "55=DEF", "47=P", "9355=C", "40=1", "18=B")
         ),
         ("38=0", "35=9|58=Z", True),
+        ("110=201", "35=9|58=N", True),
         ("41=NONE", "35=9|37=Unknown|102=1", True),
     ],
 )
@@ -171,6 +172,18 @@ def test_a_replacement_and_its_priority(port, changes, answer, first):
     port.send("G", LITE, f"11=B|41=A|54=2|{changes}").expect(answer)
     Port("BROKE", port.harness).send("D", STOCK, "38=100")
     assert [reply[32] for reply in port.replies()] == ["100"] * first
+
+
+def test_a_size_may_fall_below_the_minimum_that_the_order_had(port):
+    port.send("D", LITE, "110=200").expect(NEW)
+    port.send("G", LITE, "11=B|41=A|38=100").expect("150=4|58=Partial|151=100")
+
+
+@pytest.mark.parametrize(("cap", "answer"), [("50.20", "150=4|58=Partial"), ("50.00", "150=5|58=")])
+def test_a_new_cap_is_a_new_price_even_where_the_peg_now_works(port, cap, answer):
+    port.harness.control("away_quote", instrument="ABC", bid="49.90", ask="50.10")
+    port.send("D", LITE, "9140=M|44=50.20").expect(f"{NEW}|44=50.00")
+    port.send("G", LITE, f"11=B|41=A|9140=M|38=100|44={cap}").expect(answer)
 
 
 @pytest.mark.parametrize("junk", ["\xff\xb2", " ", "-", "9" * 18, "9" * 5000, "-0.0", "="])
