@@ -79,13 +79,16 @@ def _client_id(names: Names) -> str:
 
 
 def _terms(event: Activity, details: Details) -> Body:
-    priced = abs(event.order_price) != UNLIMITED
-    kind = DropOrdType.LIMIT if abs(event.limit) != UNLIMITED else DropOrdType.MARKET
+    limited = abs(event.limit) != UNLIMITED
+    market = not limited and details.origin != kinds.PEGGED
+    # In the engine, a market order's price is the band or the collar that bounds it.
+    priced = not market and abs(event.order_price) != UNLIMITED
+    kind = DropOrdType.MARKET if market else DropOrdType.LIMIT
     life = DropLife.TIMED if details.lifetime else _LIVES.get(details.life, DropLife.GTC)
     return {
         Tag.ORD_TYPE: DropOrdType.CROSS if details.cross else kind,
         Tag.PRICE: format_price(event.order_price) if priced else "",
-        Tag.STOP_PX: format_price(event.limit) if kind is DropOrdType.LIMIT else "",
+        Tag.STOP_PX: format_price(event.limit) if limited else "",
         Tag.TIME_IN_FORCE: _CROSS_LIVES.get(details.cross, life),
         Tag.EXPIRE_TIME: str(-(-details.lifetime // SECOND)) if details.lifetime else "",
         Tag.RULE_80A: details.capacity,

@@ -29,6 +29,8 @@ KINDS: Final = (
 
 BUST_REASONS: Final = {"erroneous": "E", "consent": "C", "supervisory": "S", "external": "X"}
 
+PEGGED: Final = "pegged"
+
 _MOST_NOTES: Final = 1024
 _CAPACITIES: Final = {
     Capacity.CUSTOMER: "C",
@@ -87,6 +89,7 @@ class Details(NamedTuple):
     # The letters of OUCH for a stock, and of CTI for an option.
     capacity: str
     display: str = ""
+    # CTI's origin type for an option. For a stock, `PEGGED` or blank.
     origin: str = ""
     retail: bool = False
     account: str = ""
@@ -160,8 +163,9 @@ def plain_details(order: Order) -> Details:
     cross = "" if terms.cross is None else terms.cross.name
     capacity = _CAPACITIES.get(terms.capacity, "F")
     display = "N" if terms.undisplayed else "A" if terms.attributable else "Y"
+    origin = "" if terms.peg is None else PEGGED
     return Details(
-        life.name, cross, terms.lifetime, terms.post_only, terms.minimum, capacity, display
+        life.name, cross, terms.lifetime, terms.post_only, terms.minimum, capacity, display, origin
     )
 
 

@@ -6,7 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from tests.journal.journalling import journalled, refusal
-from tests.protocols.fix.trading import STOCK, Port
+from tests.protocols.fix.trading import LITE, STOCK, Port
 from tests.protocols.ouch.packing import cancel50, enter42, enter50, replace50
 from tests.support import Harness, demo
 from venuesim.cli import main
@@ -69,6 +69,24 @@ def test_a_repriced_order_is_a_priority_update(drop):
     drop.take()
     drop.harness.control("set_bands", symbol="ABC", lower="49.00", upper="49.90")
     drop.expect("150=|39=5|378=3|44=49.90|99=50.00|151=100|32=0|9140=Y")
+
+
+def test_a_market_order_has_no_price_though_the_bands_bound_it(drop):
+    drop.harness.login("RIVL5").request(enter50(1))
+    Port("BROKE", drop.harness).send("D", STOCK, "54=2|40=1|44=")
+    drop.expect(*(f"{each}|40=1|44=|99=" for each in ("150=0", "150=1|31=50.00", "150=4")))
+
+
+def test_a_peg_with_no_cap_is_no_market_order(drop):
+    drop.harness.control("away_quote", instrument="ABC", bid="49.90", ask="50.10")
+    Port("BROKE", drop.harness).send("D", STOCK, "40=P|18=R|44=")
+    drop.expect("150=0|40=2|44=49.90|99=")
+
+
+@pytest.mark.parametrize(("given", "copied"), [("P", "P"), ("R", "R"), ("E", "O"), ("AP", "O")])
+def test_flite_turns_an_unknown_capacity_into_other(drop, given, copied):
+    Port("BROKL", drop.harness).send("D", LITE, f"47={given}")
+    drop.expect(f"150=0|47={copied}")
 
 
 def test_a_fix_order_keeps_the_ids_that_its_own_port_gave(drop):
