@@ -19,7 +19,6 @@ _PENNY_PROGRAMME: Final = 0x8000
 _POST_ONLY: Final = 0x2000
 _MARKET_ORDER: Final = 0x1000
 _LIVES: Final = {"IOC": "I", "FOK": "I", "GTC": "G", "GTD": "T"}
-_CAPACITIES: Final = frozenset("CPBFMOJ")
 _ID_FIELDS: Final = {"Q": "quote_id", "W": "sweep_id"}
 
 
@@ -29,6 +28,8 @@ def trade(side: Activity, contra: Activity | None, source: Source, series: Instr
     on_a_leg = contra if contra is not None and not side.strategy else side
     fields = _common(side, series) | _clearing(details, "")
     fields |= {
+        # Only the contra side has a code for a retail customer.
+        "capacity": "C" if details.capacity == "R" else details.capacity,
         "trade_flags": 0 if series.increments == STANDARD else _PENNY_PROGRAMME,
         "transaction_type": "X",
         "liquidity": side.detail,
@@ -83,7 +84,7 @@ def _clearing(details: Details, prefix: str) -> dict[str, Any]:
     return {
         f"{prefix}occ_clearing_number": details.cmta or details.give_up,
         f"{prefix}give_up_occ_clearing_number": details.give_up if details.cmta else 0,
-        f"{prefix}capacity": details.capacity if details.capacity in _CAPACITIES else "",
+        f"{prefix}capacity": details.capacity,
     }
 
 

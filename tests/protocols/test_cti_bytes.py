@@ -3,7 +3,7 @@
 import pytest
 
 from tests.protocols.otto.packed import define, order
-from tests.protocols.packing import alpha, uint
+from tests.protocols.packing import alpha, patch, uint
 from tests.support import Harness
 
 HEAD = uint(43_200, 4) + uint(0, 4) + b"\x1e"
@@ -94,6 +94,23 @@ def test_a_firm_sees_nothing_of_the_other_side_but_its_capacity():
     own = harness.login("OWN")
     traded(harness)
     assert own.messages() == [BOUGHT]
+
+
+def test_a_retail_order_is_a_customer_and_to_the_other_side_a_retail_customer():
+    harness = Harness()
+    cti = harness.login("CLRGC")
+    harness.login("MM1Q").request(QUOTE)
+    harness.login("BROKO").request(patch(order(price=1_100_000), 40, b"R"))
+    assert [each[127:128] + each[211:212] for each in cti.messages()] == [b"MR", b"CM"]
+
+
+def test_no_trading_action_follows_the_last_message_of_the_day():
+    harness = Harness('clock.schedule = "trading-day"')
+    cti = harness.login("CLRGC")
+    harness.control("set_clock", time="20:30:00")
+    harness.control("halt", symbol="XYZ")
+    last = cti.messages()[-1]
+    assert last[:1] + last[10:] == b"SC"
 
 
 def test_it_takes_no_requests():
