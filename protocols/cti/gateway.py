@@ -48,7 +48,6 @@ class CtiGateway(Gateway[bytes]):
         self._activity = exchange.publisher.activity
         self._copy = Copy(self._records, session, self._deliver, self._activity.due)
         self._activity.subscribe(port.name, self._copy, port.watched, port.kinds)
-        self._ended = False
         self._keep(_SYSTEM_EVENT, self.engine.now, SystemEventCode.FIRST_MESSAGE)
         self._list(self.engine.now, list(self.engine.listings.options.values()))
 
@@ -59,11 +58,8 @@ class CtiGateway(Gateway[bytes]):
         raise ProtocolError("CTI takes no requests")
 
     def on_notice(self, notice: Notice) -> None:
-        if self._ended:
-            return
         time = notice.time
         if isinstance(notice, DayReached):
-            self._ended = notice.milestone is Milestone.END
             for code in SYSTEM_EVENTS[notice.milestone]:
                 self._keep(_SYSTEM_EVENT, time, code)
             if notice.milestone is Milestone.START:

@@ -14,6 +14,7 @@ from venuesim.engine.members import Firm, Origin, Trader
 from venuesim.engine.notices import (
     DayReached,
     Halted,
+    Milestone,
     Notice,
     Rejected,
     Resumed,
@@ -144,6 +145,7 @@ class Publisher:
         self.readers: list[Reader] = []
         self._by_trader: dict[Trader, Gateway[Any]] = {}
         self._by_firm: dict[Firm, list[Gateway[Any]]] = {}
+        self._day_ended = False
 
     def add(self, gateway: Gateway[Any]) -> None:
         self._by_firm.setdefault(gateway.port.firm, []).append(gateway)
@@ -177,6 +179,10 @@ class Publisher:
 
     def _announce(self, notice: Notice) -> None:
         if isinstance(notice, DayReached | Halted | Resumed | StrategyDefined):
+            # Staff can still halt, but each port has had its last message of the day.
+            if self._day_ended:
+                return
+            self._day_ended = isinstance(notice, DayReached) and notice.milestone is Milestone.END
             gateways = [gateway for each in self._by_firm.values() for gateway in each]
         else:
             firm = firm_concerned(notice)

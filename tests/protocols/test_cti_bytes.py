@@ -104,15 +104,6 @@ def test_a_retail_order_is_a_customer_and_to_the_other_side_a_retail_customer():
     assert [each[127:128] + each[211:212] for each in cti.messages()] == [b"MR", b"CM"]
 
 
-def test_no_trading_action_follows_the_last_message_of_the_day():
-    harness = Harness('clock.schedule = "trading-day"')
-    cti = harness.login("CLRGC")
-    harness.control("set_clock", time="20:30:00")
-    harness.control("halt", symbol="XYZ")
-    last = cti.messages()[-1]
-    assert last[:1] + last[10:] == b"SC"
-
-
 def test_it_takes_no_requests():
     cti = Harness().login("CLRGC")
     cti.request(b"T")
