@@ -23,8 +23,8 @@ HOT = """
     protocols/ouch/gateway*.py protocols/ouch/instructions.py protocols/ouch/codes.py
     protocols/rash/gateway.py protocols/*/post_trade.py protocols/*glimpse/snapshot.py
     protocols/otto/gateway.py protocols/otto/instructions.py protocols/otto/notifications.py
-    protocols/fix/archive.py protocols/fix/codes.py protocols/fix/equities.py
-    protocols/fix/fields.py protocols/fix/formats.py protocols/fix/framer.py
+    protocols/fix/archive.py protocols/fix/chains.py protocols/fix/codes.py
+    protocols/fix/equities.py protocols/fix/fields.py protocols/fix/form*.py protocols/fix/framer.py
     protocols/fix/*gateway.py protocols/fix/message.py protocols/fix/options.py
     protocols/fix/reports.py protocols/fix/se[qs]*.py protocols/fix/shapes.py protocols/fix/tags.py
     protocols/fix/validation.py protocols/flite/gateway.py protocols/sqf/quotes.py

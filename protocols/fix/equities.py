@@ -20,7 +20,7 @@ from venuesim.protocols.fix.codes import (
     StockLife,
 )
 from venuesim.protocols.fix.fields import allow, code, needed
-from venuesim.protocols.fix.gateway import Form, carry_over
+from venuesim.protocols.fix.forms import Form, carry_over
 from venuesim.protocols.fix.message import FixMessage, format_timestamp
 from venuesim.protocols.fix.reports import Body, Ticket, echo
 from venuesim.protocols.fix.stock_gateway import StockGateway, direction

@@ -1,4 +1,4 @@
-"""What all FIX dialects share: ClOrdID chains, reports, and which rejection answers what.
+"""What all FIX dialects share: orders in, reports out, and which rejection answers what.
 
 A fault of form draws a Reject (3). A missing field, or a type that we do not take, draws a
 BusinessMessageReject (j). Anything else draws the request's own: a report (8) or a cancel
@@ -7,10 +7,9 @@ reject (9).
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from datetime import date
 from enum import Enum
-from typing import ClassVar, Final, NamedTuple
+from typing import ClassVar, Final
 
 import msgspec
 
@@ -22,6 +21,7 @@ from venuesim.protocols.exchange.gateway import Gateway, Invalid, Port, Publishe
 from venuesim.protocols.exchange.session import SessionContext
 from venuesim.protocols.exchange.used_ids import UsedIds
 from venuesim.protocols.fix import fields
+from venuesim.protocols.fix.chains import Chains, Standing
 from venuesim.protocols.fix.codes import (
     CxlRejReason,
     OrdRejReason,
@@ -29,7 +29,7 @@ from venuesim.protocols.fix.codes import (
     Status,
     reject_reason,
 )
-from venuesim.protocols.fix.formats import check_own_values, check_values
+from venuesim.protocols.fix.forms import Form, Forms
 from venuesim.protocols.fix.message import (
     Field,
     FixMessage,
@@ -41,59 +41,20 @@ from venuesim.protocols.fix.reports import Body, Chain, Progress, Reading, Ticke
 from venuesim.protocols.fix.session import FixSession
 from venuesim.protocols.fix.shapes import shape_of
 from venuesim.protocols.fix.tags import (
-    HEADER,
     NEW_ORDERS,
     ON_ORDERS,
     REPLACEMENTS,
-    TRAILER,
     BusinessRejectReason,
     MsgType,
-    RejectReason,
     Tag,
     label,
 )
-from venuesim.protocols.fix.validation import Malformed, stray_tag
-
-# Engines add these as a matter of course, so any request may have them.
-_HARMLESS: Final[frozenset[int]] = frozenset(
-    {
-        *(Tag.HANDL_INST, Tag.ORDER_ID, Tag.TRANSACT_TIME, Tag.SECURITY_EXCHANGE),
-        *(Tag.TEXT, Tag.ENCODED_TEXT_LEN, Tag.ENCODED_TEXT),
-        *HEADER,
-        *TRAILER,
-    }
-)
-# All else that FIX 4.2 or a dialect lets an order say. To ignore one would change the order.
-_INSTRUCTIONS: Final = frozenset(
-    {
-        *(1, 12, 13, 15, 18, 22, 23, 38, 40, 44, 47, 48, 54, 55, 59, 63, 64, 65, 66, 76, 77, 78),
-        *(79, 80, 81, 99, 100, 106, 107, 109, 110, 111, 114, 117, 120, 121, 126, 140, 152, 167),
-        *(168, 192, 193, 200, 201, 202, 203, 204, 205, 206, 210, 211, 223, 231, 336, 348, 349),
-        *(350, 351, 376, 377, 386, 388, 389, 427, 432, 439, 440, 541, 847, 1083, 1092, 8020),
-        *(566, 9043, 9044, 9076, 9140, 9202, 9203, 9204, 9210, 9211, 9355, 9370, 9373, 9379),
-        *(9380, 9391, 9392, 9395, 9396, 9564, 9624, 20006, 20107, 21002),
-    }
-)
+from venuesim.protocols.fix.validation import Malformed
 
 _MOST_INSTRUMENTS: Final = 20_000
 LOCKED_IN: Final = "locked into its cross"
 
 _Overnight = tuple[str, list[Field], Progress]
-
-
-class Form(NamedTuple):
-    """The tags that one type of request must have, and the others that are read."""
-
-    required: tuple[Tag, ...]
-    optional: Collection[int] = ()
-
-
-class _Standing(NamedTuple):
-    """What a cancel reject says of the order that it names."""
-
-    order_id: str
-    status: Status
-    client_id: str = ""
 
 
 class FixGateway(Gateway[FixMessage]):
@@ -114,9 +75,9 @@ class FixGateway(Gateway[FixMessage]):
         self.trader = port.traders[0]
         self.today = today
         self.midnight = midnight(today)
-        # By every ClOrdID of each open order. Other ids that have been answered are only noted.
-        self._chains: dict[str, Chain] = {}
-        self._finished = UsedIds()
+        self.chains = Chains()
+        deliver_to = None if self.IGNORES_DELIVER_TO else self.COMP_ID
+        self._forms = Forms(self.FORMS, port, deliver_to, self.missing)
         self._mass_requests = UsedIds()
         self._reports = 0
         # The last execution report, whose ids the drop copies and a bust must repeat.
@@ -128,7 +89,7 @@ class FixGateway(Gateway[FixMessage]):
             # Two engines could reject each other's rejections for ever.
             return
         try:
-            self._check_form(message)
+            self._forms.check(message)
             if self._is_repeat(message):
                 self.note_refusal(Why("duplicate", "id {!r} is used; dropped", _id(message)[:64]))
                 self.note_repeated_id(encode_fields([(Tag.CL_ORD_ID, _id(message))]))
@@ -152,45 +113,9 @@ class FixGateway(Gateway[FixMessage]):
             self.note_refusal(refused.rejection.why)
             self._reject(message, refused.rejection.category, str(refused))
 
-    def _check_form(self, message: FixMessage) -> None:
-        shape = shape_of(message)
-        if shape is not None and shape.is_understood:
-            check_own_values(message)
-            return
-        self._check_whole(message)
-        if shape is not None:
-            shape.is_understood = True
-
-    def _check_whole(self, message: FixMessage) -> None:
-        form = self.FORMS.get(message.type)
-        if form is None:
-            text = f"MsgType {message.type} is not supported on this port"
-            raise Invalid(BusinessRejectReason.UNSUPPORTED_MESSAGE_TYPE, text)
-        behalf = message.get(Tag.ON_BEHALF_OF_COMP_ID) or self.port.firm.id
-        if not self.port.is_own_firm(behalf):
-            raise _third_party(Tag.ON_BEHALF_OF_COMP_ID)
-        deliver_to = message.get(Tag.DELIVER_TO_COMP_ID)
-        if deliver_to not in (None, self.COMP_ID) and not self.IGNORES_DELIVER_TO:
-            raise _third_party(Tag.DELIVER_TO_COMP_ID)
-        for number in self._unread(message):
-            if number not in _INSTRUCTIONS or message.type not in ON_ORDERS:
-                raise stray_tag(number, message.type)
-        for tag in form.required:
-            if message.get(tag) is None:
-                raise self.missing(tag)
-        check_values(message)
-
-    def _unread(self, message: FixMessage) -> list[int]:
-        required, optional = self.FORMS[message.type]
-        return [
-            tag
-            for tag, _ in message.fields
-            if not (tag in _HARMLESS or tag in required or tag in optional)
-        ]
-
     def _is_repeat(self, message: FixMessage) -> bool:
         if message.type in ON_ORDERS:
-            return _id(message) in self._chains or self._finished.holds(_id(message).encode())
+            return self.chains.is_used(_id(message))
         # A kill or a purge is too urgent to lose to an id that was reused by mistake.
         resent = message.get(Tag.POSS_RESEND) == "Y"
         return resent and self._mass_requests.holds(_id(message).encode())
@@ -207,7 +132,7 @@ class FixGateway(Gateway[FixMessage]):
         if message.type == MsgType.ORDER_CANCEL_REQUEST:
             self._cancel(message)
             return
-        if unread := self._unread(message):
+        if unread := self._forms.unread(message):
             raise Invalid(OrdRejReason.UNSUPPORTED, f"{label(unread[0])} is not supported")
         self._require_this_exchange(message)
         if message.type in NEW_ORDERS:
@@ -282,14 +207,14 @@ class FixGateway(Gateway[FixMessage]):
         self.check_cancel(message, order)
         chain.cancel_id = _id(message)
         if chain.cancel_id:
-            self._join(chain.cancel_id, chain)
+            self.chains.join(chain.cancel_id, chain)
         self.engine.cancel(order, None, CancelReason.REQUESTED)
 
     def _open_order(self, message: FixMessage) -> tuple[Chain, Order]:
         id = message.get(Tag.ORIG_CL_ORD_ID) or ""
-        chain = self._chains.get(id)
+        chain = self.chains.open.get(id)
         if chain is None or chain.order is None:
-            if known := self._standing(id):
+            if known := self.chains.standing(id):
                 raise Invalid(CxlRejReason.TOO_LATE, f"the order is {known.status.name.lower()}")
             raise Invalid(CxlRejReason.UNKNOWN_ORDER, f"no order has ClOrdID {id[:64]!r}")
         late = CxlRejReason.TOO_LATE
@@ -298,31 +223,13 @@ class FixGateway(Gateway[FixMessage]):
         require(not self.engine.day.locked_in(chain.order), late, LOCKED_IN)
         return chain, chain.order
 
-    def _standing(self, id: str) -> _Standing | None:
-        """Of the order that a ClOrdID named, if it named one."""
-        if chain := self._chains.get(id):
-            return _Standing(chain.id, chain.status, chain.client_id)
-        note = (self._finished.note_on(id.encode()) or b"").decode()
-        order_id, _, client_id = note[1:].partition(" ")
-        return _Standing(order_id, Status(note[0]), client_id) if note else None
-
-    def state_of(self, id: str) -> tuple[Status, int]:
-        """The status and open size of the order that has had this ClOrdID."""
-        chain, known = self._chains.get(id), self._standing(id)
-        size = chain.order.open if chain and chain.order else 0
-        return known.status if known else Status.FILLED, size
-
-    def _join(self, id: str, chain: Chain) -> None:
-        self._chains[id] = chain
-        chain.ids.append(id)
-
     def require_own_firm(self, firm: str | None) -> None:
         if firm is not None:
             self.port.require_own_firm(firm, OrdRejReason.EXCHANGE_OPTION)
 
     def _reject(self, message: FixMessage, cause: Enum, text: str) -> None:
         if id := _id(message):
-            self._finished.add(id.encode())
+            self.chains.note_refused(id)
         self.refuse(message, cause, text)
 
     def refuse(self, message: FixMessage, cause: Enum, text: str) -> None:
@@ -335,8 +242,8 @@ class FixGateway(Gateway[FixMessage]):
             body |= {Tag.ORD_REJ_REASON: str(self.order_reject_code(reason)), Tag.TEXT: text}
             self.report(body, self.engine.now)
             return
-        known = self._standing(message.get(Tag.ORIG_CL_ORD_ID) or "")
-        order_id, status, client_id = known or _Standing("Unknown", Status.REJECTED)
+        known = self.chains.standing(message.get(Tag.ORIG_CL_ORD_ID) or "")
+        order_id, status, client_id = known or Standing("Unknown", Status.REJECTED)
         replace = message.type in REPLACEMENTS
         body = {
             Tag.ORDER_ID: order_id,
@@ -357,21 +264,18 @@ class FixGateway(Gateway[FixMessage]):
     def on_order(self, event: events.OrderEvent) -> None:
         id = str(event.order.client_id)
         if isinstance(event, events.Accepted):
-            self._join(id, Chain(event.order))
+            self.chains.join(id, Chain(event.order))
         elif isinstance(event, events.Replaced):
-            self._join(id, self._chains[str(event.original.client_id)])
-        chain = self._chains.get(id)
+            self.chains.join(id, self.chains.open[str(event.original.client_id)])
+        chain = self.chains.open.get(id)
         if chain is None or (body := chain.follow(event)) is None:
             return
         self.report(self.reword(body, event, chain), event.time)
         if chain.order is None:
-            note = f"{chain.status}{chain.id} {chain.client_id}".removesuffix(" ").encode()
-            for each in chain.ids:
-                del self._chains[each]
-                self._finished.add(each.encode(), note)
+            self.chains.finish(chain)
 
     def describe_overnight(self, order: Order) -> bytes:
-        request, chain = order.ticket.request, self._chains[str(order.client_id)]
+        request, chain = order.ticket.request, self.chains.open[str(order.client_id)]
         fields = [(int(tag), text) for tag, text in request.fields]
         return msgspec.msgpack.encode((str(request.type), fields, chain.progress()))
 
@@ -384,7 +288,7 @@ class FixGateway(Gateway[FixMessage]):
             return None
         chain = Chain(order)
         chain.resume(progress)
-        self._join(chain.cl_ord_id, chain)
+        self.chains.join(chain.cl_ord_id, chain)
         return order
 
     def reword(self, body: Body, event: events.OrderEvent, chain: Chain) -> Body:
@@ -442,16 +346,6 @@ class FixGateway(Gateway[FixMessage]):
 
     def cancel_reject_code(self, reason: OrdRejReason | CxlRejReason) -> CxlRejReason | None:
         raise NotImplementedError
-
-
-def carry_over(message: FixMessage, before: FixMessage, tags: Collection[int]) -> FixMessage:
-    kept = [(tag, text) for tag, text in before.fields if tag in tags and message.get(tag) is None]
-    return FixMessage(message.type, message.fields + kept)
-
-
-def _third_party(tag: Tag) -> Malformed:
-    text = f"CompID problem: {label(tag)} names a third party"
-    return Malformed(RejectReason.COMP_ID_PROBLEM, tag, text)
 
 
 def _id(message: FixMessage) -> str:

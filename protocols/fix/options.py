@@ -26,7 +26,8 @@ from venuesim.protocols.fix.codes import (
     ReportOn,
 )
 from venuesim.protocols.fix.fields import allow, code, needed, support
-from venuesim.protocols.fix.gateway import FixGateway, Form, carry_over
+from venuesim.protocols.fix.forms import Form, carry_over
+from venuesim.protocols.fix.gateway import FixGateway
 from venuesim.protocols.fix.message import FixMessage
 from venuesim.protocols.fix.option_terms import describe_terms, read_life, read_terms
 from venuesim.protocols.fix.reports import Body, Ticket, echo

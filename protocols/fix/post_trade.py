@@ -50,19 +50,23 @@ class FixPostTrade(PostTrade):
 
     def send_bust(self, bust: Busted, fill: Activity) -> None:
         gateway, names = self._gateway, self.names(fill.particulars)
-        status, leaves = gateway.state_of(names.client_id)
-        if fill.strategy:
-            leaves *= gateway.engine.listings.options[fill.strategy].instrument.legs[fill.leg].ratio
+        known = gateway.chains.standing(names.client_id)
+        total, leaves = fill.total, 0
+        chain = gateway.chains.open.get(names.client_id)
+        if chain is not None and chain.order is not None:
+            ratio = chain.order.book.instrument.legs[fill.leg].ratio if fill.strategy else 1
+            leaves = chain.order.open * ratio
+            total = chain.fills.quantity * ratio + leaves
         body: Body = {
             Tag.EXEC_TYPE: Status.FILLED,
-            Tag.ORD_STATUS: status,
+            Tag.ORD_STATUS: known.status if known else Status.FILLED,
             Tag.CL_ORD_ID: names.client_id,
             Tag.ORDER_ID: names.order_id,
             Tag.EXEC_TRANS_TYPE: "1",
             Tag.EXEC_REF_ID: names.exec_id,
         }
         body.update(details_of(fill.particulars).own)
-        body[Tag.ORDER_QTY], body[Tag.LEAVES_QTY] = str(fill.total), str(leaves)
+        body[Tag.ORDER_QTY], body[Tag.LEAVES_QTY] = str(total), str(leaves)
         body[Tag.CUM_QTY] = body[Tag.LAST_SHARES] = "0"
         body[Tag.AVG_PX] = body[Tag.LAST_PX] = "0.00"
         gateway.report(body, bust.time)

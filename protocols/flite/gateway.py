@@ -21,7 +21,8 @@ from venuesim.protocols.fix.codes import (
     Status,
 )
 from venuesim.protocols.fix.fields import allow, code, needed
-from venuesim.protocols.fix.gateway import LOCKED_IN, Form, carry_over
+from venuesim.protocols.fix.forms import Form, carry_over
+from venuesim.protocols.fix.gateway import LOCKED_IN
 from venuesim.protocols.fix.message import FixMessage
 from venuesim.protocols.fix.reports import Body, Chain, Ticket, echo
 from venuesim.protocols.fix.stock_gateway import StockGateway, direction
