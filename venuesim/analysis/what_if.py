@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from venuesim.analysis.held import HeldSettings
 from venuesim.analysis.reentry import PROTECTIONS, Reentry, StandIn
 from venuesim.config.amendments import Amendment
-from venuesim.config.reading import Setup, amend
+from venuesim.config.reading import Setup, amend, with_hooks_from_here
 from venuesim.core.inputs import AnyInput, Control, Tick
 from venuesim.engine.blocks import TRIGGERS
 from venuesim.engine.book import Underlying
@@ -50,7 +50,8 @@ class Run:
 class Trial:
     def __init__(self, setup: Setup, amendments: Sequence[Amendment]) -> None:
         """Raises InputError for settings that cannot be tried, so before any run begins."""
-        self._setup = Setup(amend(setup.config, amendments), setup.folder)
+        amended = Setup(amend(setup.config, amendments), setup.folder)
+        self._setup = with_hooks_from_here(amended, amendments)
         self._amendments = amendments
         if gone := sorted(set(setup.config.ports()) - set(self._setup.config.ports())):
             raise InputError(f"--set cannot remove port {gone[0]}, which the recording may use")

@@ -19,7 +19,7 @@ import click
 from venuesim.cli import interrupt
 from venuesim.cli.serve import Flags
 from venuesim.config.amendments import Amendment
-from venuesim.config.reading import Setup, history_amendments, load
+from venuesim.config.reading import Setup, history_amendments, load, with_hooks_from_here
 from venuesim.config.schema import DEFAULT_PORTS
 from venuesim.core.acceptor import CannotOpen
 from venuesim.engine.units import InputError
@@ -48,7 +48,7 @@ def run(flags: Flags) -> None:
     amendments += [Amendment(key, value, key) for key, value in given.items() if value is not None]
     amendments += [Amendment("clock.start", flags.start, "--start")] if flags.start else []
     amendments += history_amendments(flags.history, flags.symbols, "--history and --symbols")
-    setup = load(flags.venue_file, amendments)
+    setup = with_hooks_from_here(load(flags.venue_file, amendments), amendments)
     if math.isnan(flags.speed):
         raise InputError("--speed must be a number")
     if flags.speed != 1 and setup.config.clock.mode == "manual":

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -69,6 +69,16 @@ def load(path: Path | None = None, amendments: Sequence[Amendment] = ()) -> Setu
         raise InputError(f"{place}: {problem}") from None
     config = amend(config, [each for each in amendments if each not in naming])
     return Setup(config, path.parent, notes_on(guessed, config))
+
+
+def with_hooks_from_here(setup: Setup, amendments: Sequence[Amendment]) -> Setup:
+    """Hooks given on a command line are in the working folder, unless the venue's has them all."""
+    if not any(each.key.lower() == "hook" for each in amendments):
+        return setup
+    sources = [entry.target.rpartition(":")[0] for entry in setup.config.hook]
+    if all((setup.folder / each).is_file() for each in sources if each.endswith(".py")):
+        return setup
+    return replace(setup, folder=Path.cwd())
 
 
 def history_amendments(file: Path | None, symbols: str | None, place: str) -> list[Amendment]:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from venuesim.config.amendments import Amendment
-from venuesim.config.reading import Setup
+from venuesim.config.reading import Setup, with_hooks_from_here
 from venuesim.core.control import parse_command
 from venuesim.drill.client import Client
 from venuesim.drill.library import Drill, traits_of
@@ -100,7 +100,8 @@ def _setup(scenario: steps.Scenario, terms: Terms, firm: str | None) -> Setup:
     """Until the client's firm is known, a setting that names it is left unset."""
     own = [replace(a, value=firm) if a.value == _FIRM else a for a in scenario.amendments]
     amendments = [*terms.amendments, _LIVE]
-    return scenario_setup(replace(scenario, amendments=own), terms.venue_file, amendments)
+    setup = scenario_setup(replace(scenario, amendments=own), terms.venue_file, amendments)
+    return with_hooks_from_here(setup, terms.amendments)
 
 
 def _trial_for(drill: Drill, setups: list[Setup], name: str, terms: Terms) -> Trial | None:
