@@ -1,11 +1,15 @@
 """`venuesim describe`, against offsets from Nasdaq's specifications."""
 
+import inspect
 import re
 
 import pytest
 from click.testing import CliRunner
 
 from venuesim.cli import main
+from venuesim.protocols.drop import codes, reports
+from venuesim.protocols.fix.reports import Fills
+from venuesim.protocols.fix.tags import Tag
 from venuesim.protocols.registry import LISTENERS
 
 
@@ -57,6 +61,7 @@ def test_every_protocol_names_all_its_requests_and_replies(key):
     result, protocol = describe(key), LISTENERS[key]
     assert result.exit_code == 0
     assert result.stdout.startswith(f"# {protocol.title}")
+    assert re.search(", from the (client|venue)", result.stdout)
     for direction in ("requests", "replies"):
         for each in getattr(getattr(protocol, direction, None), "layouts", ()):
             assert f"\n{each.code.decode()} {each.name}, " in result.stdout
@@ -69,3 +74,11 @@ def test_a_slip_is_exit_2_with_a_hint(words, hint):
     result = describe(*words)
     assert result.exit_code == 2
     assert f"did you mean {hint}" in result.stderr
+
+
+def test_the_drop_lists_the_tags_that_its_reports_are_built_from():
+    source, page = inspect.getsource(reports), describe("drop", "execution_report").stdout
+    sent = {Tag[name] for name in re.findall(r"\bTag\.(\w+)", source)} | set(Fills().figures())
+    sent |= {getattr(codes, name) for name in re.findall(r"\bcodes\.([A-Z_]+):", source)}
+    assert set(map(int, re.findall(r"^ +(\d+)  ", page, re.MULTILINE))) == sent
+    assert re.search(r"59  time_in_force +0=day, 2=on_open", page)

@@ -43,6 +43,4 @@ def _page(protocol: Protocol, messages: list[Description]) -> str:
     legend = {word: meaning for each in messages for word, meaning in each.legend.items()}
     if legend:
         parts.append("\n".join(f"{word:<9}  {legend[word]}" for word in sorted(legend)))
-    if not messages:
-        parts.append("It takes no requests.")
     return "\n\n".join(parts)
