@@ -257,3 +257,12 @@ def test_formulas_and_markup_stay_text():
     table = csv.DictReader(io.StringIO(run(EXAMPLE_2, "--set", setting, "--format", "csv").stdout))
     assert [row["firm.MAKE.token"] for row in table] == ["'=1+1", "'@SUM(A1)", "[bold]x[/]"]
     assert "[bold]x[/]" in run(EXAMPLE_2, "--set", setting).stdout
+
+
+@pytest.mark.parametrize("columns", ["80", "40"])
+def test_a_wide_table_breaks_no_word_or_figure(columns, monkeypatch):
+    monkeypatch.setenv("COLUMNS", columns)
+    sweep = ("--set", "badge.MM1.volume=250,251", "--set", "seed=1,2", "--by-class")
+    words = run(EXAMPLE_2, *sweep).stdout.split()
+    first = json.loads(run(EXAMPLE_2, *sweep, "--format=json").stdout)["rows"][0]["first_purge"]
+    assert {"badge.MM1.", "volume", "contracts", "seconds", first} <= set(words)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import json
+import re
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
@@ -35,6 +36,7 @@ Row = dict[str, Any]
 
 # A spreadsheet takes a cell that starts with one of these for a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_WIDEST = 1000
 
 
 def _delay(context: click.Context, option: click.Parameter, text: str) -> int | None:
@@ -178,15 +180,32 @@ def _as_csv(rows: list[Row]) -> str:
 
 
 def _print_table(rows: list[Row], note: str) -> None:
+    console = Console(highlight=False)
+    table = _table(rows, narrow=False)
+    if _width(table, console) > console.width:
+        table = _table(rows, narrow=True)
+    if not console.is_terminal:
+        # A file or a pipe has no edge to fold a figure at.
+        console.width = max(console.width, _width(table, console))
+    console.print(table)
+    console.print(Text(f"\n{note}"))
+
+
+def _table(rows: list[Row], narrow: bool) -> Table:
+    """A narrow one has the last word of each heading on a line of its own."""
     rare = ("multi_triggers", "refused_commands")
     names = [name for name in rows[0] if name not in rare or any(row[name] for row in rows)]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for name in names:
-        heading = Text(name if "." in name else name.replace("_", " "))
+        heading = name if "." in name else name.replace("_", " ")
+        if narrow:
+            heading = re.sub(r"(?:(\.)| )([^. ]+)$", r"\1\n\2", heading)
         is_name = name in ("badge", "class")
-        table.add_column(heading, justify="left" if is_name else "right", overflow="fold")
+        table.add_column(Text(heading), justify="left" if is_name else "right", overflow="fold")
     for row in rows:
         table.add_row(*(Text("" if row[name] is None else str(row[name])) for name in names))
-    console = Console(highlight=False)
-    console.print(table)
-    console.print(Text(f"\n{note}"))
+    return table
+
+
+def _width(table: Table, console: Console) -> int:
+    return console.measure(table, options=console.options.update_width(_WIDEST)).maximum
