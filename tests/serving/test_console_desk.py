@@ -4,7 +4,7 @@ import pytest
 
 from tests.serving.browser import button, expect, link
 from tests.support import Harness, login, soup, wait_until
-from venuesim.client import SqfClient
+from venuesim.client import Ouch50Client, SqfClient
 from venuesim.config.reading import load
 from venuesim.core.control import STAFF, Caller
 from venuesim.views.console import Console, Focus
@@ -134,3 +134,25 @@ async def test_only_staff_can_bust_and_only_a_trade_that_stands(page, serve):
     await expect(page.locator("#who")).to_have_text("MAKE")
     await expect(button(page.locator("#trades"), "Bust")).to_have_count(0)
     await page.unroute_all(behavior="ignoreErrors")
+
+
+async def test_the_trade_under_the_pointer_stays_there_and_is_the_one_busted(page, serve):
+    server = serve()
+    await page.goto(link(server) + "#token=staff")
+    rows, dialog = page.locator("#trades tr"), page.locator("dialog[open]")
+    buyer = await Ouch50Client.connect(*server.address("ouch50"), "BROK5", "demo")
+    seller = await Ouch50Client.connect(*server.address("ouch50"), "RIVL5", "demo")
+    async with buyer, seller:
+        buyer.buy(300, "ABC", "50.00")
+        seller.sell(100, "ABC", "50.00")
+        await button(rows, "Bust").hover()
+        seller.sell(200, "ABC", "50.00")
+        await expect(page.locator("#events")).to_contain_text("match=2")
+        await expect(rows).to_have_count(1)
+        await button(rows, "Bust").click()
+        await expect(dialog).to_contain_text("Breaks match 1: 100 ABC at 50.00")
+        await button(dialog, "Bust").click()
+        await page.mouse.move(0, 0)
+        await expect(rows).to_have_count(2)
+        await expect(page.locator("#trades tr.busted")).to_contain_text("100")
+        await expect(button(rows, "Bust")).to_have_count(1)

@@ -2,7 +2,7 @@
 
 import { $, button, chip, figure, h, list, setText, stamp } from "./dom.js";
 
-export function showMarkets({ firm, markets, series, book, tape }) {
+export function showMarkets({ run, firm, markets, series, book, tape }) {
   const rows = markets.rows.map((row) => ({
     ...row,
     chosen: row.symbol === book?.underlying && row.market === book?.market,
@@ -22,9 +22,22 @@ export function showMarkets({ firm, markets, series, book, tape }) {
   setText("national", `NBBO ${market(book.nbbo)}   away ${market(book.away)}`);
   list("book", ladder(book), (rung) => rung.at, rungRow);
 
-  const trades = $("this-book").checked ? book.trades : tape;
-  const prints = trades.map((trade, at) => ({ at, instrument: book.instrument, staff: firm === null, ...trade }));
+  const only = $("this-book").checked;
+  const trades = (only ? book.trades : tape).map((trade) => ({ instrument: book.instrument, ...trade }));
+  const source = JSON.stringify([run, firm, only && book.instrument]);
+  const prints = steady(trades, source).map((trade, at) => ({ at, staff: firm === null, ...trade }));
   list("trades", prints, (trade) => trade.at, tradeRow);
+}
+
+let held = { source: "", trades: [] };
+
+/** New trades wait while the pointer is on the list, so that Bust finds the one it aimed at. */
+function steady(trades, source) {
+  const current = (old) =>
+    (old.match != null && trades.find((each) => each.match === old.match && each.instrument === old.instrument)) || old;
+  const holding = source === held.source && held.trades.length && $("trades").matches(":hover");
+  held = { source, trades: holding ? held.trades.map(current) : trades };
+  return held.trades;
 }
 
 const market = ({ bid, ask }) => `${bid ?? "–"} × ${ask ?? "–"}`;
