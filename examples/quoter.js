@@ -60,7 +60,7 @@ function onMessage(type, message) {
   if (type === "NE") {
     const [id, contracts] = [message.readUInt32BE(14), message.readUInt32BE(35)];
     positions[id] = (positions[id] ?? 0) + (field(message, 34, 1) === "B" ? contracts : -contracts);
-    if (process.env.VENUESIM_POSITIONS) fs.writeFileSync(process.env.VENUESIM_POSITIONS, JSON.stringify(positions));
+    savePositions();
   }
   if (type === "NE" || type === "ND") due = true;
   if ((type === "NU" || type === "NR") && field(message, 14, 13) === underlying) {
@@ -70,6 +70,10 @@ function onMessage(type, message) {
     if (purged && !"KM".includes(field(message, 27, 1))) reentry = setTimeout(reenter, 1000);
   }
   if (type === "QS" && message.readUInt16BE(25) === 0) setTimeout(() => (due = true), 1000);
+}
+
+function savePositions() {
+  if (process.env.VENUESIM_POSITIONS) fs.writeFileSync(process.env.VENUESIM_POSITIONS, JSON.stringify(positions));
 }
 
 function reenter() {
@@ -83,6 +87,7 @@ function quote() {
   send(text("UQA", 3), text(badge, 4), text("", 8), uint(0, 8), uint(1, 2), uint(series, 4), ...sides, text("N", 1));
 }
 
+savePositions();
 connect();
 setInterval(quote, 100);
 setInterval(() => (Date.now() - lastHeard > 15_000 ? socket.destroy() : send(text("R", 1))), 1000);

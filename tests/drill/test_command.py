@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import socket
 import subprocess
 import sys
@@ -11,7 +12,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.drill.clients import TRADER, drill, side_by_side
+from tests.drill.clients import EXAMPLES, TRADER, drill, side_by_side
 from tests.support import TIMEOUT, VENUESIM, run_cli, wait_until
 from venuesim.config.schema import DEFAULT_PORTS
 
@@ -220,3 +221,10 @@ def test_a_drill_expects_the_nbbo_and_the_bands_of_the_clients_stock(tmp_path):
     )
     run = drill(tmp_path, own(tmp_path, text), "--port=BROK5", "--wait=60s", command=TRADER)
     assert (run.returncode, run.drills[0]["status"]) == (0, "passed")
+
+
+@pytest.mark.skipif(not shutil.which("node"), reason="needs node")
+def test_the_example_quoter_has_its_positions_checked_before_any_fill(tmp_path):
+    quoter = ["node", EXAMPLES / "quoter.js", "{host}", "{port}"]
+    run = drill(tmp_path, own(tmp_path, "await interest\n"), "--port=MM1Q", command=quoter)
+    assert [each["positions"] for each in run.drills] == ["right"]
