@@ -1,5 +1,6 @@
 """Reading recorded days: what they supply, in which wrappings, and what is said of bad ones."""
 
+import bz2
 import datetime
 import gzip
 import subprocess
@@ -127,12 +128,24 @@ BAD = {
         directory(1, "AAA") + b"\x00\x23A" + bytes(34),
     ),
     "at byte 0: an order needs a side": ("day", add(TEN, 1, b"?", 1, 100)),
-    "at byte 0: this is not ITCH 5.0": ("day", b"PK\x03\x04" + bytes(50)),
+    "at byte 0: this is not ITCH 5.0": ("day", b"\x89PNG" + bytes(50)),
+    "this is a zip file; unpack it first": ("day", b"PK\x03\x04" + bytes(50)),
+    "this is a bzip2 file": ("day", bz2.compress(small_day())),
+    "this is a twice-gzipped file": ("day", gzip.compress(gzip.compress(small_day()))),
     "Compressed file ended": ("day", gzip.compress(small_day())[:-12]),
     "it has no messages about any stock": ("day", b""),
     "this is text, so it can only be a LOBSTER": ("notes.txt", b"a few words on the day"),
     "line 2: '34201,1,2' is not a LOBSTER message": (LOBSTER, b"34200,1,1,5,100,1\n34201,1,2"),
     "line 2: it is out of order": (LOBSTER, b"34201,1,1,5,100,1\n34200,1,2,5,100,1\n"),
+    "line 1: its price, '10.00', is not a whole number of $0.0001": (
+        LOBSTER,
+        b"34200,1,1,5,10.00,1\n",
+    ),
+    "line 1: its order, '16,113', is not": (LOBSTER, b'34200,1,"16,113",5,1,1\n'),
+    "line 1: '9:30:00' is not a time": (LOBSTER, b"9:30:00,1,1,5,100,1\n"),
+    "line 1: a cross needs a size": (LOBSTER, b"34200,6,-1,-5,100,-1\n"),
+    "line 2: a cross needs a size": (LOBSTER, b"\n34200,6,-1,5,99999999999,-1\n"),
+    "line 1: a halt's price is": (LOBSTER, b"34200,7,1,5,100,1\n"),
     "line 1: type 9 is not 1 to 7": (LOBSTER, b"34200,9,1,5,100,1\n"),
 }
 
@@ -144,6 +157,21 @@ def test_a_bad_file_is_named_with_the_place_and_the_cause(tmp_path, words):
         setup_of(saved(tmp_path, data, name))
     assert str(error.value).startswith(f"{tmp_path / name}: ")
     assert words in str(error.value)
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        b"34200,7;1;2;5;100;1",
+        b"34200,7\t1\t2\t5\t100\t1",
+        b'"34200,7",1,2,5,100,1',
+        b"34200.7,1.0,2.0,5.0,100.0,1.0",
+        b"34200,7;1,0;2,0;5,0;100,0;1,0",
+        b"34200.7,\t1,\t2,\t5,\t100,\t1",
+    ],
+)
+def test_a_lobster_row_may_have_a_decimal_comma_or_be_all_floats(tmp_path, row):
+    assert story(saved(tmp_path, row, LOBSTER)) == [(34_200_700_000_000, Kind.ADD, 2, 5, 100)]
 
 
 def test_an_unknown_symbol_gets_a_suggestion(tmp_path):

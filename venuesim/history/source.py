@@ -18,6 +18,15 @@ _HEAD = 256
 _PCAP_MAGICS = (b"\xa1\xb2\xc3\xd4", b"\xd4\xc3\xb2\xa1", b"\xa1\xb2\x3c\x4d", b"\x4d\x3c\xb2\xa1")
 _PCAPNG_MAGIC = b"\x0a\x0d\x0d\x0a"
 _TEXT = re.compile(rb"(?:\xef\xbb\xbf)?[\t\r\n -~]{8}|\xff\xfe|\xfe\xff")
+# Packings that are not read. Downloads come in these, and would be taken for damaged ITCH.
+_ARCHIVES = {
+    b"PK\x03\x04": "zip",
+    b"7z\xbc\xaf": "7z",
+    b"BZh": "bzip2",
+    b"\xfd7zXZ": "xz",
+    b"\x28\xb5\x2f\xfd": "zstd",
+    b"\x1f\x8b": "twice-gzipped",
+}
 
 # What reading can raise, a damaged gzip stream included.
 READ_ERRORS = (OSError, EOFError, zlib.error)
@@ -58,6 +67,9 @@ class Source:
                 self.file = io.BufferedReader(_Rejoined(self.head, unzipped), 1 << 20)
         except READ_ERRORS as error:
             raise InputError(f"at byte 0: {error}") from None
+        for magic, name in _ARCHIVES.items():
+            if self.head.startswith(magic):
+                raise InputError(f"at byte 0: this is a {name} file; unpack it first")
 
     @property
     def format(self) -> Format:
