@@ -7,7 +7,7 @@ from venuesim.engine.commands import AwayQuote, AwayTrade, Halt, Resume
 from venuesim.engine.floor import Floor
 from venuesim.engine.hooks import Hook
 from venuesim.engine.instruments import BUY, SELL
-from venuesim.engine.notices import AwayQuoted, AwayTraded, Crossed, Notice
+from venuesim.engine.notices import AwayQuoted, AwayTraded, Crossed, Notice, Resumed
 from venuesim.engine.orders import MAX_PRICE, Cross
 from venuesim.engine.reasons import Why
 from venuesim.engine.units import InputError, format_price
@@ -23,7 +23,10 @@ class MarketControls(Hook):
     def on_notice(self, notice: Notice) -> None:
         # Only now have the rules ahead of this hook seen the cross's price, and set their bands.
         if isinstance(notice, Crossed) and notice.cross is not Cross.CLOSING:
-            self.engine.day.release(notice.book)
+            self.engine.day.begin_trading(notice.book)
+        elif isinstance(notice, Resumed) and notice.underlying.replayed:
+            # A recorded day's cross may come before the end of its halt, or not at all.
+            self.engine.day.begin_trading(notice.underlying.books[0])
 
     def _away_quote(self, command: AwayQuote) -> None:
         book = self._book(command.instrument, command.bid, command.ask)

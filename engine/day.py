@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Final
 
 from venuesim.engine.book import Book, Phase, Underlying
 from venuesim.engine.crosses import run_cross
-from venuesim.engine.matching import face_away, locks_away
+from venuesim.engine.matching import face_away, locks_away, yield_to_away
 from venuesim.engine.notices import DayReached, Halted, Milestone, Resumed
 from venuesim.engine.orders import Cross, Order, TimeInForce
 from venuesim.engine.reasons import CancelReason, Category, Rejection, Why
@@ -89,6 +89,13 @@ class Day:
             return Rejection(Category.HALTED if underlying.halted else Category.NOT_OPEN, why)
         return None
 
+    def drop_past_cross(self, order: Order) -> None:
+        """A replacement repeats its original's cross type, even if that outlasted the opening."""
+        terms, underlying = order.terms, order.book.underlying
+        over = terms.cross is Cross.OPENING and not self._is_coming(Cross.OPENING, underlying)
+        if over and underlying.is_stock and not terms.imbalance_only:
+            order.terms = replace(terms, cross=None, outlasts_cross=False)
+
     def _check_cutoff(self, order: Order, cross: Cross) -> Rejection | None:
         terms = order.terms
         applies = self.cutoffs and self.scheduled and order.book.underlying.is_stock
@@ -123,6 +130,14 @@ class Day:
         if underlying.trading:
             self._cross(underlying, Cross.HALT)
         self._floor.notify(Resumed(underlying))
+
+    def begin_trading(self, book: Book) -> None:
+        """After a cross, once the new bands are set: slide or route what must, then `release`."""
+        if book.underlying.is_stock and book.underlying.trading:
+            for order in book.orders():
+                if order.level is not None and not order.terms.recorded and locks_away(order):
+                    face_away(self._floor, order)
+        self.release(book)
 
     def release(self, book: Book) -> None:
         """Place the orders that were waiting for trading to begin."""
@@ -188,7 +203,10 @@ class Day:
     def _give_up(self, book: Book, cross: Cross) -> None:
         if book.waiting and not (cross is Cross.HALT and book.underlying.halted):
             self.after_cross(book, cross)
-            self.release(book)
+            if cross is Cross.CLOSING:
+                self.release(book)
+            else:
+                self.begin_trading(book)
 
     def after_cross(self, book: Book, cross: Cross) -> None:
         halted = book.underlying.halted and not (book.underlying.replayed and cross is Cross.HALT)
@@ -201,8 +219,13 @@ class Day:
             elif order.terms.cross is cross:
                 reason = CancelReason.HALTED if halted else CancelReason.CROSS_OVER
                 self._floor.cancel(order, reason)
-            elif cross is not Cross.CLOSING and not halted and order.level and locks_away(order):
-                face_away(self._floor, order)
+            elif cross is not Cross.CLOSING and not halted and order.level is not None:
+                away = book.away(-order.side)
+                if order.terms.iso and away and order.side * (order.price - away) >= 0:
+                    # It answered for the away market as it was then.
+                    order.terms = replace(order.terms, iso=False)
+                if order.terms.sliding is None and not order.terms.routes and locks_away(order):
+                    yield_to_away(self._floor, order)
         if halted and cross is Cross.OPENING:
             self.release(book)
 

@@ -86,7 +86,7 @@ class Engine:
 
     def enter(self, order: Order) -> Rejection | None:
         """Rejected follows, or Accepted and whatever matching does."""
-        rejection = self._check(order)
+        rejection = self._check(order, False)
         if rejection is None:
             accepted = self.floor.accept(order)
             if order.terms.watched:
@@ -97,20 +97,32 @@ class Engine:
         return rejection
 
     def replace(
-        self, original: Order, order: Order, keep_priority: bool, lenient: bool = False
+        self,
+        original: Order,
+        order: Order,
+        keep_priority: bool,
+        lenient: bool = False,
+        keep_price: bool = False,
     ) -> Rejection | None:
         """`order.quantity` is the total for the chain, so earlier fills count against it.
 
         With `keep_priority`, a replacement that only lowers the size keeps its place; if
         `lenient`, so does one that changes its time in force or its minimum. One that
         fails a price protection takes the original with it.
+
+        `keep_price` is for a request and a reply that name no price. The order starts where the
+        original had slid or been pegged to, and Repriced follows if it cannot stay there.
         """
         floor = self.floor
         used = original.quantity - original.open
         order.quantity = max(order.quantity, used)
         order.open = order.quantity - used
         order.replaces = original
-        rejection = self._check(order)
+        if order.terms.cross is not None and original.terms.cross is None:
+            self.day.drop_past_cross(order)
+        if keep_price:
+            order.price = original.price
+        rejection = self._check(order, keep_price)
         order.replaces = None
         if rejection is not None:
             if rejection.category is Category.PRICE_PROTECTION and original.open:
@@ -130,9 +142,12 @@ class Engine:
                 self.pegs.hand_over(original, order)
         else:
             floor.lift(original)
+            if order.terms.peg is not None and order.open and not keep_price:
+                self.pegs.look_again(order, order.terms.peg)
+                replaced.price = order.price
             if order.open:
                 self.place(order)
-                if order.price != replaced.price:
+                if order.price != replaced.price and not keep_price:
                     floor.acknowledge_slide(replaced)
         original.open = 0
         return None
@@ -196,14 +211,14 @@ class Engine:
             order.expires = order.expires or self.now + order.terms.lifetime
             self.set_timer(order.expires, partial(self.cancel, order, None, CancelReason.EXPIRED))
 
-    def _check(self, order: Order) -> Rejection | None:
-        trader, underlying = order.trader, order.book.underlying
+    def _check(self, order: Order, priced: bool) -> Rejection | None:
+        trader, underlying, peg = order.trader, order.book.underlying, order.terms.peg
         rejection = (
             (blocked(trader, underlying) if trader.blocks else None)
             or (None if underlying.trading and not order.terms.cross else self.day.admit(order))
             or check_order(order)
             or (check_leg_sizes(order) if order.book.legs else None)
-            or (None if order.terms.peg is None else self.pegs.admit(order, order.terms.peg))
+            or (None if peg is None or priced else self.pegs.admit(order, peg))
             or self.pipeline.before_order(order)
             # A hook may itself have blocked the sender.
             or (blocked(trader, underlying) if trader.blocks else None)

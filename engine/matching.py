@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from venuesim.engine.allocation import Allocation, legged_net, other_leg, self_match
 from venuesim.engine.book import Level, capped
-from venuesim.engine.events import Prevented, Role
+from venuesim.engine.events import Prevented, Repriced, Role
 from venuesim.engine.floor import Floor
 from venuesim.engine.instruments import BUY
 from venuesim.engine.orders import Order, PegKind, SelfMatch, Terms
@@ -129,9 +129,13 @@ def face_away(floor: Floor, order: Order) -> None:
         # Its price is from before the halt, and it is about to be given a new one.
         return
     elif terms.routes or resting_place(order, order.price) != (order.price, order.slid_to):
+        price = order.price
         floor.lift(order)
         floor.requeue_later(order)
         match(floor, order)
+        if order.open and order.slid_to and order.price == price:
+            # It ranks where it did, but its owner must still hear of its new reference.
+            floor.emit(Repriced(order, Why("price sliding", "{:price} would lock a quote", price)))
 
 
 def yield_to_away(floor: Floor, order: Order) -> None:

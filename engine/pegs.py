@@ -65,6 +65,21 @@ class Pegs(Hook):
         order.book.update_national()
         return self.rules[peg.kind].admit(order, peg, reference(order.book, order.side, peg.kind))
 
+    def look_again(self, order: Order, peg: Peg) -> None:
+        """A replacement was admitted beside its original, which may have been its reference."""
+        if peg.kind is PegKind.MARKET_MAKER:
+            # It takes nothing, and has its own measure of when it is too far off.
+            return
+        book, side = order.book, order.side
+        book.update_national()
+        price, why, cancel = self.rules[peg.kind].review(
+            order, peg, reference(book, side, peg.kind)
+        )
+        if cancel is None:
+            order.price = capped(side, book.inside_bands(side, price), order.price)
+        else:
+            self.engine.cancel(order, why, cancel)
+
     def add(self, order: Order) -> None:
         book = order.book
         if book not in self._books:

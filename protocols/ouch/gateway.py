@@ -155,7 +155,7 @@ class OuchGateway(Gateway[bytes]):
         order.client_id = original.client_id
         ticket.cl_ord_id = old.cl_ord_id
         ticket.modified = appendage
-        self.engine.replace(original, order, keep_priority=True)
+        self.engine.replace(original, order, keep_priority=True, keep_price=True)
 
     def _answered_as_late(self, order: Order, leaving: int) -> bool:
         """Near its cross an order is locked in. A full cancel then waits for the cross to end."""
