@@ -114,7 +114,7 @@ class Ouch42Gateway(OuchGateway):
         if seconds == EXTENDED_CLOSE:
             instructions.flaw = Invalid(RejectCode.OTHER, "there is no extended trading close")
         self.remember(key, instructions)
-        instructions.display = b"N" if instructions.rests_hidden() else display
+        instructions.display = instructions.display_as_accepted(display)
         instructions.market_only = cross == b"H"
         instructions.seconds = seconds
         instructions.firm = firm if options.firm else trader.mnemonic.encode().ljust(4)

@@ -216,6 +216,10 @@ class Instructions:
             self.terms.hidden and self.display != b"N"
         )
 
+    def display_as_accepted(self, letter: bytes) -> bytes:
+        """For 4.2 and RASH. M and W are hidden already, and N in their place would lose the peg."""
+        return b"N" if self.rests_hidden() and letter not in (b"M", b"W") else letter
+
     def _refuse_unsupported(self) -> None:
         options = self.options
         if options.route and not self.is_rash:

@@ -96,11 +96,10 @@ class RashGateway(OuchGateway):
             return self._flawed(code if shares.isdigit() else RejectCode.BAD_QUANTITY, str(error))
         instructions = read_instructions(order, self.port)
         self.remember((key, shares) if order.max_floor else key, instructions)
-        # M and W are hidden already, and N in their place would lose the peg.
-        hidden = instructions.rests_hidden() and order.display not in ("M", "W")
+        display = instructions.display_as_accepted(order.display.encode("latin-1"))
         changes = {
             "firm": order.firm or instructions.trader.mnemonic,
-            "display": "N" if hidden else order.display,
+            "display": display.decode("latin-1"),
             "capacity": instructions.capacity.decode(),
         }
         reply = rash.AcceptedWithCross if message[:1] == b"Q" else rash.Accepted

@@ -165,6 +165,13 @@ def test_a_journal_names_its_history_and_recovers_only_with_that_one(tmp_path, s
     assert "history.checksum differs" in run_cli("serve", "--ephemeral", *flags).stderr
 
 
+@pytest.mark.parametrize(("start", "warned"), [("10:00:01", False), ("15:30", True)])
+def test_a_start_after_the_last_event_draws_a_warning(tmp_path, serve, start, warned):
+    day = saved(tmp_path, days.small_day())
+    server = serve("--history", day, "--symbols=AAA", "--clock=manual", "--start", start)
+    assert ("nothing will move" in server.log()) == warned
+
+
 def test_a_fault_late_in_a_large_file_stops_only_the_history(tmp_path, monkeypatch):
     monkeypatch.setattr("venuesim.history.day._SMALL", 0)
     day = saved(tmp_path, days.small_day()[:-3])

@@ -116,6 +116,8 @@ def _log_day(acceptor: Acceptor, log: Log) -> None:
         log.out.info("new_day", date=str(venue.carry.date), session=venue.ports.session_name)
     elif warning := expiry_warning(venue.config):
         log.out.warning("expired_series", problem=warning)
+    if venue.history is not None and venue.history.ended:
+        log.out.warning("history", problem="it ends before the venue's clock, so nothing will move")
 
 
 async def _serve_api(

@@ -208,3 +208,12 @@ def test_a_cancel_leaves_out_self_match_decrements_and_a_replace_counts_them():
     assert port.request(replace42("A", "C", 500))[0][24:28] == u32(400)
     assert port.request(cancel42("C", 400)) == []
     assert port.request(cancel42("C", 300)) == [canceled("C", 100, b"U")]
+
+
+@pytest.mark.parametrize(("sent", "accepted"), [(b"Y", b"N"), (b"M", b"M"), (b"W", b"W")])
+def test_a_minimum_hides_an_order_but_a_midpoint_peg_keeps_its_letter(
+    harness, port, sent, accepted
+):
+    harness.control("away_quote", instrument="ABC", bid="49.90", ask="50.10")
+    [message] = port.request(enter42("A", display=sent, minimum=100))
+    assert message[:1] + message[48:49] == b"A" + accepted
