@@ -1,6 +1,6 @@
 """Sparing `serve` the part of its libraries' loading that it has no use for.
 
-A test suite starts a venue for each test, and these three steps save a third of that time.
+A test suite starts a venue for each test, so each tenth of a second counts.
 """
 
 import gc
@@ -25,12 +25,12 @@ def load_libraries() -> None:
 
 @contextmanager
 def _standing_in(mapping: MutableMapping[str, Any], key: str, value: object) -> Iterator[None]:
-    """Unless the key is there already."""
-    if key in mapping:
-        yield
-        return
+    before = mapping.get(key)
     mapping[key] = value
     try:
         yield
     finally:
-        del mapping[key]
+        if before is None:
+            del mapping[key]
+        else:
+            mapping[key] = before
