@@ -27,7 +27,7 @@ from venuesim.protocols.declaration import Exchange
 from venuesim.protocols.exchange.activity import Copy
 from venuesim.protocols.exchange.gateway import Gateway, Port
 from venuesim.protocols.exchange.post_trade import BUSTED, Activity
-from venuesim.protocols.exchange.records import Records, SpelledStream
+from venuesim.protocols.exchange.records import Records, SpelledStream, pack
 from venuesim.protocols.soup.session import SoupSession, sequenced
 
 # The port's own kinds of record. The others are an `Activity`.
@@ -84,7 +84,7 @@ class CtiGateway(Gateway[bytes]):
                 self._keep(_TRADING_ACTION, time, book.instrument.id, state or own)
 
     def _keep(self, *record: object) -> None:
-        self._copy.add(record)
+        self._copy.add(pack(record))
 
     def _deliver(self) -> None:
         for number in range(self._stream.catch_up(), self._stream.next):

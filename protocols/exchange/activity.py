@@ -1,6 +1,6 @@
 """The day's fills, kept so that any can be broken, and the orders that drop copies watch.
 
-Every order event comes this way, so nothing here builds more than a tuple for it.
+Every order event comes this way, so nothing here builds more than a packed tuple for it.
 """
 
 from __future__ import annotations
@@ -40,7 +40,7 @@ from venuesim.protocols.exchange.post_trade import (
     Activity,
     PostTrade,
 )
-from venuesim.protocols.exchange.records import Records
+from venuesim.protocols.exchange.records import Records, pack
 from venuesim.protocols.exchange.session import Session
 from venuesim.protocols.exchange.stream import StreamStore
 
@@ -58,8 +58,8 @@ class Copy:
         self.deliver = deliver
         self._due = due
 
-    def add(self, record: object) -> None:
-        self.records.add(record)
+    def add(self, record: bytes) -> None:
+        self.records.append(record)
         if self.session.online and self not in self._due:
             self._due.append(self)
 
@@ -145,13 +145,13 @@ class ActivityLog:
                 strategy = order.book.instrument.id
                 total *= order.book.instrument.legs[fill.leg].ratio
         printed = fill.role is MAKER or (fill.role is _CROSS and fill.shown != 0)
-        record: object = (
+        record: bytes = pack((
             EXECUTED, fill.time, source.key, book.instrument.id, fill.side, order_id,
             source.post_trade.particulars(order, fill), order.terms.iso, order.limit, order.price,
             quantity, fill.left, filled, value, liquidity, fill.price, fill.match,
             fill.cross_id, total, fill.leg, strategy, printed, self._fills.next,
-        )  # fmt: skip
-        self._fills.add(record)
+        ))  # fmt: skip
+        self._fills.append(record)
         for copy in source.copies[EXECUTED]:
             copy.add(record)
 
@@ -179,11 +179,11 @@ class ActivityLog:
         if order.id in self._progress:
             progress = self._progress[order.id] if left else self._progress.pop(order.id)
             order_id, filled, value = progress
-        record: object = (
+        record: bytes = pack((
             kind, event.time, source.key, order.book.instrument.id, order.side, order_id,
             source.post_trade.particulars(order, None), order.terms.iso, order.limit, price,
             quantity, left, filled, value, detail,
-        )  # fmt: skip
+        ))  # fmt: skip
         for copy in source.copies[kind]:
             copy.add(record)
 
@@ -251,6 +251,6 @@ class ActivityLog:
         for fill in self._sides(bust.match):
             source = self.sources[fill.trader]
             source.post_trade.send_bust(bust, fill)
-            record = tuple(fill._replace(kind=BUSTED, time=bust.time, reason=bust.reason))
+            record = pack(fill._replace(kind=BUSTED, time=bust.time, reason=bust.reason))
             for copy in source.copies[BUSTED]:
                 copy.add(record)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import zlib
 from collections.abc import Callable, Iterator
 from typing import Any, Final
 
@@ -17,44 +16,21 @@ pack: Final = msgspec.msgpack.Encoder(enc_hook=int).encode
 unpack: Final = msgspec.msgpack.Decoder().decode
 
 
-class Records:
-    """Tuples of plain values, numbered from 1. An older one may come back as a list."""
+class Records(Stream):
+    """Each message is a tuple, packed at once: by the end of a segment it has left the cache."""
 
     def __init__(self, store: StreamStore) -> None:
-        self.next = 1
-        self._store = store
-        self._handles: list[int] = []
-        self._tail: list[Any] = []
-        # The stored segment that was written or read last, since most readers go in order.
-        self._open_index = -1
-        self._open: list[Any] = []
+        super().__init__(store)
+        # The segment that was read last and its first number, since most readers go in order.
+        self._open: list[bytes] = []
+        self._first = 1
 
-    def add(self, record: object) -> None:
-        self._tail.append(record)
-        self.next += 1
-        if len(self._tail) == SEGMENT:
-            self._open_index, self._open = len(self._handles), self._tail
-            self._handles.append(self._store.put(pack(self._tail)))
-            self._tail = []
-
-    def at(self, number: int) -> Any:
-        return self._segment((number - 1) // SEGMENT)[(number - 1) % SEGMENT]
-
-    def checksum(self, first: int) -> int:
-        """The CRC-32 of the records from this one on, each packed by itself."""
-        checksum, place = 0, (first - 1) % SEGMENT
-        for index in range((first - 1) // SEGMENT, len(self._handles) + 1):
-            records, place = self._segment(index)[place:], 0
-            # A packed list is its items after a header, of one byte or of three.
-            checksum = zlib.crc32(pack(records)[1 if len(records) < 16 else 3 :], checksum)
-        return checksum
-
-    def _segment(self, index: int) -> list[Any]:
-        if index == len(self._handles):
-            return self._tail
-        if index != self._open_index:
-            self._open_index, self._open = index, unpack(self._store.get(self._handles[index]))
-        return self._open
+    def at(self, number: int) -> list[Any]:
+        if not self._first <= number < self._first + len(self._open):
+            self._first = number - (number - 1) % SEGMENT
+            self._open = next(self.read(self._first, self._first + SEGMENT))
+        record: list[Any] = unpack(self._open[number - self._first])
+        return record
 
 
 class SpelledStream(Stream):
@@ -75,4 +51,4 @@ class SpelledStream(Stream):
             yield [self._spell(number) for number in range(start, min(start + _BATCH, stop))]
 
     def checksum(self) -> int:
-        return self._records.checksum(1)
+        return self._records.checksum()

@@ -71,8 +71,7 @@ def test_a_slow_hook_does_not_get_a_client_dropped_as_idle(serve, tmp_path):
 
 def test_a_fast_clock_waits_for_a_venue_that_cannot_keep_up(monkeypatch):
     real = SimpleNamespace(now=0)
-    time = SimpleNamespace(time_ns=lambda: 0, monotonic_ns=lambda: real.now)
-    monkeypatch.setattr(clock, "time", time)
+    monkeypatch.setattr(clock, "monotonic_ns", lambda: real.now)
     fast = clock.RealClock(1000, longest_step=25 * SECOND)
     readings = [fast.now(0)]
     for milliseconds in (24, 26, 10):

@@ -43,12 +43,10 @@ class Witness(Reader):
         self._names = set(names)
         self._gained = set(venue.ports.gateways) - self._names
         self._fields = fields
-        self._feeds = {key: feed.stream for key, feed in venue.ports.feeds.items() if key in names}
-        self._read_to = {key: stream.next for key, stream in self._feeds.items()}
-        self._copies = {
-            name: copy.records for name, copy in venue.ports.copies.items() if name in names
-        }
-        self._read_to |= {name: records.next for name, records in self._copies.items()}
+        streams = {key: feed.stream for key, feed in venue.ports.feeds.items()}
+        streams |= {name: copy.records for name, copy in venue.ports.copies.items()}
+        self._streams = {key: stream for key, stream in streams.items() if key in names}
+        self._read_to = {key: stream.next for key, stream in self._streams.items()}
         self._feed_ports = {
             name for name, key in venue.ports.protocols.items() if key in venue.ports.feeds
         }
@@ -70,16 +68,12 @@ class Witness(Reader):
                 feeds[delivery.port] = zlib.crc32(_sent(delivery).data)
             else:
                 sent.append(_sent(delivery))
-        for key, stream in self._feeds.items():
+        for key, stream in self._streams.items():
             if stream.next != self._read_to[key]:
                 checksum = 0
                 for batch in stream.read(self._read_to[key], stream.next):
                     checksum = zlib.crc32(b"".join(batch), checksum)
                 feeds[key], self._read_to[key] = checksum, stream.next
-        for name, records in self._copies.items():
-            if records.next != self._read_to[name]:
-                feeds[name] = records.checksum(self._read_to[name])
-                self._read_to[name] = records.next
         kept = [each for each in self._venue.kept if each[0] in self._names]
         return Answer(zlib.crc32(_encode(figures)) if figures else 0, sent, feeds, kept)
 

@@ -1,6 +1,6 @@
 """The only place that reads a real clock for the venue."""
 
-import time
+from time import monotonic_ns, time_ns
 
 from venuesim.core.acceptor import Clock
 from venuesim.engine.timers import NEVER
@@ -16,15 +16,15 @@ class RealClock(Clock):
         self._speed = speed
         self._longest_step = longest_step
         # Real time is counted on from one reading, so a stepped system clock drops nobody.
-        self._epoch = time.time_ns() - time.monotonic_ns()
+        self._epoch = time_ns() - monotonic_ns()
         self._anchor = (0, 0)
         self._last = -1
 
     def wall(self) -> int:
-        return self._epoch + time.monotonic_ns()
+        return self._epoch + monotonic_ns()
 
     def now(self, venue_time: int) -> int:
-        real = time.monotonic_ns()
+        real = monotonic_ns()
         if venue_time != self._last:
             # The clock was set, or this is the first reading.
             self._anchor = (venue_time, real)
