@@ -42,7 +42,8 @@ PORTS = {
     "BROKF": ("FIX, options", 10, 0.02),
     "BROKL": ("FLITE", 10, 0.02),
 }
-NO_FEEDS = ("--set=port.ITCH=none", "--set=port.TOP=none")
+# A snapshot port needs its feed.
+NO_FEEDS = [f"--set=port.{name}=none" for name in ("ITCH", "TOP", "GLMPS", "TOPGL")]
 PARTS = ("engines", "wires", "growth", "history", "start", "scale")
 Row = tuple[str, str, str, str]
 
@@ -153,6 +154,7 @@ def wires(commands: int, rounds: int, folder: Path) -> list[Row]:
         measure("BROK5", ouch, wire.port("BROK5"))
         measure("floor", ouch, wire.peer("floor.py"), is_venue=False)
         measure("no feeds", ouch, wire.port("BROK5", *NO_FEEDS))
+        measure("no drop", ouch, wire.port("BROK5", "--set=port.CLRGD=none"))
         measure("journal", ouch, wire.port("BROK5", "--journal", journal))
         figures["recovery"].append(wire.recovery_rate(journal, ouch.messages))
         figures["sqf"].append(wire.quote_rate(blocks))
@@ -177,7 +179,7 @@ def wires(commands: int, rounds: int, folder: Path) -> list[Row]:
         rows.append(("QuickFIX's acceptor", f"{speed('QuickFIX')}; {trip('QuickFIX')}", ahead, ""))
     median_trip, slow_trip = (figures.ratio(f"BROK5 {p}", f"floor {p}") for p in ("p50", "p99"))
     quotes, journalled = figures.ratio("sqf", "BROK5"), figures.ratio("journal", "BROK5")
-    cost = 1 - figures.ratio("BROK5", "no feeds")
+    cost, drop_cost = (1 - figures.ratio("BROK5", name) for name in ("no feeds", "no drop"))
     return [
         *rows,
         (
@@ -197,6 +199,7 @@ def wires(commands: int, rounds: int, folder: Path) -> list[Row]:
             speed("no feeds"),
             *verdict(f"unread feeds cost {cost:.0%}", "10%", cost <= 0.1),
         ),
+        ("OUCH with no drop copy", speed("no drop"), f"an unread one costs {drop_cost:.0%}", ""),
         ("journal recovery", speed("recovery"), "", ""),
     ]
 

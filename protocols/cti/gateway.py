@@ -26,14 +26,14 @@ from venuesim.protocols.cti import reference, trades
 from venuesim.protocols.declaration import Exchange
 from venuesim.protocols.exchange.activity import Copy
 from venuesim.protocols.exchange.gateway import Gateway, Port
-from venuesim.protocols.exchange.post_trade import BUSTED, Activity
-from venuesim.protocols.exchange.records import Records, SpelledStream, pack
+from venuesim.protocols.exchange.post_trade import BUSTED, activity
+from venuesim.protocols.exchange.records import Records, SpelledStream, record_of
 from venuesim.protocols.soup.session import SoupSession, sequenced
 
 # The port's own kinds of record. The others are an `Activity`.
-_SYSTEM_EVENT: Final = "S"
-_DIRECTORY: Final = "D"
-_TRADING_ACTION: Final = "H"
+_SYSTEM_EVENT: Final = -1
+_DIRECTORY: Final = -2
+_TRADING_ACTION: Final = -3
 
 
 class CtiGateway(Gateway[bytes]):
@@ -48,7 +48,7 @@ class CtiGateway(Gateway[bytes]):
         self._activity = exchange.publisher.activity
         self._copy = Copy(self._records, session, self._deliver, self._activity.due)
         self._activity.subscribe(port.name, self._copy, port.watched, port.kinds)
-        self._keep(_SYSTEM_EVENT, self.engine.now, SystemEventCode.FIRST_MESSAGE)
+        self._keep(_SYSTEM_EVENT, self.engine.now, 0, SystemEventCode.FIRST_MESSAGE)
         self._list(self.engine.now, list(self.engine.listings.options.values()))
 
     def before_login(self) -> None:
@@ -61,7 +61,7 @@ class CtiGateway(Gateway[bytes]):
         time = notice.time
         if isinstance(notice, DayReached):
             for code in SYSTEM_EVENTS[notice.milestone]:
-                self._keep(_SYSTEM_EVENT, time, code)
+                self._keep(_SYSTEM_EVENT, time, 0, code)
             if notice.milestone is Milestone.START:
                 self._announce(time, list(self.engine.listings.options.values()), None)
         elif isinstance(notice, StrategyDefined):
@@ -83,8 +83,8 @@ class CtiGateway(Gateway[bytes]):
                 own = TradingState.HALTED if book.underlying.halted else TradingState.TRADING
                 self._keep(_TRADING_ACTION, time, book.instrument.id, state or own)
 
-    def _keep(self, *record: object) -> None:
-        self._copy.add(pack(record))
+    def _keep(self, kind: int, time: int, instrument: int, code: str = "") -> None:
+        self._copy.add(record_of([kind, time, instrument], [code.encode()]))
 
     def _deliver(self) -> None:
         for number in range(self._stream.catch_up(), self._stream.next):
@@ -95,14 +95,14 @@ class CtiGateway(Gateway[bytes]):
 
     def _message(self, number: int) -> Message:
         record, books = self._records.at(number), self.engine.listings.options
-        kind, time = record[:2]
+        (kind, time, id), code = record[0][:3], record[1][0].decode()
         if kind == _SYSTEM_EVENT:
-            return cti.SystemEvent(**reference.stamp(time), event=record[2])
+            return cti.SystemEvent(**reference.stamp(time), event=code)
         if kind == _DIRECTORY:
-            return reference.directory(time, books[record[2]].instrument)
+            return reference.directory(time, books[id].instrument)
         if kind == _TRADING_ACTION:
-            return reference.trading_action(time, books[record[2]].instrument, record[3])
-        side = Activity(*record)
+            return reference.trading_action(time, books[id].instrument, code)
+        side = activity(record)
         series = books[side.instrument].instrument
         if kind == BUSTED:
             return trades.cancel_trade(side, series)

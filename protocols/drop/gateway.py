@@ -10,7 +10,7 @@ from venuesim.protocols.drop.codes import COMP_ID
 from venuesim.protocols.drop.reports import report
 from venuesim.protocols.exchange.activity import Copy
 from venuesim.protocols.exchange.gateway import Gateway, Port
-from venuesim.protocols.exchange.post_trade import Activity
+from venuesim.protocols.exchange.post_trade import activity
 from venuesim.protocols.exchange.records import Records
 from venuesim.protocols.fix.message import FixMessage, encode_body
 from venuesim.protocols.fix.session import FixSession
@@ -56,7 +56,7 @@ class DropGateway(Gateway[FixMessage]):
         return self._spell(int(body[1:])) if body.startswith(_STUB) else body
 
     def _spell(self, number: int) -> bytes:
-        event = Activity(*self._records.at(number))
+        event = activity(self._records.at(number))
         source, symbol = self._activity.sources[event.trader], self._symbols[event.instrument]
         id = f"{self.port.name}-{number}"
         return encode_body(report(event, source, symbol, id, self._midnight))

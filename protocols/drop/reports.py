@@ -80,7 +80,7 @@ def _client_id(names: Names) -> str:
 
 def _terms(event: Activity, details: Details) -> Body:
     limited = abs(event.limit) != UNLIMITED
-    market = not limited and details.origin != kinds.PEGGED
+    market = not limited and not details.pegged
     # In the engine, a market order's price is the band or the collar that bounds it.
     priced = not market and abs(event.order_price) != UNLIMITED
     kind = DropOrdType.MARKET if market else DropOrdType.LIMIT
@@ -105,14 +105,15 @@ def _news(event: Activity, source: Source, names: Names, details: Details) -> Bo
     """What sets this kind of report apart. A blank takes a field out."""
     kind = event.kind
     if kind == kinds.EXECUTED:
-        added_retail = details.retail and event.detail == LiquidityFlag.ADDED
+        flag = chr(event.liquidity)
+        added_retail = details.retail and flag == LiquidityFlag.ADDED
         return _status(Status.PARTIALLY_FILLED if event.left else Status.FILLED) | {
             Tag.EXEC_ID: str(event.match),
             codes.SECONDARY_EXEC_ID: names.exec_id,
             Tag.LAST_SHARES: str(event.quantity),
             Tag.LAST_PX: format_price(event.price),
-            Tag.LIQUIDITY_FLAG: LiquidityFlag.ADDED_RETAIL if added_retail else event.detail,
-            codes.LAST_MKT: "" if event.detail == LiquidityFlag.ROUTED else "Q",
+            Tag.LIQUIDITY_FLAG: LiquidityFlag.ADDED_RETAIL if added_retail else flag,
+            codes.LAST_MKT: "" if flag == LiquidityFlag.ROUTED else "Q",
         }
     if kind == kinds.BUSTED:
         return _status(Status.FILLED) | {
@@ -130,7 +131,7 @@ def _news(event: Activity, source: Source, names: Names, details: Details) -> Bo
     if kind == kinds.CANCELED:
         return _status(Status.CANCELED) | {Tag.ORDER_QTY: str(event.filled + event.quantity)}
     if kind == kinds.REPLACED:
-        before = source.post_trade.names(event.detail)
+        before = source.post_trade.names(event.original)
         ids: Body = {
             Tag.ORIG_CL_ORD_ID: _client_id(before),
             codes.ORIG_USER_REF_NUM: before.user_ref,
@@ -143,7 +144,7 @@ def _news(event: Activity, source: Source, names: Names, details: Details) -> Bo
     if kind == kinds.REJECTED:
         return _status(Status.REJECTED) | {
             Tag.ORDER_QTY: str(event.quantity),
-            Tag.TEXT: reject_letter(reject_code(Category[event.detail])),
+            Tag.TEXT: reject_letter(reject_code(Category[event.reason])),
         }
     return {}
 

@@ -1,6 +1,6 @@
 """The day's fills, kept so that any can be broken, and the orders that drop copies watch.
 
-Every order event comes this way, so nothing here builds more than a packed tuple for it.
+Every order event comes this way, so each is written straight into a record.
 """
 
 from __future__ import annotations
@@ -9,6 +9,9 @@ import zlib
 from collections.abc import Callable
 from typing import Any, Final
 
+from librt.strings import BytesWriter, write_i64_le
+
+from venuesim.engine.book import Book
 from venuesim.engine.commands import Bust
 from venuesim.engine.engine import Engine
 from venuesim.engine.events import (
@@ -32,19 +35,24 @@ from venuesim.protocols.exchange.post_trade import (
     BUSTED,
     CANCELED,
     EXECUTED,
+    FILL_NUMBERS,
     KINDS,
     MODIFIED,
+    ORDER_NUMBERS,
     REJECTED,
     REPLACED,
     REPRICED,
     Activity,
     PostTrade,
+    activity,
+    bust_record,
 )
-from venuesim.protocols.exchange.records import Records, pack
+from venuesim.protocols.exchange.records import Records, add_part
 from venuesim.protocols.exchange.session import Session
 from venuesim.protocols.exchange.stream import StreamStore
 
 _CROSS: Final = Role.CROSS
+_MOST: Final = 2**63 - 1
 
 
 class Copy:
@@ -88,6 +96,7 @@ class ActivityLog:
         self._fills = Records(store)
         self._by_trader: dict[Trader, Source] = {}
         self._portless = PostTrade()
+        self._out = BytesWriter()
         # For an open order that is followed, once it has traded or been modified: the id that
         # its client knows, and the size and value of its fills.
         self._progress: dict[int, tuple[int, int, int]] = {}
@@ -128,8 +137,7 @@ class ActivityLog:
         if book.legs:
             return
         source = self._by_trader.get(order.trader) or self.source(order.trader)
-        order_id, filled, value, total, strategy = order.id, 0, 0, fill.total, 0
-        liquidity: object = None
+        order_id, filled, value, total, strategy, liquidity = order.id, 0, 0, fill.total, 0, 0
         if source.followed:
             filled, value = quantity, quantity * fill.price
             if order.id in self._progress:
@@ -138,19 +146,22 @@ class ActivityLog:
             if fill.left:
                 self._progress[order.id] = (order_id, filled, value)
             # Whether it is retail is in its details, which only a reader unpacks.
-            liquidity = stock_liquidity(fill, False)
+            liquidity = ord(stock_liquidity(fill, False))
         elif not book.underlying.is_stock:
-            liquidity = option_liquidity(fill)
+            liquidity = int(option_liquidity(fill))
             if fill.leg >= 0:
                 strategy = order.book.instrument.id
                 total *= order.book.instrument.legs[fill.leg].ratio
         printed = fill.role is MAKER or (fill.role is _CROSS and fill.shown != 0)
-        record: bytes = pack((
-            EXECUTED, fill.time, source.key, book.instrument.id, fill.side, order_id,
-            source.post_trade.particulars(order, fill), order.terms.iso, order.limit, order.price,
-            quantity, fill.left, filled, value, liquidity, fill.price, fill.match,
-            fill.cross_id, total, fill.leg, strategy, printed, self._fills.next,
-        ))  # fmt: skip
+        out = self._begin(EXECUTED, fill.time, source, book, fill.side, order)
+        _add(out, order_id, order.price, quantity)
+        _add(out, fill.left, filled, value)
+        _add(out, liquidity, fill.price, fill.match)
+        _add(out, fill.cross_id, total, fill.leg)
+        _add(out, strategy, 1 if printed else 0, self._fills.next)
+        add_part(out, b"")
+        source.post_trade.keep(out, order, fill)
+        record = out.getvalue()
         self._fills.append(record)
         for copy in source.copies[EXECUTED]:
             copy.add(record)
@@ -158,7 +169,7 @@ class ActivityLog:
     def on_order(self, order: Order, event: Event) -> None:
         """Anything but a fill, if its source is followed."""
         source = self._by_trader[order.trader]
-        detail: object = None
+        reason = b""
         if isinstance(event, Accepted):
             kind, price, quantity, left = ACCEPTED, event.price, event.open, event.open
         elif isinstance(event, Canceled):
@@ -166,24 +177,26 @@ class ActivityLog:
         elif isinstance(event, Replaced):
             kind = MODIFIED if source.post_trade.is_modification(event) else REPLACED
             price, quantity, left = event.price, event.open, event.open
-            detail = source.post_trade.particulars(event.original, None)
             self._hand_over(event, kind == MODIFIED)
         elif isinstance(event, Repriced):
             kind, price, quantity, left = REPRICED, event.price, 0, event.open
         elif isinstance(event, Rejected) and event.category is not None:
-            kind, price, quantity, left = REJECTED, order.limit, order.quantity, 0
-            detail = event.category.name
+            kind, price, quantity, left = REJECTED, _storable(order.limit), order.quantity, 0
+            reason = event.category.name.encode()
         else:
             return
         order_id, filled, value = order.id, 0, 0
         if order.id in self._progress:
             progress = self._progress[order.id] if left else self._progress.pop(order.id)
             order_id, filled, value = progress
-        record: bytes = pack((
-            kind, event.time, source.key, order.book.instrument.id, order.side, order_id,
-            source.post_trade.particulars(order, None), order.terms.iso, order.limit, price,
-            quantity, left, filled, value, detail,
-        ))  # fmt: skip
+        out = self._begin(kind, event.time, source, order.book, order.side, order)
+        _add(out, order_id, price, quantity)
+        _add(out, left, filled, value)
+        add_part(out, reason)
+        source.post_trade.keep(out, order, None)
+        if kind == REPLACED and isinstance(event, Replaced):
+            source.post_trade.keep(out, event.original, None)
+        record = out.getvalue()
         for copy in source.copies[kind]:
             copy.add(record)
 
@@ -194,6 +207,18 @@ class ActivityLog:
             source = self._by_trader.get(notice.trader)
             if source is not None and source.followed:
                 self.on_order(notice.request, notice)
+
+    def _begin(
+        self, kind: int, time: int, source: Source, book: Book, side: int, order: Order
+    ) -> BytesWriter:
+        """A record, as far as an `Activity`'s limit."""
+        out = self._out
+        out.truncate(0)
+        out.append(FILL_NUMBERS if kind == EXECUTED else ORDER_NUMBERS)
+        _add(out, kind, time, source.key)
+        _add(out, book.instrument.id, side, 1 if order.terms.iso else 0)
+        write_i64_le(out, _storable(order.limit) if kind == REJECTED else order.limit)
+        return out
 
     def _hand_over(self, event: Replaced, keeps_id: bool) -> None:
         old, new = event.original.id, event.order.id
@@ -210,7 +235,7 @@ class ActivityLog:
         return None
 
     def _fill(self, place: int) -> Activity:
-        return Activity(*self._fills.at(place))
+        return activity(self._fills.at(place))
 
     def _sides(self, match: int) -> list[Activity]:
         """Fills are kept in the order of their match numbers."""
@@ -251,6 +276,18 @@ class ActivityLog:
         for fill in self._sides(bust.match):
             source = self.sources[fill.trader]
             source.post_trade.send_bust(bust, fill)
-            record = pack(fill._replace(kind=BUSTED, time=bust.time, reason=bust.reason))
+            record = bust_record(fill, bust)
             for copy in source.copies[BUSTED]:
                 copy.add(record)
+
+
+def _storable(price: int) -> int:
+    """A rejected order's price can be more than a record's numbers hold."""
+    return max(-_MOST, min(price, _MOST))
+
+
+def _add(out: BytesWriter, first: int, second: int, third: int) -> None:
+    """Three numbers. A loop over any count of them would make an object of each."""
+    write_i64_le(out, first)
+    write_i64_le(out, second)
+    write_i64_le(out, third)

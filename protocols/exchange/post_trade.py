@@ -7,12 +7,14 @@ from __future__ import annotations
 
 from typing import Any, Final, NamedTuple
 
+import msgspec
+from librt.strings import BytesWriter
 from mypy_extensions import mypyc_attr
 
 from venuesim.engine.events import Executed, Replaced
 from venuesim.engine.notices import Busted
 from venuesim.engine.orders import Capacity, Order, TimeInForce
-from venuesim.protocols.exchange.records import pack, unpack
+from venuesim.protocols.exchange.records import add_part, record_of
 
 # The kinds of record, each with the word by which a venue file narrows a drop copy to it.
 ACCEPTED: Final = 0
@@ -29,9 +31,13 @@ KINDS: Final = (
 
 BUST_REASONS: Final = {"erroneous": "E", "consent": "C", "supervisory": "S", "external": "X"}
 
-PEGGED: Final = "pegged"
+# How many of an `Activity`'s numbers a record has.
+ORDER_NUMBERS: Final = 13
+FILL_NUMBERS: Final = 22
 
 _MOST_NOTES: Final = 1024
+# Prices and times may be of subclasses of int.
+_pack: Final = msgspec.msgpack.Encoder(enc_hook=int).encode
 _CAPACITIES: Final = {
     Capacity.CUSTOMER: "C",
     Capacity.PROFESSIONAL: "P",
@@ -40,28 +46,31 @@ _CAPACITIES: Final = {
 
 
 class Activity(NamedTuple):
-    """A record, read back. It is kept as a bare tuple, without the last fields if it has none."""
+    """A record, read back: first its parts, and then its numbers in the order that it has them."""
 
+    # A rejection's category, or why a fill was broken.
+    reason: str
+    # Only its port's `PostTrade` can read these, or those of the order that it replaced.
+    particulars: list[bytes]
+    original: list[bytes]
     kind: int
     time: int
     # A key of `ActivityLog.sources`.
     trader: int
     instrument: int
     side: int
-    order_id: int
-    # Only its port's `PostTrade` can read these.
-    particulars: Any
-    iso: bool
+    iso: int
     limit: int
+    order_id: int
     order_price: int
     # What this event is about, and what is then open.
     quantity: int
     left: int
     # A stock order's fills so far, and their value.
-    filled: int = 0
-    value: int = 0
-    # A replaced order's particulars, a rejection's category, or a fill's liquidity code.
-    detail: Any = None
+    filled: int
+    value: int
+    # Only a fill has the rest. This is a `Liquidity`, or the code of a `LiquidityFlag`'s letter.
+    liquidity: int = 0
     price: int = 0
     match: int = 0
     cross_id: int = 0
@@ -70,11 +79,20 @@ class Activity(NamedTuple):
     # For a leg: its place in the strategy, and the strategy's id.
     leg: int = -1
     strategy: int = 0
-    printed: bool = False
+    printed: int = 0
     # Its number among the day's fills. The other side's is next to it.
     place: int = 0
-    # For a bust.
-    reason: str = ""
+
+
+def activity(record: tuple[list[int], list[bytes]]) -> Activity:
+    numbers, parts = record
+    end = 1 + len(parts) // 2 if numbers[0] == REPLACED else len(parts)
+    return Activity(parts[0].decode(), parts[1:end], parts[end:], *numbers)
+
+
+def bust_record(fill: Activity, bust: Busted) -> bytes:
+    numbers: list[Any] = list(fill._replace(kind=BUSTED, time=bust.time))[-FILL_NUMBERS:]
+    return record_of(numbers, [bust.reason.encode(), *fill.particulars])
 
 
 class Details(NamedTuple):
@@ -89,7 +107,8 @@ class Details(NamedTuple):
     # The letters of OUCH for a stock, and of CTI for an option.
     capacity: str
     display: str = ""
-    # CTI's origin type for an option. For a stock, `PEGGED` or blank.
+    pegged: bool = False
+    # CTI's origin type.
     origin: str = ""
     retail: bool = False
     account: str = ""
@@ -127,9 +146,9 @@ class PostTrade:
         # By identity. Each holds its object, so that no other can come to have that identity.
         self._notes: dict[int, tuple[object, bytes]] = {}
 
-    def particulars(self, order: Order, fill: Executed | None) -> Any:
-        """A tuple of plain values, with a `note` first. Every fill asks, so it must be cheap."""
-        return (self.note(order.terms, order, -1),)
+    def keep(self, out: BytesWriter, order: Order, fill: Executed | None) -> None:
+        """Add its particulars, with a `note` first. Every fill asks, so it must be cheap."""
+        add_part(out, self.note(order.terms, order, -1))
 
     def note(self, shared: object, order: Order, leg: int) -> bytes:
         """Its details, packed once for all the orders that have this same `shared` object."""
@@ -138,7 +157,7 @@ class PostTrade:
             if known is None:
                 if len(self._notes) == _MOST_NOTES:
                     self._notes.clear()
-                known = self._notes[id(shared)] = (shared, pack(self.details(order, leg)))
+                known = self._notes[id(shared)] = (shared, _pack(self.details(order, leg)))
             self._last, self._last_note = known
         return self._last_note
 
@@ -149,7 +168,7 @@ class PostTrade:
         """Whether its client knows the replacement as the same order, under the same ids."""
         return False
 
-    def names(self, particulars: Any) -> Names:
+    def names(self, particulars: list[bytes]) -> Names:
         return Names()
 
     def send_bust(self, bust: Busted, fill: Activity) -> None:
@@ -163,11 +182,11 @@ def plain_details(order: Order) -> Details:
     cross = "" if terms.cross is None else terms.cross.name
     capacity = _CAPACITIES.get(terms.capacity, "F")
     display = "N" if terms.undisplayed else "A" if terms.attributable else "Y"
-    origin = "" if terms.peg is None else PEGGED
+    pegged = terms.peg is not None
     return Details(
-        life.name, cross, terms.lifetime, terms.post_only, terms.minimum, capacity, display, origin
+        life.name, cross, terms.lifetime, terms.post_only, terms.minimum, capacity, display, pegged
     )
 
 
-def details_of(particulars: Any) -> Details:
-    return Details(*unpack(particulars[0]))
+def details_of(particulars: list[bytes]) -> Details:
+    return Details(*msgspec.msgpack.decode(particulars[0]))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Final
+
+from librt.strings import BytesWriter
 
 from venuesim.engine.events import Executed
 from venuesim.engine.notices import Busted
@@ -15,6 +17,7 @@ from venuesim.protocols.exchange.post_trade import (
     details_of,
     plain_details,
 )
+from venuesim.protocols.exchange.records import add_part
 from venuesim.protocols.fix.codes import Status
 from venuesim.protocols.fix.gateway import FixGateway
 from venuesim.protocols.fix.message import parse_number
@@ -33,18 +36,21 @@ class FixPostTrade(PostTrade):
         super().__init__()
         self._gateway = gateway
 
-    def particulars(self, order: Order, fill: Executed | None) -> Any:
+    def keep(self, out: BytesWriter, order: Order, fill: Executed | None) -> None:
         """The gateway has just reported on this order, unless it is being rejected."""
         leg = -1 if fill is None else fill.leg
-        note, report = self.note(_description(order, leg), order, leg), self._gateway.reported
-        if fill is None:
-            return note, order.client_id, report[_ORDER_ID] if order.id else ""
-        ticket: Ticket = order.ticket
-        text = ticket.request.get(Tag.TEXT) or ""
-        return note, order.client_id, report[_ORDER_ID], report[_EXEC_ID], text
+        report = self._gateway.reported
+        add_part(out, self.note(_description(order, leg), order, leg))
+        add_part(out, str(order.client_id).encode())
+        add_part(out, report[_ORDER_ID].encode() if order.id else b"")
+        if fill is not None:
+            ticket: Ticket = order.ticket
+            add_part(out, report[_EXEC_ID].encode())
+            add_part(out, (ticket.request.get(Tag.TEXT) or "").encode())
 
-    def names(self, particulars: Any) -> Names:
-        _, client_id, order_id, exec_id, text = [*particulars, "", ""][:5]
+    def names(self, particulars: list[bytes]) -> Names:
+        said = [part.decode() for part in particulars[1:]]
+        client_id, order_id, exec_id, text = [*said, "", ""][:4]
         side = _SIDES[details_of(particulars).own[Tag.SIDE]]
         return Names(client_id, side, order_id=order_id, exec_id=exec_id, text=text)
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from librt.strings import BytesWriter
+
 from venuesim.engine.events import Executed
 from venuesim.engine.notices import Busted
 from venuesim.engine.orders import Order
@@ -19,6 +21,7 @@ from venuesim.protocols.exchange.post_trade import (
     details_of,
     plain_details,
 )
+from venuesim.protocols.exchange.records import add_part
 from venuesim.protocols.otto import messages as otto
 from venuesim.protocols.otto.codes import ExecType
 from venuesim.protocols.otto.gateway import OttoGateway
@@ -30,8 +33,10 @@ class OttoPostTrade(PostTrade):
         super().__init__()
         self._gateway = gateway
 
-    def particulars(self, order: Order, fill: Executed | None) -> Any:
-        return self.note(order.ticket, order, -1), order.client_id
+    def keep(self, out: BytesWriter, order: Order, fill: Executed | None) -> None:
+        id: Any = order.client_id
+        add_part(out, self.note(order.ticket, order, -1))
+        add_part(out, id)
 
     def details(self, order: Order, leg: int) -> Details:
         given: Instructions = order.ticket
@@ -47,7 +52,7 @@ class OttoPostTrade(PostTrade):
             own=(echoed.firm, echoed.stock_leg_mpid),
         )
 
-    def names(self, particulars: Any) -> Names:
+    def names(self, particulars: list[bytes]) -> Names:
         return Names(particulars[1].decode("latin-1").rstrip(" "))
 
     def send_bust(self, bust: Busted, fill: Activity) -> None:
@@ -71,7 +76,7 @@ class OttoPostTrade(PostTrade):
             side=SIDE_CODES[fill.side],
             price=dollars(fill.price),
             quantity=fill.quantity,
-            liquidity=fill.detail,
+            liquidity=fill.liquidity,
             cmta=details.cmta,
             clearing_account=details.clearing_account,
             occ_account=details.give_up,

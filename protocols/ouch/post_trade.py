@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Final
+
+from librt.strings import BytesWriter
 
 from venuesim.engine.events import Executed, Replaced
 from venuesim.engine.notices import Busted
@@ -16,6 +18,7 @@ from venuesim.protocols.exchange.post_trade import (
     PostTrade,
     plain_details,
 )
+from venuesim.protocols.exchange.records import add_number_as_part, add_part, number_in
 from venuesim.protocols.ouch import v42, v50
 from venuesim.protocols.ouch.appendage import Options
 from venuesim.protocols.ouch.gateway import OuchGateway, Ticket
@@ -31,9 +34,11 @@ class OuchPostTrade(PostTrade):
         super().__init__()
         self.soup = gateway.soup
 
-    def particulars(self, order: Order, fill: Executed | None) -> Any:
+    def keep(self, out: BytesWriter, order: Order, fill: Executed | None) -> None:
         ticket: Ticket = order.ticket
-        return self.note(ticket.instructions, order, -1), ticket.key, ticket.side
+        add_part(out, self.note(ticket.instructions, order, -1))
+        add_part(out, ticket.key)
+        add_part(out, ticket.side)
 
     def details(self, order: Order, leg: int) -> Details:
         ticket: Ticket = order.ticket
@@ -45,7 +50,7 @@ class OuchPostTrade(PostTrade):
         ticket: Ticket = event.order.ticket
         return ticket.modified is not None
 
-    def names(self, particulars: Any) -> Names:
+    def names(self, particulars: list[bytes]) -> Names:
         return Names(_text(particulars[1]), _text(particulars[2]))
 
 
@@ -57,16 +62,19 @@ class Ouch42PostTrade(OuchPostTrade):
 
 
 class Ouch50PostTrade(OuchPostTrade):
-    def particulars(self, order: Order, fill: Executed | None) -> Any:
+    def keep(self, out: BytesWriter, order: Order, fill: Executed | None) -> None:
         ticket: Ticket = order.ticket
-        return self.note(ticket.instructions, order, -1), ticket.key, ticket.side, ticket.cl_ord_id
+        add_part(out, self.note(ticket.instructions, order, -1))
+        add_number_as_part(out, ticket.key)
+        add_part(out, ticket.side)
+        add_part(out, ticket.cl_ord_id)
 
-    def names(self, particulars: Any) -> Names:
+    def names(self, particulars: list[bytes]) -> Names:
         _, key, side, cl_ord_id = particulars
-        return Names(_text(cl_ord_id), _text(side), str(key % _NUMBERS))
+        return Names(_text(cl_ord_id), _text(side), str(number_in(key) % _NUMBERS))
 
     def send_bust(self, bust: Busted, fill: Activity) -> None:
-        _, key, _, cl_ord_id = fill.particulars
+        key, cl_ord_id = number_in(fill.particulars[1]), fill.particulars[3]
         broken = v50.BrokenTrade(
             timestamp=bust.time,
             user_ref=key % _NUMBERS,

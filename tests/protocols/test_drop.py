@@ -58,6 +58,12 @@ def test_a_rejection_has_its_code_and_no_fill_figures(drop):
     drop.expect(f"{ALWAYS}|150=8|39=8|11=A|38=100|58={letter}|31=|32=|47=|9355=")
 
 
+def test_the_highest_price_that_ouch_can_spell_is_rejected_like_any_other(drop):
+    [rejected] = drop.harness.login("BROK5").request(enter50(1, price=2**64 - 1))
+    assert rejected[:1] == b"J"
+    drop.expect("150=8|39=8|38=100")
+
+
 def test_a_retail_fill_has_the_flag_that_its_port_gave(drop):
     drop.harness.login("BROK4").request(enter42("A", customer=b"R"))
     drop.harness.control("fill", port="BROK4")
