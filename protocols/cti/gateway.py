@@ -84,7 +84,7 @@ class CtiGateway(Gateway[bytes]):
                 self._keep(_TRADING_ACTION, time, book.instrument.id, state or own)
 
     def _keep(self, kind: int, time: int, instrument: int, code: str = "") -> None:
-        self._copy.add(record_of([kind, time, instrument], [code.encode()]))
+        self._copy.add(record_of([kind, time, instrument], code.encode()))
 
     def _deliver(self) -> None:
         for number in range(self._stream.catch_up(), self._stream.next):
@@ -95,13 +95,13 @@ class CtiGateway(Gateway[bytes]):
 
     def _message(self, number: int) -> Message:
         record, books = self._records.at(number), self.engine.listings.options
-        (kind, time, id), code = record[0][:3], record[1][0].decode()
+        (kind, time, id), code = record[0][:3], record[1]
         if kind == _SYSTEM_EVENT:
-            return cti.SystemEvent(**reference.stamp(time), event=code)
+            return cti.SystemEvent(**reference.stamp(time), event=code.decode())
         if kind == _DIRECTORY:
             return reference.directory(time, books[id].instrument)
         if kind == _TRADING_ACTION:
-            return reference.trading_action(time, books[id].instrument, code)
+            return reference.trading_action(time, books[id].instrument, code.decode())
         side = activity(record)
         series = books[side.instrument].instrument
         if kind == BUSTED:

@@ -121,7 +121,7 @@ def _news(event: Activity, source: Source, names: Names, details: Details) -> Bo
             Tag.EXEC_TRANS_TYPE: "1",
             Tag.EXEC_REF_ID: str(event.match),
             codes.SECONDARY_EXEC_ID: names.exec_id,
-            Tag.LIQUIDITY_FLAG: BUST_REASONS[event.reason],
+            Tag.LIQUIDITY_FLAG: BUST_REASONS[event.detail.decode()],
             Tag.LEAVES_QTY: "0",
             Tag.STOP_PX: "",
         }
@@ -131,7 +131,7 @@ def _news(event: Activity, source: Source, names: Names, details: Details) -> Bo
     if kind == kinds.CANCELED:
         return _status(Status.CANCELED) | {Tag.ORDER_QTY: str(event.filled + event.quantity)}
     if kind == kinds.REPLACED:
-        before = source.post_trade.names(event.original)
+        before = source.post_trade.names(event.detail)
         ids: Body = {
             Tag.ORIG_CL_ORD_ID: _client_id(before),
             codes.ORIG_USER_REF_NUM: before.user_ref,
@@ -144,7 +144,7 @@ def _news(event: Activity, source: Source, names: Names, details: Details) -> Bo
     if kind == kinds.REJECTED:
         return _status(Status.REJECTED) | {
             Tag.ORDER_QTY: str(event.quantity),
-            Tag.TEXT: reject_letter(reject_code(Category[event.reason])),
+            Tag.TEXT: reject_letter(reject_code(Category[event.detail.decode()])),
         }
     return {}
 

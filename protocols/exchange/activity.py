@@ -1,6 +1,7 @@
 """The day's fills, kept so that any can be broken, and the orders that drop copies watch.
 
-Every order event comes this way, so each is written straight into a record.
+Every order event comes this way, so each is written straight into a record, a number at a time and
+in the order of `Activity`. A tuple or a loop would make an object of every number.
 """
 
 from __future__ import annotations
@@ -46,12 +47,14 @@ from venuesim.protocols.exchange.post_trade import (
     PostTrade,
     activity,
     bust_record,
+    sized,
 )
-from venuesim.protocols.exchange.records import Records, add_part
+from venuesim.protocols.exchange.records import Records
 from venuesim.protocols.exchange.session import Session
 from venuesim.protocols.exchange.stream import StreamStore
 
 _CROSS: Final = Role.CROSS
+_NO_DETAIL: Final = sized(b"")
 _MOST: Final = 2**63 - 1
 
 
@@ -154,12 +157,22 @@ class ActivityLog:
                 total *= order.book.instrument.legs[fill.leg].ratio
         printed = fill.role is MAKER or (fill.role is _CROSS and fill.shown != 0)
         out = self._begin(EXECUTED, fill.time, source, book, fill.side, order)
-        _add(out, order_id, order.price, quantity)
-        _add(out, fill.left, filled, value)
-        _add(out, liquidity, fill.price, fill.match)
-        _add(out, fill.cross_id, total, fill.leg)
-        _add(out, strategy, 1 if printed else 0, self._fills.next)
-        add_part(out, b"")
+        write_i64_le(out, order_id)
+        write_i64_le(out, order.price)
+        write_i64_le(out, quantity)
+        write_i64_le(out, fill.left)
+        write_i64_le(out, filled)
+        write_i64_le(out, value)
+        write_i64_le(out, liquidity)
+        write_i64_le(out, fill.price)
+        write_i64_le(out, fill.match)
+        write_i64_le(out, fill.cross_id)
+        write_i64_le(out, total)
+        write_i64_le(out, fill.leg)
+        write_i64_le(out, strategy)
+        write_i64_le(out, 1 if printed else 0)
+        write_i64_le(out, self._fills.next)
+        out.write(_NO_DETAIL)
         source.post_trade.keep(out, order, fill)
         record = out.getvalue()
         self._fills.append(record)
@@ -169,7 +182,7 @@ class ActivityLog:
     def on_order(self, order: Order, event: Event) -> None:
         """Anything but a fill, if its source is followed."""
         source = self._by_trader[order.trader]
-        reason = b""
+        detail = _NO_DETAIL
         if isinstance(event, Accepted):
             kind, price, quantity, left = ACCEPTED, event.price, event.open, event.open
         elif isinstance(event, Canceled):
@@ -177,12 +190,15 @@ class ActivityLog:
         elif isinstance(event, Replaced):
             kind = MODIFIED if source.post_trade.is_modification(event) else REPLACED
             price, quantity, left = event.price, event.open, event.open
+            original = BytesWriter()
+            source.post_trade.keep(original, event.original, None)
+            detail = sized(original.getvalue())
             self._hand_over(event, kind == MODIFIED)
         elif isinstance(event, Repriced):
             kind, price, quantity, left = REPRICED, event.price, 0, event.open
         elif isinstance(event, Rejected) and event.category is not None:
             kind, price, quantity, left = REJECTED, _storable(order.limit), order.quantity, 0
-            reason = event.category.name.encode()
+            detail = sized(event.category.name.encode())
         else:
             return
         order_id, filled, value = order.id, 0, 0
@@ -190,12 +206,14 @@ class ActivityLog:
             progress = self._progress[order.id] if left else self._progress.pop(order.id)
             order_id, filled, value = progress
         out = self._begin(kind, event.time, source, order.book, order.side, order)
-        _add(out, order_id, price, quantity)
-        _add(out, left, filled, value)
-        add_part(out, reason)
+        write_i64_le(out, order_id)
+        write_i64_le(out, price)
+        write_i64_le(out, quantity)
+        write_i64_le(out, left)
+        write_i64_le(out, filled)
+        write_i64_le(out, value)
+        out.write(detail)
         source.post_trade.keep(out, order, None)
-        if kind == REPLACED and isinstance(event, Replaced):
-            source.post_trade.keep(out, event.original, None)
         record = out.getvalue()
         for copy in source.copies[kind]:
             copy.add(record)
@@ -215,8 +233,12 @@ class ActivityLog:
         out = self._out
         out.truncate(0)
         out.append(FILL_NUMBERS if kind == EXECUTED else ORDER_NUMBERS)
-        _add(out, kind, time, source.key)
-        _add(out, book.instrument.id, side, 1 if order.terms.iso else 0)
+        write_i64_le(out, kind)
+        write_i64_le(out, time)
+        write_i64_le(out, source.key)
+        write_i64_le(out, book.instrument.id)
+        write_i64_le(out, side)
+        write_i64_le(out, 1 if order.terms.iso else 0)
         write_i64_le(out, _storable(order.limit) if kind == REJECTED else order.limit)
         return out
 
@@ -284,10 +306,3 @@ class ActivityLog:
 def _storable(price: int) -> int:
     """A rejected order's price can be more than a record's numbers hold."""
     return max(-_MOST, min(price, _MOST))
-
-
-def _add(out: BytesWriter, first: int, second: int, third: int) -> None:
-    """Three numbers. A loop over any count of them would make an object of each."""
-    write_i64_le(out, first)
-    write_i64_le(out, second)
-    write_i64_le(out, third)

@@ -14,7 +14,7 @@ from mypy_extensions import mypyc_attr
 from venuesim.engine.events import Executed, Replaced
 from venuesim.engine.notices import Busted
 from venuesim.engine.orders import Capacity, Order, TimeInForce
-from venuesim.protocols.exchange.records import add_part, record_of
+from venuesim.protocols.exchange.records import record_of
 
 # The kinds of record, each with the word by which a venue file narrows a drop copy to it.
 ACCEPTED: Final = 0
@@ -46,13 +46,12 @@ _CAPACITIES: Final = {
 
 
 class Activity(NamedTuple):
-    """A record, read back: first its parts, and then its numbers in the order that it has them."""
+    """A record, read back: the two parts that follow its numbers, and then those in their order."""
 
-    # A rejection's category, or why a fill was broken.
-    reason: str
-    # Only its port's `PostTrade` can read these, or those of the order that it replaced.
-    particulars: list[bytes]
-    original: list[bytes]
+    # A rejection's category, why a fill was broken, or a replaced order's particulars.
+    detail: bytes
+    # Only its port's `PostTrade` can read these.
+    particulars: bytes
     kind: int
     time: int
     # A key of `ActivityLog.sources`.
@@ -84,15 +83,25 @@ class Activity(NamedTuple):
     place: int = 0
 
 
-def activity(record: tuple[list[int], list[bytes]]) -> Activity:
-    numbers, parts = record
-    end = 1 + len(parts) // 2 if numbers[0] == REPLACED else len(parts)
-    return Activity(parts[0].decode(), parts[1:end], parts[end:], *numbers)
+def activity(record: tuple[list[int], bytes]) -> Activity:
+    detail, particulars = split(record[1])
+    return Activity(detail, particulars, *record[0])
 
 
 def bust_record(fill: Activity, bust: Busted) -> bytes:
     numbers: list[Any] = list(fill._replace(kind=BUSTED, time=bust.time))[-FILL_NUMBERS:]
-    return record_of(numbers, [bust.reason.encode(), *fill.particulars])
+    return record_of(numbers, sized(bust.reason.encode()) + fill.particulars)
+
+
+def sized(part: bytes) -> bytes:
+    """With its length in front, so that more can follow it."""
+    return len(part).to_bytes(4, "little") + part
+
+
+def split(data: bytes) -> tuple[bytes, bytes]:
+    """The `sized` part that it begins with, and the rest."""
+    end = 4 + int.from_bytes(data[:4], "little")
+    return data[4:end], data[end:]
 
 
 class Details(NamedTuple):
@@ -147,8 +156,8 @@ class PostTrade:
         self._notes: dict[int, tuple[object, bytes]] = {}
 
     def keep(self, out: BytesWriter, order: Order, fill: Executed | None) -> None:
-        """Add its particulars, with a `note` first. Every fill asks, so it must be cheap."""
-        add_part(out, self.note(order.terms, order, -1))
+        """Write its particulars: a `note`, then its names. Every fill asks, so it must be cheap."""
+        out.write(self.note(order.terms, order, -1))
 
     def note(self, shared: object, order: Order, leg: int) -> bytes:
         """Its details, packed once for all the orders that have this same `shared` object."""
@@ -157,7 +166,7 @@ class PostTrade:
             if known is None:
                 if len(self._notes) == _MOST_NOTES:
                     self._notes.clear()
-                known = self._notes[id(shared)] = (shared, _pack(self.details(order, leg)))
+                known = self._notes[id(shared)] = (shared, sized(_pack(self.details(order, leg))))
             self._last, self._last_note = known
         return self._last_note
 
@@ -168,7 +177,7 @@ class PostTrade:
         """Whether its client knows the replacement as the same order, under the same ids."""
         return False
 
-    def names(self, particulars: list[bytes]) -> Names:
+    def names(self, particulars: bytes) -> Names:
         return Names()
 
     def send_bust(self, bust: Busted, fill: Activity) -> None:
@@ -188,5 +197,10 @@ def plain_details(order: Order) -> Details:
     )
 
 
-def details_of(particulars: list[bytes]) -> Details:
-    return Details(*msgspec.msgpack.decode(particulars[0]))
+def details_of(particulars: bytes) -> Details:
+    return Details(*msgspec.msgpack.decode(split(particulars)[0]))
+
+
+def names_in(particulars: bytes) -> bytes:
+    """As its port's `PostTrade` wrote them."""
+    return split(particulars)[1]

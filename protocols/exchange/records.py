@@ -1,18 +1,13 @@
 """A stream of plain values, which become wire bytes only if someone reads them.
 
-    record = a count (1 byte), that many signed numbers (8 bytes each), then parts
-    part   = a length (4 bytes), then that many bytes
-
-Every order event may make one, so the compiled build writes them without making an object.
+A record is a count (1 byte), that many signed numbers (8 bytes each), and then any bytes.
 """
 
 from __future__ import annotations
 
 import struct
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Final
-
-from librt.strings import BytesWriter, read_u32_le, write_i64_le, write_u32_le
 
 from venuesim.protocols.exchange.stream import SEGMENT, Stream, StreamStore
 
@@ -20,28 +15,8 @@ from venuesim.protocols.exchange.stream import SEGMENT, Stream, StreamStore
 _BATCH: Final = 64
 
 
-def add_part(out: BytesWriter, part: bytes) -> None:
-    write_u32_le(out, len(part))
-    out.write(part)
-
-
-def add_number_as_part(out: BytesWriter, number: int) -> None:
-    write_u32_le(out, 8)
-    write_i64_le(out, number)
-
-
-def number_in(part: bytes) -> int:
-    return int.from_bytes(part, "little", signed=True)
-
-
-def record_of(numbers: Sequence[int], parts: Iterable[bytes]) -> bytes:
-    out = BytesWriter()
-    out.append(len(numbers))
-    for number in numbers:
-        write_i64_le(out, number)
-    for part in parts:
-        add_part(out, part)
-    return out.getvalue()
+def record_of(numbers: Sequence[int], rest: bytes) -> bytes:
+    return struct.pack(f"<B{len(numbers)}q", len(numbers), *numbers) + rest
 
 
 class Records(Stream):
@@ -51,19 +26,14 @@ class Records(Stream):
         self._open: list[bytes] = []
         self._first = 1
 
-    def at(self, number: int) -> tuple[list[int], list[bytes]]:
-        """That record's numbers and its parts."""
+    def at(self, number: int) -> tuple[list[int], bytes]:
+        """That record's numbers, and the rest of it."""
         if not self._first <= number < self._first + len(self._open):
             self._first = number - (number - 1) % SEGMENT
             self._open = next(self.read(self._first, self._first + SEGMENT))
         record = self._open[number - self._first]
-        parts: list[bytes] = []
-        end = 1 + 8 * record[0]
-        while end < len(record):
-            start = end + 4
-            end = start + int(read_u32_le(record, end))
-            parts.append(record[start:end])
-        return list(struct.unpack_from(f"<{record[0]}q", record, 1)), parts
+        count = record[0]
+        return list(struct.unpack_from(f"<{count}q", record, 1)), record[1 + 8 * count :]
 
 
 class SpelledStream(Stream):

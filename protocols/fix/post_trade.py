@@ -15,12 +15,12 @@ from venuesim.protocols.exchange.post_trade import (
     Names,
     PostTrade,
     details_of,
+    names_in,
     plain_details,
 )
-from venuesim.protocols.exchange.records import add_part
 from venuesim.protocols.fix.codes import Status
 from venuesim.protocols.fix.gateway import FixGateway
-from venuesim.protocols.fix.message import parse_number
+from venuesim.protocols.fix.message import SOH, parse_number
 from venuesim.protocols.fix.reports import Body, Ticket
 from venuesim.protocols.fix.tags import Tag
 
@@ -40,17 +40,15 @@ class FixPostTrade(PostTrade):
         """The gateway has just reported on this order, unless it is being rejected."""
         leg = -1 if fill is None else fill.leg
         report = self._gateway.reported
-        add_part(out, self.note(_description(order, leg), order, leg))
-        add_part(out, str(order.client_id).encode())
-        add_part(out, report[_ORDER_ID].encode() if order.id else b"")
+        out.write(self.note(_description(order, leg), order, leg))
+        names = f"{order.client_id}{SOH}{report[_ORDER_ID] if order.id else ''}{SOH}"
         if fill is not None:
             ticket: Ticket = order.ticket
-            add_part(out, report[_EXEC_ID].encode())
-            add_part(out, (ticket.request.get(Tag.TEXT) or "").encode())
+            names += f"{report[_EXEC_ID]}{SOH}{ticket.request.get(Tag.TEXT) or ''}"
+        out.write(names.encode())
 
-    def names(self, particulars: list[bytes]) -> Names:
-        said = [part.decode() for part in particulars[1:]]
-        client_id, order_id, exec_id, text = [*said, "", ""][:4]
+    def names(self, particulars: bytes) -> Names:
+        client_id, order_id, exec_id, text = [*names_in(particulars).decode().split(SOH), ""][:4]
         side = _SIDES[details_of(particulars).own[Tag.SIDE]]
         return Names(client_id, side, order_id=order_id, exec_id=exec_id, text=text)
 

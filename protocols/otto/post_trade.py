@@ -19,9 +19,9 @@ from venuesim.protocols.exchange.post_trade import (
     Names,
     PostTrade,
     details_of,
+    names_in,
     plain_details,
 )
-from venuesim.protocols.exchange.records import add_part
 from venuesim.protocols.otto import messages as otto
 from venuesim.protocols.otto.codes import ExecType
 from venuesim.protocols.otto.gateway import OttoGateway
@@ -35,8 +35,8 @@ class OttoPostTrade(PostTrade):
 
     def keep(self, out: BytesWriter, order: Order, fill: Executed | None) -> None:
         id: Any = order.client_id
-        add_part(out, self.note(order.ticket, order, -1))
-        add_part(out, id)
+        out.write(self.note(order.ticket, order, -1))
+        out.write(id)
 
     def details(self, order: Order, leg: int) -> Details:
         given: Instructions = order.ticket
@@ -52,8 +52,8 @@ class OttoPostTrade(PostTrade):
             own=(echoed.firm, echoed.stock_leg_mpid),
         )
 
-    def names(self, particulars: list[bytes]) -> Names:
-        return Names(particulars[1].decode("latin-1").rstrip(" "))
+    def names(self, particulars: bytes) -> Names:
+        return Names(names_in(particulars).decode("latin-1").rstrip(" "))
 
     def send_bust(self, bust: Busted, fill: Activity) -> None:
         details, is_leg, leg = details_of(fill.particulars), fill.leg >= 0, max(fill.leg, 0)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from librt.strings import BytesWriter
+from librt.strings import BytesWriter, write_i64_le
 
 from venuesim.engine.events import Executed, Replaced
 from venuesim.engine.notices import Busted
@@ -16,9 +16,9 @@ from venuesim.protocols.exchange.post_trade import (
     Details,
     Names,
     PostTrade,
+    names_in,
     plain_details,
 )
-from venuesim.protocols.exchange.records import add_number_as_part, add_part, number_in
 from venuesim.protocols.ouch import v42, v50
 from venuesim.protocols.ouch.appendage import Options
 from venuesim.protocols.ouch.gateway import OuchGateway, Ticket
@@ -36,9 +36,9 @@ class OuchPostTrade(PostTrade):
 
     def keep(self, out: BytesWriter, order: Order, fill: Executed | None) -> None:
         ticket: Ticket = order.ticket
-        add_part(out, self.note(ticket.instructions, order, -1))
-        add_part(out, ticket.key)
-        add_part(out, ticket.side)
+        out.write(self.note(ticket.instructions, order, -1))
+        out.write(ticket.side)
+        out.write(ticket.key)
 
     def details(self, order: Order, leg: int) -> Details:
         ticket: Ticket = order.ticket
@@ -50,8 +50,9 @@ class OuchPostTrade(PostTrade):
         ticket: Ticket = event.order.ticket
         return ticket.modified is not None
 
-    def names(self, particulars: list[bytes]) -> Names:
-        return Names(_text(particulars[1]), _text(particulars[2]))
+    def names(self, particulars: bytes) -> Names:
+        names = names_in(particulars)
+        return Names(_text(names[1:]), _text(names[:1]))
 
 
 class Ouch42PostTrade(OuchPostTrade):
@@ -64,26 +65,31 @@ class Ouch42PostTrade(OuchPostTrade):
 class Ouch50PostTrade(OuchPostTrade):
     def keep(self, out: BytesWriter, order: Order, fill: Executed | None) -> None:
         ticket: Ticket = order.ticket
-        add_part(out, self.note(ticket.instructions, order, -1))
-        add_number_as_part(out, ticket.key)
-        add_part(out, ticket.side)
-        add_part(out, ticket.cl_ord_id)
+        out.write(self.note(ticket.instructions, order, -1))
+        out.write(ticket.side)
+        write_i64_le(out, ticket.key)
+        out.write(ticket.cl_ord_id)
 
-    def names(self, particulars: list[bytes]) -> Names:
-        _, key, side, cl_ord_id = particulars
-        return Names(_text(cl_ord_id), _text(side), str(number_in(key) % _NUMBERS))
+    def names(self, particulars: bytes) -> Names:
+        side, key, cl_ord_id = _names_50(particulars)
+        return Names(cl_ord_id, side, str(key % _NUMBERS))
 
     def send_bust(self, bust: Busted, fill: Activity) -> None:
-        key, cl_ord_id = number_in(fill.particulars[1]), fill.particulars[3]
+        _, key, cl_ord_id = _names_50(fill.particulars)
         broken = v50.BrokenTrade(
             timestamp=bust.time,
             user_ref=key % _NUMBERS,
             match=bust.match,
             reason=BUST_REASONS[bust.reason],
-            cl_ord_id=_text(cl_ord_id),
+            cl_ord_id=cl_ord_id,
             options=Options(user_ref_idx=key // _NUMBERS or None),
         )
         self.soup.send(encode(broken))
+
+
+def _names_50(particulars: bytes) -> tuple[str, int, str]:
+    names = names_in(particulars)
+    return _text(names[:1]), int.from_bytes(names[1:9], "little"), _text(names[9:])
 
 
 def _text(field: bytes) -> str:

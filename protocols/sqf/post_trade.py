@@ -6,8 +6,13 @@ from librt.strings import BytesWriter
 
 from venuesim.engine.events import Executed
 from venuesim.engine.orders import Order
-from venuesim.protocols.exchange.post_trade import Details, Names, PostTrade, plain_details
-from venuesim.protocols.exchange.records import add_part
+from venuesim.protocols.exchange.post_trade import (
+    Details,
+    Names,
+    PostTrade,
+    names_in,
+    plain_details,
+)
 
 
 class SqfPostTrade(PostTrade):
@@ -15,11 +20,11 @@ class SqfPostTrade(PostTrade):
         super().__init__()
 
     def keep(self, out: BytesWriter, order: Order, fill: Executed | None) -> None:
-        add_part(out, self.note(order.terms, order, -1))
-        add_part(out, order.ticket if fill is None else fill.ticket)
+        out.write(self.note(order.terms, order, -1))
+        out.write(order.ticket if fill is None else fill.ticket)
 
     def details(self, order: Order, leg: int) -> Details:
         return plain_details(order)._replace(origin="Q" if order.terms.quote else "W")
 
-    def names(self, particulars: list[bytes]) -> Names:
-        return Names(message_id=particulars[1])
+    def names(self, particulars: bytes) -> Names:
+        return Names(message_id=names_in(particulars))

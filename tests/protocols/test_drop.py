@@ -59,7 +59,8 @@ def test_a_rejection_has_its_code_and_no_fill_figures(drop):
 
 
 def test_the_highest_price_that_ouch_can_spell_is_rejected_like_any_other(drop):
-    [rejected] = drop.harness.login("BROK5").request(enter50(1, price=2**64 - 1))
+    # All ones would be the market price.
+    [rejected] = drop.harness.login("BROK5").request(enter50(1, price=2**64 - 2))
     assert rejected[:1] == b"J"
     drop.expect("150=8|39=8|38=100")
 
