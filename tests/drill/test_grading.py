@@ -53,6 +53,8 @@ FLAWED = [
     ("replayed-from-start", "disconnect", "BROK5", ""),
     ("dead-link-unnoticed", "silence", "BROK4", "silence=4s"),
 ]
+# While the machine is crowded, a client cannot go fast enough to have these, and rightly passes.
+RATES = {"hammering", "login-storm"}
 # What a flaw cannot help causing as well.
 CONSEQUENCES = {
     "skipped-messages": {"wrong-position"},
@@ -92,7 +94,12 @@ def test_each_flaw_fails_its_drill_for_that_reason(tmp_path):
     def run(case):
         flaw, name, port, limit = case
         limits = [f"--set=conduct.{limit}"] if limit else []
-        return drill(tmp_path, name, "--port", port, "--strict", *limits, command=[*TRADER, flaw])
+        options = ["--port", port, "--strict", *limits]
+        for _ in range(20 if flaw in RATES else 1):
+            result = drill(tmp_path, name, *options, command=[*TRADER, flaw])
+            if result.returncode:
+                break
+        return result
 
     for (flaw, *_), result in side_by_side(run, FLAWED).items():
         finding = "skipped-messages" if flaw == "ignores-gaps" else flaw

@@ -308,5 +308,6 @@ def test_a_used_id_takes_under_a_hundred_bytes():
 def test_a_finished_order_leaves_nothing_behind_but_its_id(port):
     order = "100 ABC @49" if port in ("BROK4", "BROKE") else "1 XYZ-110C @1"
     gateway = play(f"{port} > buy {order} ioc\n" * 3).venue.ports.gateways[port]
-    held = [getattr(gateway, name, None) for name in ("orders", "_orders", "_chains")]
+    held = [getattr(gateway, name, None) for name in ("orders", "_orders")]
+    held += [gateway.chains.open] if port in ("BROKE", "BROKF") else []
     assert [each for each in held if each is not None] == [{}]
