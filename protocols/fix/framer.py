@@ -5,6 +5,7 @@ from typing import Final
 
 from venuesim.protocols.codec.framer import Framer, ProtocolError, Refusal
 from venuesim.protocols.fix.message import (
+    BEGIN_STRING,
     MALFORMED,
     TRAILER_SIZE,
     decode,
@@ -18,7 +19,8 @@ MAX_MESSAGE_SIZE: Final = 64 * 1024
 
 _START: Final = b"8=FIX"
 _OPENING: Final = re.compile(rb"8=FIX[T.0-9]{0,8}\x019=([0-9]{1,12})\x01")
-_PLAIN_OPENING: Final = re.compile(rb"8=FIX\.4\.2\x019=([0-9]{1,4})\x01(?=35=[^A])").match
+_PLAIN_OPENING: Final = BEGIN_STRING + b"9="
+_SHORTEST: Final = len(_PLAIN_OPENING) + len("5|35=0|") + TRAILER_SIZE
 _LONGEST_OPENING: Final = len(_START) + 8 + len("|9=") + 12 + len("|")
 _CLOSING: Final = re.compile(rb"\x0110=[0-9]{3}\x01")
 # A malformed field of a Logon may be a piece of a secret.
@@ -62,10 +64,17 @@ class FixFramer(Framer):
     def _take_sound(self, data: bytes, frames: list[bytes]) -> int:
         """Take the leading messages that need no care, without the buffer. Gives where they end."""
         start = 0
-        while (opening := _PLAIN_OPENING(data, start)) is not None:
-            end: int = opening.end() + int(opening[1])
+        while start + _SHORTEST <= len(data) and data.startswith(_PLAIN_OPENING, start):
+            length, at = 0, start + len(_PLAIN_OPENING)
+            for _ in range(4):
+                if 48 <= data[at] <= 57:
+                    length, at = 10 * length + data[at] - 48, at + 1
+            end = at + 1 + length
             stop = end + TRAILER_SIZE
-            if stop > len(data) or data[end - 1] != 1 or trailer(data[start:end]) != data[end:stop]:
+            # A Logon has secrets to take out.
+            if stop > len(data) or data[at : at + 4] != b"\x0135=" or data[at + 4] == ord("A"):
+                break
+            if data[end - 1] != 1 or trailer(data[start:end]) != data[end:stop]:
                 break
             frames.append(data[start:stop])
             start, self._lost = stop, False

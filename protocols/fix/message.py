@@ -7,6 +7,7 @@ from datetime import date
 from functools import lru_cache
 from typing import Any, Final
 
+from librt.strings import StringWriter
 from mypy_extensions import mypyc_attr
 
 from venuesim.engine.units import DAY, MILLISECOND, SECOND
@@ -33,7 +34,7 @@ def _start(size: int) -> bytes:
 
 
 # Every report needs a score of these, so they are made beforehand.
-_OPENINGS: Final = [f"{SOH}{tag}=" for tag in range(_LISTED_TAGS)]
+_NAMES: Final = [f"{tag}=" for tag in range(_LISTED_TAGS)]
 _STARTS: Final = [_start(size) for size in range(512)]
 _TRAILERS: Final = [b"10=%03d\x01" % checksum for checksum in range(256)]
 
@@ -75,34 +76,26 @@ def encode(message: FixMessage) -> bytes:
 
 
 def encode_fields(fields: Iterable[Field]) -> bytes:
-    parts: list[str] = []
+    """Text that Latin-1 lacks becomes `?`, and a delimiter outside a data field a space."""
+    out = StringWriter()
     for tag, value in fields:
-        parts.append(_opening(tag))
-        parts.append(value)
-    return _joined(parts)
+        out.write(_NAMES[tag] if 0 <= tag < _LISTED_TAGS else f"{int(tag)}=")
+        out.write(value.replace(SOH, " ") if SOH in value and tag not in LENGTH_TAGS else value)
+        out.write(SOH)
+    return out.getvalue().encode("latin-1", "replace")
 
 
 def encode_body(body: dict[int, str]) -> bytes:
-    parts: list[str] = []
+    """The same for a report, which hardly ever has a delimiter in a value."""
+    out = StringWriter()
     for tag, value in body.items():
-        parts.append(_opening(tag))
-        parts.append(value)
-    return _joined(parts)
-
-
-def _opening(tag: int) -> str:
-    return _OPENINGS[tag] if 0 <= tag < _LISTED_TAGS else f"{SOH}{int(tag)}="
-
-
-def _joined(parts: list[str]) -> bytes:
-    """Text that Latin-1 lacks becomes `?`, and a delimiter outside a data field a space."""
-    text = "".join(parts)
-    if 2 * text.count(SOH) != len(parts):
-        for index in range(0, len(parts), 2):
-            if int(parts[index][1:-1]) not in LENGTH_TAGS:
-                parts[index + 1] = parts[index + 1].replace(SOH, " ")
-        text = "".join(parts)
-    return (text[1:] + SOH).encode("latin-1", "replace") if text else b""
+        out.write(_NAMES[tag] if 0 <= tag < _LISTED_TAGS else f"{int(tag)}=")
+        out.write(value)
+        out.write(SOH)
+    text = out.getvalue()
+    if text.count(SOH) != len(body):
+        return encode_fields(body.items())
+    return text.encode("latin-1", "replace")
 
 
 def enclose(body: bytes) -> bytes:
@@ -172,8 +165,12 @@ class Stamper:
         return self._text
 
 
+@lru_cache(maxsize=4)
 def parse_timestamp(text: str) -> int | None:
-    """A UTCTimestamp, with 0, 3, 6 or 9 decimal places, in nanoseconds since the Unix epoch."""
+    """A UTCTimestamp, with 0, 3, 6 or 9 decimal places, in nanoseconds since the Unix epoch.
+
+    A request's SendingTime is looked at twice, and its TransactTime is often the same.
+    """
     size = len(text)
     second: int | None = _parse_second(text[:_TO_THE_SECOND])
     if second is None or size == _TO_THE_SECOND:

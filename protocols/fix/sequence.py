@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Final
 
+from librt.strings import BytesWriter
+
 from venuesim.engine.units import SECOND
 from venuesim.protocols.fix.message import Field, enclose, encode_fields
 from venuesim.protocols.fix.tags import MsgType, Tag
@@ -25,10 +27,16 @@ class Envelope:
         self.spell: Callable[[bytes], bytes] = bytes
 
     def wrap(self, type: bytes, number: int, time: bytes, body: bytes) -> bytes:
-        digits = str(number).encode()
-        return enclose(
-            b"".join([b"35=", type, b"\x0134=", digits, self._parties, time, b"\x01", body])
-        )
+        out = BytesWriter()
+        out.write(b"35=")
+        out.write(type)
+        out.write(b"\x0134=")
+        out.write(str(number).encode())
+        out.write(self._parties)
+        out.write(time)
+        out.write(b"\x01")
+        out.write(body)
+        return enclose(out.getvalue())
 
     def wrap_again(self, type: bytes, number: int, time: bytes, first: bytes, body: bytes) -> bytes:
         """A possible duplicate of what was sent at `first`."""

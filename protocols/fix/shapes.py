@@ -8,7 +8,9 @@ from __future__ import annotations
 
 from typing import Any, Final
 
-from venuesim.protocols.fix.message import MALFORMED, SOH, Field, FixMessage, decode
+from librt.strings import StringWriter
+
+from venuesim.protocols.fix.message import MALFORMED, SOH, TRAILER_SIZE, Field, FixMessage, decode
 from venuesim.protocols.fix.tags import LENGTH_TAGS, MsgType, Tag
 
 # Nothing that is kept with a shape may depend on these.
@@ -25,9 +27,6 @@ _TAGS_LOOKED_AT: Final = 1000
 _SLOTS: Final = bytes(
     [OWN_TAGS.index(tag) + 1 if tag in OWN_TAGS else 0 for tag in range(_TAGS_LOOKED_AT)]
 )
-_MARKS: Final = [f"{tag}=" for tag in OWN_TAGS]
-# What stands for each in a shape's key. Latin-1 has no such characters, so no message has.
-_TAKEN: Final = [chr(0x100 + slot) for slot in range(len(OWN_TAGS))]
 _NO_VALUES: Final[list[str | None]] = [None] * len(OWN_TAGS)
 _SHAPED: Final = (
     MsgType.NEW_ORDER_SINGLE,
@@ -78,30 +77,33 @@ class Shapes:
         self._known: dict[str, Shape] = {}
 
     def decode(self, frame: bytes) -> FixMessage:
-        parts = frame.decode("latin-1").split(SOH)
-        values = _NO_VALUES.copy()
-        # The BodyLength and the CheckSum differ too.
-        parts[1] = parts[-2] = ""
-        for index in range(3, len(parts) - 2):
-            part = parts[index]
-            if len(part) < 4:
-                continue
-            tag, start = (ord(part[0]) - 48) * 10 + ord(part[1]) - 48, 3
-            if ord(part[2]) != 61:
-                tag, start = tag * 10 + ord(part[2]) - 48, 4
-            slot = _SLOTS[tag] if 0 <= tag < _TAGS_LOOKED_AT else 0
-            if slot and len(part) > start and part.startswith(_MARKS[slot - 1]):
-                values[slot - 1] = part[start:]
-                parts[index] = _TAKEN[slot - 1]
-        key = SOH.join(parts)
-        shape = self._known.get(key)
+        """A shape's key is the text from the MsgType to the CheckSum, less the own values."""
+        text, key, values = frame.decode("latin-1"), StringWriter(), _NO_VALUES.copy()
+        start = kept = text.find(SOH, text.find(SOH) + 1) + 1
+        stop = len(text) - TRAILER_SIZE
+        while 0 < start < stop:
+            end = text.find(SOH, start)
+            # What is no tag may pass for one here. It stays in the key, which no shape then has.
+            tag, at = (ord(text[start]) - 48) * 10 + ord(text[start + 1]) - 48, start + 3
+            if ord(text[start + 2]) != 61:
+                tag, at = tag * 10 + ord(text[start + 2]) - 48, start + 4
+            if 0 <= tag < _TAGS_LOOKED_AT and _SLOTS[tag] and ord(text[at - 1]) == 61:
+                if at >= end:
+                    return decode(frame)
+                values[_SLOTS[tag] - 1] = text[at:end]
+                key.write(text[kept:at])
+                kept = end
+            start = end + 1
+        key.write(text[kept:stop])
+        name = key.getvalue()
+        shape = self._known.get(name)
         if shape is None:
             message = decode(frame)
             if len(frame) > _LONGEST or not _has_a_shape(message):
                 return message
             if len(self._known) == _MOST_SHAPES:
                 self._known.clear()
-            shape = self._known[key] = Shape(message)
+            shape = self._known[name] = Shape(message)
         return Shaped(shape, values)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any, Final
 
 from venuesim.engine import events
@@ -44,9 +45,13 @@ class RashGateway(OuchGateway):
         super().__init__(publisher, port, session)
         # A token that comes again is a resend.
         self._used = UsedIds()
+        self._stamped, self._stamp = -1, b""
 
     def stamp(self) -> bytes:
-        return digits(self.engine.floor.now % DAY // MILLISECOND, 8)
+        now = self.engine.floor.now
+        if now != self._stamped:
+            self._stamped, self._stamp = now, digits(now % DAY // MILLISECOND, 8)
+        return self._stamp
 
     def handle(self, message: bytes) -> None:
         kind, size = message[:1], len(message)
@@ -122,15 +127,18 @@ class RashGateway(OuchGateway):
             price = 0 if event.order.terms.market else ticket.price
         kind, before, after, ending = ticket.instructions.echo
         head: bytes = _ACCEPTED(
-            self.stamp(), kind, ticket.key, ticket.side, digits(event.open, 6), ticket.symbol,
-            digits(price, 10), before, digits(event.order.id, 9), after, ticket.cl_ord_id,
+            self.stamp(), kind, ticket.key, ticket.side, _usual_digits(event.open, 6),
+            ticket.symbol, _usual_digits(price, 10), before, digits(event.order.id, 9), after,
+            ticket.cl_ord_id,
         )  # fmt: skip
         self.soup.send(head + ending)
 
     def send_canceled(self, event: events.Canceled, ticket: Ticket, reason: bytes) -> None:
         if event.reason is CancelReason.CROSSED_MARKET:
             reason = RashCancel.CROSSED_MARKET.encode()
-        self.soup.send(_CANCELED(self.stamp(), b"C", ticket.key, digits(event.quantity, 6), reason))
+        self.soup.send(
+            _CANCELED(self.stamp(), b"C", ticket.key, _usual_digits(event.quantity, 6), reason)
+        )
 
     def send_prevented(
         self, event: events.Canceled, trade: events.Prevented, ticket: Ticket
@@ -138,7 +146,11 @@ class RashGateway(OuchGateway):
         self.send_canceled(event, ticket, RashCancel.SELF_MATCH.encode())
 
     def send_executed(self, fill: events.Executed, ticket: Ticket, liquidity: bytes) -> None:
-        size, price, match = digits(fill.quantity, 6), digits(fill.price, 10), digits(fill.match, 9)
+        size, price, match = (
+            _usual_digits(fill.quantity, 6),
+            _usual_digits(fill.price, 10),
+            digits(fill.match, 9),
+        )
         self.soup.send(_EXECUTED(self.stamp(), b"E", ticket.key, size, price, liquidity, match))
 
     def send_rejected(self, ticket: Ticket, code: RejectCode) -> None:
@@ -152,4 +164,8 @@ class RashGateway(OuchGateway):
 
 
 def digits(number: int, size: int) -> bytes:
-    return str(number).encode().rjust(size, b"0")
+    return b"%0*d" % (size, number)
+
+
+# A market has few sizes and prices in play at once.
+_usual_digits: Final = lru_cache(maxsize=4096)(digits)
