@@ -10,10 +10,6 @@ from mypy_extensions import mypyc_attr
 
 SEGMENT: Final = 512
 
-# A new buffer for each segment would be moved a dozen times as it grew.
-_SCRATCH: Final = bytearray()
-_encode_into: Final = msgspec.msgpack.Encoder().encode_into
-
 
 @mypyc_attr(allow_interpreted_subclasses=True)
 class StreamStore:
@@ -103,6 +99,5 @@ class Stream:
     def _store_tail(self) -> None:
         if self._tail:
             self._firsts.append(self.next - len(self._tail))
-            _encode_into(self._tail, _SCRATCH)
-            self._handles.append(self._store.put(bytes(_SCRATCH)))
+            self._handles.append(self._store.put(msgspec.msgpack.encode(self._tail)))
             self._tail = []
