@@ -12,7 +12,7 @@ SOURCE := $(shell find engine risk protocols scenarios venuesim -type f -not -na
 # Those are hundreds, so they keep their bytecode even where the environment says not to.
 PYTEST = PYTHONSAFEPATH=1 PYTHONDONTWRITEBYTECODE= $(1)/pytest --override-ini pythonpath= --numprocesses auto --maxprocesses 4 $(ARGS)
 
-.PHONY: run compiled wheels test test-compiled lint bench soak crashes drills fuzz judges clean
+.PHONY: run compiled wheels test test-compiled lint wire bench soak crashes drills fuzz judges clean
 
 run: .venv-run/installed
 	@test -f .venv-run/compiled || echo 'This is the pure Python build. For a faster one, run: make compiled'
@@ -48,6 +48,11 @@ lint: .venv/installed
 	$(DEV)/ruff format --check .
 	$(DEV)/mypy
 	$(DEV)/lint-imports
+	$(DEV)/python tools/derive_wire.py --check
+
+# After a change to the declaration of a message that has a derived reader or packer.
+wire: .venv/installed
+	$(DEV)/python tools/derive_wire.py
 
 bench: .venv/installed .venv-run/compiled
 	$(RUN)/python $(INSTALL) lightmatchingengine liquibook limit-order-book itchfeed

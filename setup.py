@@ -18,7 +18,7 @@ HOT = """
     engine/*.py
     risk/*.py
     protocols/codec/framer.py protocols/codec/liquidity.py protocols/codec/stamp.py
-    protocols/exchange/*.py
+    protocols/codec/digits.py protocols/*/wire*.py protocols/exchange/*.py
     protocols/soup/feed.py protocols/soup/framer.py protocols/soup/session.py
     protocols/ouch/gateway*.py protocols/ouch/instructions.py protocols/ouch/codes.py
     protocols/rash/gateway.py protocols/*/post_trade.py protocols/*glimpse/snapshot.py

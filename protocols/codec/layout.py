@@ -4,7 +4,8 @@
         firm: Annotated[str, Alpha(4)]
         cl_ord_id: Annotated[str, Alpha(16)]
 
-The tag is the type code. Hot paths pack and unpack with `layout(...).head` and build no record.
+The tag is the type code. Hot paths build no record: they use `layout(...).head`, or for the
+commonest messages the `wire` modules that `make wire` derives.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ from __future__ import annotations
 import struct
 from functools import cache
 from inspect import get_annotations
-from itertools import groupby, takewhile
+from itertools import takewhile
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from msgspec import Struct, structs
@@ -21,9 +22,6 @@ from venuesim.engine.instruments import Catalog, Instrument
 from venuesim.engine.units import snake_case
 from venuesim.protocols.codec.framer import ProtocolError
 from venuesim.protocols.codec.kinds import Alpha, Count, Kind
-
-# A SoupBinTCP packet's length and type.
-_HEADER_SIZE = 3
 
 
 class Record(Struct):
@@ -133,28 +131,6 @@ class Layout(Generic[R]):
         before = takewhile(lambda each: each != name, self.kinds)
         return len(self.code) + struct.calcsize(">" + "".join(self.kinds[n].format for n in before))
 
-    def runs(self, *names: str) -> struct.Struct:
-        """The fixed part with these fields as they are, and each run of others as one bytes item.
-
-        The type code is an item of its own.
-        """
-        return _merged(self._items(names, f"{len(self.code)}s"))
-
-    def framed(self, *names: str, tail: int = 0) -> struct.Struct:
-        """The same for a whole SoupBinTCP packet, whose header and `tail` bytes join the runs."""
-        return _merged(
-            [_HEADER_SIZE, *self._items(names, len(self.code)), *([tail] if tail else [])]
-        )
-
-    def _items(self, names: tuple[str, ...], code: str | int) -> list[str | int]:
-        """The format of each named field, and the size of each other."""
-        items: list[str | int] = [
-            kind.format if name in names else struct.calcsize(">" + kind.format)
-            for name, kind in self.kinds.items()
-        ]
-        items.insert(self._code_index, code)
-        return items
-
     def salvage(self, data: bytes) -> R:
         """What can be read of a message of the wrong length, so that its rejection can name it."""
         values, at = self._read_head(data), len(self.code)
@@ -180,14 +156,6 @@ class Layout(Generic[R]):
             del packed[self._code_index]
         pairs = zip(self.kinds.items(), packed, strict=True)
         return {name: kind.read(value) for (name, kind), value in pairs}
-
-
-def _merged(items: list[str | int]) -> struct.Struct:
-    formats = ""
-    for is_run, group in groupby(items, key=lambda each: isinstance(each, int)):
-        run = list(group)
-        formats += f"{sum(map(int, run))}s" if is_run else "".join(map(str, run))
-    return struct.Struct(">" + formats)
 
 
 _LAYOUTS: dict[type[Record], Layout[Any]] = {}

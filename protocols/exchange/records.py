@@ -9,7 +9,7 @@ import struct
 from collections.abc import Callable, Iterator, Sequence
 from typing import Final
 
-from venuesim.protocols.exchange.stream import SEGMENT, Stream, StreamStore
+from venuesim.protocols.exchange.stream import Stream, StreamStore
 
 # Spelling is slow, and the venue waits while a replay's next batch is spelled.
 _BATCH: Final = 64
@@ -22,16 +22,14 @@ def record_of(numbers: Sequence[int], rest: bytes) -> bytes:
 class Records(Stream):
     def __init__(self, store: StreamStore) -> None:
         super().__init__(store)
-        # The segment that was read last and its first number, since most readers go in order.
-        self._open: list[bytes] = []
-        self._first = 1
+        # The one that was read last, since most readers go in order.
+        self._open = self.segment_of(1)
 
     def at(self, number: int) -> tuple[list[int], bytes]:
         """That record's numbers, and the rest of it."""
-        if not self._first <= number < self._first + len(self._open):
-            self._first = number - (number - 1) % SEGMENT
-            self._open = next(self.read(self._first, self._first + SEGMENT))
-        record = self._open[number - self._first]
+        if not self._open.first <= number < self._open.stop:
+            self._open = self.segment_of(number)
+        record = self._open.between(number, number + 1)
         count = record[0]
         return list(struct.unpack_from(f"<{count}q", record, 1)), record[1 + 8 * count :]
 
@@ -52,6 +50,9 @@ class SpelledStream(Stream):
     def read(self, first: int, stop: int) -> Iterator[list[bytes]]:
         for start in range(first, stop, _BATCH):
             yield [self._spell(number) for number in range(start, min(start + _BATCH, stop))]
+
+    def read_joined(self, first: int, stop: int) -> Iterator[bytes]:
+        return map(b"".join, self.read(first, stop))
 
     def checksum(self) -> int:
         return self._records.checksum()

@@ -87,11 +87,9 @@ class Snapshot:
         # The feed opens with one system event and three spins: directory, states and short sales.
         stocks = len(self._actions)
         yield self._system_events
-        for batch in self._stream.read(2, 2 + stocks):
-            yield b"".join(batch)
+        yield from self._stream.read_joined(2, 2 + stocks)
         yield b"".join(self._actions)
-        for batch in self._stream.read(2 + 2 * stocks, 2 + 3 * stocks):
-            yield b"".join(batch)
+        yield from self._stream.read_joined(2 + 2 * stocks, 2 + 3 * stocks)
         for queue in self._queues:
             yield from queue.chunks(self._stamp)
         yield sequenced(encode(EndOfSnapshot(sequence=self._next)))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cache
-from struct import Struct
 from typing import Final
 
 from venuesim.engine.book import Book
@@ -13,21 +11,14 @@ from venuesim.engine.instruments import BUY, ROUND_LOT
 from venuesim.engine.notices import Busted, Crossed, DayReached, Halted, Milestone, Notice, Resumed
 from venuesim.engine.orders import Cross
 from venuesim.protocols.codec.kinds import dollars
-from venuesim.protocols.codec.layout import Message, encode, layout
-from venuesim.protocols.codec.layout import fill as blank_message
+from venuesim.protocols.codec.layout import encode, layout
 from venuesim.protocols.codec.stamp import Stamper
 from venuesim.protocols.exchange.stream import Stream
 from venuesim.protocols.itch import messages as itch
+from venuesim.protocols.itch.wire import AddOrderPacker, OrderDeletePacker, OrderExecutedPacker
 from venuesim.protocols.soup.feed import Feed
-from venuesim.protocols.soup.session import sequenced
+from venuesim.protocols.soup.session import sample, sequenced
 
-# The three commonest are packed with their packet's header, and with the locate code and the
-# tracking number, as one ready-made item.
-_ADD: Final = layout(itch.AddOrder).framed("timestamp", "reference", "side", "shares", "price").pack
-_DELETE: Final = layout(itch.OrderDelete).framed("timestamp", "reference").pack
-_EXECUTED: Final = (
-    layout(itch.OrderExecuted).framed("timestamp", "reference", "shares", "match").pack
-)
 _ADD_ATTRIBUTED: Final = layout(itch.AddAttributedOrder).head.pack
 _CANCEL: Final = layout(itch.OrderCancel).head.pack
 _REPLACE: Final = layout(itch.OrderReplace).head.pack
@@ -45,24 +36,14 @@ _CROSS_TYPES: Final = {Cross.OPENING: "O", Cross.CLOSING: "C", Cross.HALT: "H"}
 
 
 class Stock:
-    """The bytes that each of one stock's messages has."""
+    """What packs one stock's commonest messages."""
 
     def __init__(self, book: Book) -> None:
-        self.symbol = book.instrument.symbol.encode().ljust(8)
-        self.add = _opening(itch.AddOrder, book)
-        self.delete = _opening(itch.OrderDelete, book)
-        self.executed = _opening(itch.OrderExecuted, book)
-
-
-def _opening(message: type[Message], book: Book) -> bytes:
-    blank = sequenced(encode(blank_message(message, {"locate": book.instrument.id})))
-    opening: bytes = _opening_of(message).unpack(blank)[0]
-    return opening
-
-
-@cache
-def _opening_of(message: type[Message]) -> Struct:
-    return layout(message).framed("timestamp")
+        locate, symbol = book.instrument.id, book.instrument.symbol
+        self.symbol = symbol.encode().ljust(8)
+        self.add = AddOrderPacker(sample(itch.AddOrder, locate=locate, stock=symbol))
+        self.delete = OrderDeletePacker(sample(itch.OrderDelete, locate=locate))
+        self.executed = OrderExecutedPacker(sample(itch.OrderExecuted, locate=locate))
 
 
 class ItchFeed(Feed):
@@ -102,24 +83,23 @@ class ItchFeed(Feed):
             self.ended = True
 
     def _displayed(self, event: Displayed) -> None:
-        order, stamp, reference = event.order, self._stamper.at(event.time), event.reference
+        order, time, reference = event.order, event.time, event.reference
         locate = order.book.instrument.id
         stock = self._stocks[locate - 1]
         if event.left == 0:
-            self.send_packet(_DELETE(stock.delete, stamp, reference))
+            self.send_packet(stock.delete.pack(time, reference))
         elif event.change < 0:
-            self.send(_CANCEL(b"X", locate, 0, stamp, reference, -event.change))
+            self.send(_CANCEL(b"X", locate, 0, self._stamper.at(time), reference, -event.change))
         else:
-            side, symbol = b"B" if order.side == BUY else b"S", stock.symbol
-            size, price = event.change, event.price
+            side, size, price = b"B" if order.side == BUY else b"S", event.change, event.price
             if order.terms.attributable:
-                mpid = order.trader.mnemonic.encode().ljust(4)
+                stamp, mpid = self._stamper.at(time), order.trader.mnemonic.encode().ljust(4)
                 add = _ADD_ATTRIBUTED(
-                    b"F", locate, 0, stamp, reference, side, size, symbol, price, mpid
+                    b"F", locate, 0, stamp, reference, side, size, stock.symbol, price, mpid
                 )
                 self.send(add)
             else:
-                self.send_packet(_ADD(stock.add, stamp, reference, side, size, symbol, price))
+                self.send_packet(stock.add.pack(time, reference, side, size, price))
 
     def _replaced(self, event: Replaced, following: list[Event]) -> int:
         """A delete and an add with no trade between are one message. Gives the events used."""
@@ -156,8 +136,8 @@ class ItchFeed(Feed):
                 _EXECUTED_AT(b"C", locate, 0, stamp, reference, shown, fill.match, b"Y", price)
             )
         elif shown:
-            opening = self._stocks[locate - 1].executed
-            self.send_packet(_EXECUTED(opening, stamp, fill.reference, shown, fill.match))
+            packer = self._stocks[locate - 1].executed
+            self.send_packet(packer.pack(fill.time, fill.reference, shown, fill.match))
         else:
             symbol, size = self._stocks[locate - 1].symbol, fill.quantity
             self.send(_TRADE(b"P", locate, 0, stamp, 0, b"B", size, symbol, fill.price, fill.match))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Final, cast
+from typing import Final, cast
 
 from venuesim.engine import events
 from venuesim.engine.blocks import refuse_if_blocked
@@ -27,10 +27,11 @@ from venuesim.protocols.exchange.used_ids import UsedIds
 from venuesim.protocols.otto import messages as otto
 from venuesim.protocols.otto.codes import SUBSCRIPTIONS, KillAction, reject_code
 from venuesim.protocols.otto.codes import RejectCode as Code
-from venuesim.protocols.otto.instructions import OWN_FIELDS, PRICE_UNIT, Instructions
+from venuesim.protocols.otto.instructions import PRICE_UNIT, Instructions
 from venuesim.protocols.otto.notifications import Notifier
 from venuesim.protocols.otto.orders import amended, read_terms
 from venuesim.protocols.otto.reading import read_request, request_id
+from venuesim.protocols.otto.wire import read_cancel_order, read_long_order, read_new_order
 from venuesim.protocols.soup.session import SoupSession
 
 # All, simple options, complex, and with a stock leg, which no order here has.
@@ -44,9 +45,6 @@ _MOST_INSTRUCTIONS: Final = 1024
 _SHORT_SIZE: Final[int] = layout(otto.NewOrder).head.size
 _LONG_SIZE: Final[int] = layout(otto.LongOrder).head.size
 _CANCEL_SIZE: Final[int] = layout(otto.CancelOrder).head.size
-_READ_SHORT: Final = layout(otto.NewOrder).runs(*OWN_FIELDS).unpack
-_READ_LONG: Final = layout(otto.LongOrder).runs(*OWN_FIELDS).unpack
-_READ_CANCEL: Final = layout(otto.CancelOrder).head.unpack
 _REQUESTED: Final = CancelReason.REQUESTED
 
 
@@ -104,7 +102,7 @@ class OttoGateway(Gateway[bytes]):
         """
         kind, size = message[0], len(message)
         if kind == ord("C") and size == _CANCEL_SIZE:
-            _, firm, name = _READ_CANCEL(message)
+            firm, name = read_cancel_order(message)
             order = self._orders.get(name)
             if order is None or self._trader.blocks or firm != self._firm:
                 return False
@@ -114,13 +112,9 @@ class OttoGateway(Gateway[bytes]):
             size == _SHORT_SIZE if kind == ord("B") else kind == ord("A") and size == _LONG_SIZE
         ):
             return False
-        id: bytes
-        price: int
-        quantity: int
-        fields: tuple[Any, ...] = _READ_SHORT(message) if kind == ord("B") else _READ_LONG(message)
-        _, _, instrument, id, _, price, quantity, _ = fields
+        instrument, id, price, quantity, terms = _read_order(message)
         book = self.engine.listings.options.get(instrument)
-        if book is None or (given := self._known.get(_key(fields, book))) is None:
+        if book is None or (given := self._known.get(_key(terms, book))) is None:
             return False
         if price % PRICE_UNIT or (given.terms.market and price) or 0 != given.minimum != quantity:
             return False
@@ -155,8 +149,7 @@ class OttoGateway(Gateway[bytes]):
         terms, price = read_terms(request, self._trader, book)
         if len(self._known) == _MOST_INSTRUCTIONS:
             self._known.clear()
-        read = _READ_SHORT if isinstance(request, otto.NewOrder) else _READ_LONG
-        given = self._known[_key(read(message), book)] = Instructions(request, terms)
+        given = self._known[_key(_read_order(message)[4], book)] = Instructions(request, terms)
         return self._place(self._order(given, book, id, price, request.quantity))
 
     def _order(self, given: Instructions, book: Book, id: bytes, price: int, size: int) -> Order:
@@ -279,6 +272,10 @@ def _padded(id: str) -> bytes:
     return id.encode("latin-1").ljust(_ID_SIZE)
 
 
-def _key(fields: tuple[Any, ...], book: Book) -> bytes:
-    """The runs between an order's own fields. What they allow depends on the kind of book too."""
-    return b"".join((fields[1], fields[4], fields[7], b"+" if book.legs else b""))
+def _read_order(message: bytes) -> tuple[int, bytes, int, int, bytes]:
+    return read_new_order(message) if len(message) == _SHORT_SIZE else read_long_order(message)
+
+
+def _key(terms: bytes, book: Book) -> bytes:
+    """What an order's instructions allow depends on the kind of book too."""
+    return terms + b"+" if book.legs else terms

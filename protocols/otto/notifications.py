@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final
+from typing import Any, Final
 
 from venuesim.engine import events
 from venuesim.engine.book import Book
@@ -23,7 +23,6 @@ from venuesim.protocols.codec.kinds import dollars
 from venuesim.protocols.codec.layout import answer, encode
 from venuesim.protocols.codec.liquidity import option_liquidity, option_match_id
 from venuesim.protocols.codec.options_codes import SYSTEM_EVENTS, trading_state
-from venuesim.protocols.codec.stamp import Stamper
 from venuesim.protocols.otto import messages as otto
 from venuesim.protocols.otto import reference
 from venuesim.protocols.otto.codes import SUBSCRIPTIONS, ExecType, KillAction, cancel_code
@@ -41,17 +40,15 @@ class Notifier:
         self.subscription = SUBSCRIPTIONS
         self._session = session
         self._trader = trader
-        self._stamper = Stamper(8)
 
     def accepted(self, time: int, order: Order, quantity: int) -> None:
         """Its price is as it was accepted, which a user's hook may have changed."""
         given: Instructions = order.ticket
-        reply, price = given.accepted(), 0 if order.terms.market else order.price * PRICE_UNIT
-        items = reply.items
-        packet: bytes = reply.pack(
-            items[0], self._stamper.at(time), items[2], order.book.instrument.id, order.id,
-            order.client_id, items[6], price, quantity, items[9],
-        )  # fmt: skip
+        name: Any = order.client_id
+        instrument, price = order.book.instrument.id, order.price * PRICE_UNIT
+        packet = given.accepted().pack(
+            time, instrument, order.id, name, 0 if order.terms.market else price, quantity
+        )
         self._session.send_packet(packet)
 
     def strategy_directory(self, time: int, strategy: Book) -> None:
@@ -82,11 +79,9 @@ class Notifier:
     def _canceled(self, event: events.Canceled) -> None:
         order = event.order
         given: Instructions = order.ticket
-        reply = given.canceled()
-        packet: bytes = reply.pack(
-            reply.items[0], self._stamper.at(event.time), reply.items[2],
-            order.book.instrument.id, order.id, order.client_id, _CANCEL_CODES[event.reason],
-        )  # fmt: skip
+        name: Any = order.client_id
+        instrument, reason = order.book.instrument.id, _CANCEL_CODES[event.reason]
+        packet = given.canceled().pack(event.time, instrument, order.id, name, reason)
         self._session.send_packet(packet)
 
     def _replaced(self, event: events.Replaced) -> None:
@@ -108,25 +103,21 @@ class Notifier:
         order, is_leg = fill.order, fill.leg >= 0
         given: Instructions = order.ticket
         kind = _LEG if is_leg else _STRATEGY if order.book.legs else _SIMPLE
-        stamp, product, id = self._stamper.at(fill.time), order.book.underlying.id, order.id
-        instrument, name = order.book.instrument.id, order.client_id
+        name: Any = order.client_id
+        product, instrument = order.book.underlying.id, order.book.instrument.id
         leg_instrument, leg = (fill.book.instrument.id, fill.leg) if is_leg else (0, 0)
         match, side = option_match_id(fill), b"B" if fill.side == BUY else b"S"
-        price, liquidity = fill.price * PRICE_UNIT, option_liquidity(fill)
-        reply = given.executed()
-        items = reply.items
-        packet: bytes = reply.pack(
-            items[0], stamp, items[2], product, kind, instrument, leg_instrument, leg, items[8],
-            id, name, fill.cross_id, match, side, items[14], price, fill.quantity, liquidity,
+        price, liquidity = fill.price * PRICE_UNIT, int(option_liquidity(fill))
+        packet = given.executed().pack(
+            fill.time, product, kind, instrument, leg_instrument, leg, order.id, name,
+            fill.cross_id, match, side, price, fill.quantity, liquidity,
         )  # fmt: skip
         self._session.send_packet(packet)
         if "T" in self.subscription and not fill.book.legs:
-            reply = given.details()
-            items = reply.items
-            packet = reply.pack(
-                items[0], stamp, items[2], product, kind, instrument, leg_instrument, leg,
-                items[8], id, name, fill.cross_id, match, items[13], side, items[15], price,
-                fill.quantity, liquidity, items[19], b"O" if given.opens >> leg & 1 else b"C",
+            packet = given.details().pack(
+                fill.time, product, kind, instrument, leg_instrument, leg, order.id, name,
+                fill.cross_id, match, side, price, fill.quantity, liquidity,
+                b"O" if given.opens >> leg & 1 else b"C",
             )  # fmt: skip
             self._session.send_packet(packet)
 

@@ -90,10 +90,12 @@ class Appendage(Tail):
         )
         return len(elements).to_bytes(2) + elements if elements or not self.optional else b""
 
+    def carried(self, options: Options) -> Options:
+        """As many of these options as this message may carry."""
+        return Options(**{_NAMES[tag]: getattr(options, _NAMES[tag]) for tag in self._tags})
+
     def echo(self, options: Options) -> bytes:
-        """The appendage with as many of these options as this message may carry."""
-        names = [_NAMES[tag] for tag in self._tags]
-        return self.write(Options(**{name: getattr(options, name) for name in names}))
+        return self.write(self.carried(options))
 
 
 def salvage_channel(data: bytes) -> Options:

@@ -20,24 +20,32 @@ from venuesim.protocols.ouch.codes import (
 )
 from venuesim.protocols.ouch.gateway import OuchGateway, Ticket, prevented_fields
 from venuesim.protocols.ouch.instructions import Instructions, spell_display, spell_seconds
-from venuesim.protocols.soup.session import SoupSession
+from venuesim.protocols.ouch.wire42 import (
+    AcceptedPacker,
+    CanceledPacker,
+    ExecutedPacker,
+    read_cancel_order,
+    read_enter_order,
+)
+from venuesim.protocols.soup.session import SoupSession, sample
 
 _ENTER: Final = layout(v42.EnterOrder).head
 _REPLACE: Final = layout(v42.ReplaceOrder).head
-_CANCEL: Final = layout(v42.CancelOrder).head
+_ENTER_SIZE: Final[int] = _ENTER.size
+_CANCEL_SIZE: Final[int] = layout(v42.CancelOrder).head.size
 _MODIFY: Final = layout(v42.ModifyOrder).head
 _TRADE_NOW: Final = layout(v42.TradeNow).head
-_ACCEPTED: Final = layout(v42.Accepted).head.pack
 _REPLACED: Final = layout(v42.Replaced).head.pack
 _MODIFIED: Final = layout(v42.Modified).head.pack
-_CANCELED: Final = layout(v42.Canceled).head.pack
+_CANCELED: Final = CanceledPacker(sample(v42.Canceled))
 _AIQ_CANCELED: Final = layout(v42.AiqCanceled).head.pack
-_EXECUTED: Final = layout(v42.Executed).head.pack
+_EXECUTED: Final = ExecutedPacker(sample(v42.Executed))
 _REPRICED: Final = layout(v42.PriorityUpdate).head.pack
 _REJECTED: Final = layout(v42.Rejected).head.pack
 _LATE_CANCEL: Final = layout(v42.CancelPending).head.pack
 
-InstructionsKey = tuple[int, bytes, bytes, bytes, bytes, int, bytes, bytes]
+# An order's instructions, as Enter Order has them.
+Spelled = tuple[int, bytes, bytes, bytes, bytes, int, bytes, bytes]
 
 
 class Ouch42Gateway(OuchGateway):
@@ -48,11 +56,11 @@ class Ouch42Gateway(OuchGateway):
 
     def handle(self, message: bytes) -> None:
         kind, size = message[:1], len(message)
-        if kind == b"O" and size in (_ENTER.size, _ENTER.size - 1):
+        if kind == b"O" and _ENTER_SIZE - 1 <= size <= _ENTER_SIZE:
             # The last byte, the customer type, may be left off.
-            self._enter(message if size == _ENTER.size else message + b" ")
-        elif kind == b"X" and size == _CANCEL.size:
-            _, token, shares = _CANCEL.unpack(message)
+            self._enter(message if size == _ENTER_SIZE else message + b" ")
+        elif kind == b"X" and size == _CANCEL_SIZE:
+            token, shares = read_cancel_order(message)
             self.cancel(token, shares)
         elif kind == b"U" and size == _REPLACE.size:
             self._replace(message)
@@ -67,18 +75,15 @@ class Ouch42Gateway(OuchGateway):
             raise ProtocolError(f"no request is of type {letter!r} and {size} bytes")
 
     def _enter(self, message: bytes) -> None:
-        (
-            _, token, side, shares, symbol, price,
-            tif, firm, display, capacity, iso, minimum, cross, customer,
-        ) = _ENTER.unpack(message)  # fmt: skip
-        if not self._used.holds(token):
-            self._used.add(token)
-            instructions = self._instructions(
-                (tif, firm, display, capacity, iso, minimum, cross, customer)
-            )
-            self.enter(Ticket(token, side, symbol, price, instructions), shares)
-        else:
+        token, side, shares, symbol, price, key = read_enter_order(message)
+        if self._used.holds(token):
             self.note_repeated_id(token)
+            return
+        self._used.add(token)
+        instructions = self.known_instructions.get(key)
+        if instructions is None:
+            instructions = self._new_instructions(key, _ENTER.unpack(message)[6:])
+        self.enter(Ticket(token, side, symbol, price, instructions), shares)
 
     def _replace(self, message: bytes) -> None:
         _, previous, token, shares, price, tif, display, iso, minimum = _REPLACE.unpack(message)
@@ -91,15 +96,13 @@ class Ouch42Gateway(OuchGateway):
         old: Ticket = original.ticket
         kept, customer = old.instructions, b"R" if old.instructions.retail else b" "
         key = (tif, kept.firm, display, kept.capacity, iso, minimum, kept.cross, customer)
-        ticket = Ticket(token, old.side, old.symbol, price, self._instructions(key))
+        instructions = self.known_instructions.get(key) or self._new_instructions(key, key)
+        ticket = Ticket(token, old.side, old.symbol, price, instructions)
         if self.replace(original, ticket, shares):
             self._used.add(token)
 
-    def _instructions(self, key: InstructionsKey) -> Instructions:
-        instructions = self.known_instructions.get(key)
-        if instructions is not None:
-            return instructions
-        seconds, firm, display, capacity, iso, minimum, cross, customer = key
+    def _new_instructions(self, key: object, spelled: Spelled) -> Instructions:
+        seconds, firm, display, capacity, iso, minimum, cross, customer = spelled
         seconds = min(seconds, SYSTEM_HOURS)
         options = Options(
             firm=firm.decode("latin-1").strip(),
@@ -118,16 +121,17 @@ class Ouch42Gateway(OuchGateway):
         instructions.market_only = cross == b"H"
         instructions.seconds = seconds
         instructions.firm = firm if options.firm else trader.mnemonic.encode().ljust(4)
+        fields = {"firm": instructions.firm.decode("latin-1"), **instructions.letters()}
+        accepted = sample(v42.Accepted, tif=seconds, min_qty=minimum, state="L", **fields)
+        instructions.accepted = AcceptedPacker(accepted)
         return instructions
 
     def send_accepted(self, event: events.Accepted, ticket: Ticket, price: int) -> None:
-        given = ticket.instructions
-        message: bytes = _ACCEPTED(
-            b"A", self.stamp(), ticket.key, ticket.side, event.open, ticket.symbol, price,
-            given.seconds, given.firm, given.display, event.order.id, given.capacity, given.iso,
-            given.minimum, given.cross, b"L", b" ",
-        )  # fmt: skip
-        self.soup.send(message)
+        packer: AcceptedPacker = ticket.instructions.accepted
+        packet = packer.pack(
+            event.time, ticket.key, ticket.side, event.open, ticket.symbol, price, event.order.id
+        )
+        self.soup.send_packet(packet)
 
     def send_replaced(self, event: events.Replaced, ticket: Ticket, price: int) -> None:
         given = ticket.instructions
@@ -143,7 +147,7 @@ class Ouch42Gateway(OuchGateway):
         self.soup.send(_MODIFIED(b"M", self.stamp(), ticket.key, ticket.side, event.open))
 
     def send_canceled(self, event: events.Canceled, ticket: Ticket, reason: bytes) -> None:
-        self.soup.send(_CANCELED(b"C", self.stamp(), ticket.key, event.quantity, reason))
+        self.soup.send_packet(_CANCELED.pack(event.time, ticket.key, event.quantity, reason))
 
     def send_prevented(
         self, event: events.Canceled, trade: events.Prevented, ticket: Ticket
@@ -152,10 +156,9 @@ class Ouch42Gateway(OuchGateway):
         self.soup.send(_AIQ_CANCELED(b"D", self.stamp(), ticket.key, event.quantity, *details))
 
     def send_executed(self, fill: events.Executed, ticket: Ticket, liquidity: bytes) -> None:
-        message: bytes = _EXECUTED(
-            b"E", self.stamp(), ticket.key, fill.quantity, fill.price, liquidity, fill.match
+        self.soup.send_packet(
+            _EXECUTED.pack(fill.time, ticket.key, fill.quantity, fill.price, liquidity, fill.match)
         )
-        self.soup.send(message)
 
     def send_repriced(self, event: events.Repriced, ticket: Ticket) -> None:
         display = b"N" if event.order.terms.undisplayed else b"Y"

@@ -19,23 +19,22 @@ from venuesim.protocols.ouch.appendage import Appendage, Options, salvage_channe
 from venuesim.protocols.ouch.codes import RejectCode
 from venuesim.protocols.ouch.gateway import OuchGateway, Ticket, prevented_fields
 from venuesim.protocols.ouch.instructions import Instructions
-from venuesim.protocols.soup.session import SoupSession, prefix
+from venuesim.protocols.ouch.wire50 import (
+    AcceptedPacker,
+    CanceledPacker,
+    ExecutedPacker,
+    read_cancel_order,
+    read_enter_order,
+)
+from venuesim.protocols.soup.session import SoupSession, sample
 
 _ENTER: Final = layout(v50.EnterOrder).head
 _REPLACE: Final = layout(v50.ReplaceOrder).head
-_CANCEL: Final = layout(v50.CancelOrder).head
 _ENTER_SIZE: Final[int] = _ENTER.size
-_CANCEL_SIZE: Final[int] = _CANCEL.size
-_OWN_FIELDS: Final = ("user_ref", "side", "quantity", "symbol", "price", "cl_ord_id")
-_READ_ENTER: Final = layout(v50.EnterOrder).runs(*_OWN_FIELDS).unpack_from
-_READ_CANCEL: Final = _CANCEL.unpack
+_CANCEL_SIZE: Final[int] = layout(v50.CancelOrder).head.size
 _REPLACED: Final = layout(v50.Replaced).head.pack
 _MODIFIED: Final = layout(v50.Modified).head.pack
-_CANCELED: Final = layout(v50.Canceled).head.pack
 _AIQ_CANCELED: Final = layout(v50.AiqCanceled).head.pack
-_EXECUTED: Final = layout(v50.Executed).head.pack
-_PLAIN_CANCELED: Final = layout(v50.Canceled).framed(*layout(v50.Canceled).kinds).pack
-_CANCELED_PREFIX: Final = prefix(layout(v50.Canceled))
 _REPRICED: Final = layout(v50.PriorityUpdate).head.pack
 _REJECTED: Final = layout(v50.Rejected).head.pack
 _LATE_CANCEL: Final = layout(v50.CancelPending).head.pack
@@ -56,7 +55,7 @@ class Ouch50Gateway(OuchGateway):
         if kind == ord("O"):
             self._enter(message)
         elif kind == ord("X") and len(message) == _CANCEL_SIZE:
-            _, number, size = _READ_CANCEL(message)
+            number, size = read_cancel_order(message)
             self.cancel(number, size)
         elif kind == ord("U"):
             self._replace(message)
@@ -64,11 +63,8 @@ class Ouch50Gateway(OuchGateway):
             self._other(v50.REQUESTS.decode(message))
 
     def _enter(self, message: bytes) -> None:
-        number: int
         _require_size(message, _ENTER_SIZE)
-        fields: tuple[Any, ...] = _READ_ENTER(message)
-        _, number, side, size, symbol, price, letters, cl_ord_id = fields
-        key = letters + message[_ENTER_SIZE:]
+        number, side, size, symbol, price, cl_ord_id, key = read_enter_order(message)
         instructions = self.known_instructions.get(key)
         if instructions is None:
             spelled = (*_ENTER.unpack_from(message)[6:11], message[_ENTER_SIZE:])
@@ -137,14 +133,11 @@ class Ouch50Gateway(OuchGateway):
         self.remember(key, instructions)
         if instructions.rests_hidden():
             instructions.display = b"N"
-        echo, shape = v50.ON_ACCEPTED.echo(options), layout(v50.Accepted)
-        instructions.on_accepted = echo
-        instructions.pack_accepted = _accepted_packer(len(echo))
-        instructions.accepted_prefix = prefix(shape, len(echo))
-        instructions.before_reference = tif + instructions.display
-        instructions.after_reference = capacity + iso + cross + b"L"
+        fields = {"tif": tif.decode("latin-1"), "state": "L", **instructions.letters()}
+        echoed = v50.ON_ACCEPTED.carried(options)
+        instructions.accepted = AcceptedPacker(sample(v50.Accepted, options=echoed, **fields))
+        instructions.canceled, instructions.executed = _packers(instructions.channel)
         instructions.on_replaced = v50.ON_REPLACED.echo(options)
-        instructions.on_executed = v50.CHANNEL.write(_channel(options))
         instructions.on_others = v50.OPTIONAL_CHANNEL.write(_channel(options))
         return instructions
 
@@ -203,11 +196,10 @@ class Ouch50Gateway(OuchGateway):
         self.soup.send(encode(answer(request, reply, timestamp=self.engine.now, **fields)))
 
     def send_accepted(self, event: events.Accepted, ticket: Ticket, price: int) -> None:
-        given = ticket.instructions
-        packet: bytes = given.pack_accepted(
-            given.accepted_prefix, self.stamp(), _number(ticket), ticket.side, event.open,
-            ticket.symbol, price, given.before_reference, event.order.id, given.after_reference,
-            ticket.cl_ord_id, given.on_accepted,
+        packer: AcceptedPacker = ticket.instructions.accepted
+        packet = packer.pack(
+            event.time, _number(ticket), ticket.side, event.open, ticket.symbol, price,
+            event.order.id, ticket.cl_ord_id,
         )  # fmt: skip
         self.soup.send_packet(packet)
 
@@ -225,11 +217,8 @@ class Ouch50Gateway(OuchGateway):
         self.soup.send(head + appendage)
 
     def send_canceled(self, event: events.Canceled, ticket: Ticket, reason: bytes) -> None:
-        stamp, number, size = self.stamp(), _number(ticket), event.quantity
-        if ticket.instructions.channel:
-            self._send(_CANCELED(b"C", stamp, number, size, reason), ticket)
-        else:
-            self.soup.send_packet(_PLAIN_CANCELED(_CANCELED_PREFIX, stamp, number, size, reason))
+        packer: CanceledPacker = ticket.instructions.canceled
+        self.soup.send_packet(packer.pack(event.time, _number(ticket), event.quantity, reason))
 
     def send_prevented(
         self, event: events.Canceled, trade: events.Prevented, ticket: Ticket
@@ -239,10 +228,12 @@ class Ouch50Gateway(OuchGateway):
         self._send(head, ticket)
 
     def send_executed(self, fill: events.Executed, ticket: Ticket, liquidity: bytes) -> None:
-        head: bytes = _EXECUTED(
-            b"E", self.stamp(), _number(ticket), fill.quantity, fill.price, liquidity, fill.match
+        packer: ExecutedPacker = ticket.instructions.executed
+        self.soup.send_packet(
+            packer.pack(
+                fill.time, _number(ticket), fill.quantity, fill.price, liquidity, fill.match
+            )
         )
-        self.soup.send(head + ticket.instructions.on_executed)
 
     def send_repriced(self, event: events.Repriced, ticket: Ticket) -> None:
         display = ticket.instructions.display
@@ -272,8 +263,13 @@ class Ouch50Gateway(OuchGateway):
 
 
 @cache
-def _accepted_packer(appendage: int) -> Any:
-    return layout(v50.Accepted).framed("timestamp", "reference", *_OWN_FIELDS, tail=appendage).pack
+def _packers(channel: int) -> tuple[CanceledPacker, ExecutedPacker]:
+    options = Options(user_ref_idx=channel or None)
+    canceled, executed = (
+        sample(v50.Canceled, options=options),
+        sample(v50.Executed, options=options),
+    )
+    return CanceledPacker(canceled), ExecutedPacker(executed)
 
 
 def _number(ticket: Ticket) -> int:

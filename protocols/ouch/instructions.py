@@ -121,19 +121,25 @@ class Instructions:
         self.terms = self.market_terms = Terms()
         self.flaw: Invalid | None = None
         self.market_flaw: Invalid | None = None
-        # OUCH 5.0: the channel, and the appendages of the replies.
+        # The packer of an Accepted, which is of its version's own class.
+        self.accepted: Any = None
+        # OUCH 5.0: the channel, two more packers, and the appendages of the other replies.
         self.channel = options.user_ref_idx or 0
-        self.on_accepted = self.on_replaced = self.on_executed = self.on_others = b""
-        # OUCH 5.0: what packs an Accepted, and the runs of it that every such order has.
-        self.pack_accepted: Any = None
-        self.accepted_prefix = self.before_reference = self.after_reference = b""
-        # OUCH 4.2: whether it needs the market price, and what the replies echo.
+        self.canceled: Any = None
+        self.executed: Any = None
+        self.on_replaced = self.on_others = b""
+        # OUCH 4.2 and RASH: whether it needs the market price.
         self.market_only = False
+        # OUCH 4.2: what the replies echo.
         self.seconds = 0
         self.firm = b""
-        # RASH: the same, and how its orders differ.
-        self.echo: tuple[bytes, ...] = ()
         self.is_rash = False
+
+    def letters(self) -> dict[str, str]:
+        """Those that both versions' Accepted repeats."""
+        letters = {"display": self.display, "capacity": self.capacity, "iso": self.iso}
+        letters["cross"] = self.cross
+        return {name: letter.decode("latin-1") for name, letter in letters.items()}
 
     def check(self, port: Port) -> None:
         """Work out the terms. Raises Invalid."""

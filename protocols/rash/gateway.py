@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
 from typing import Any, Final
 
 from venuesim.engine import events
 from venuesim.engine.orders import MAX_PRICE
 from venuesim.engine.reasons import CancelReason, Why
-from venuesim.engine.units import DAY, MILLISECOND
 from venuesim.protocols.codec.framer import ProtocolError
 from venuesim.protocols.codec.layout import answer, encode, layout
 from venuesim.protocols.exchange.gateway import Invalid, Port, Publisher
@@ -20,24 +18,22 @@ from venuesim.protocols.ouch.instructions import Instructions
 from venuesim.protocols.rash import messages as rash
 from venuesim.protocols.rash.codes import RashCancel, reject_letter
 from venuesim.protocols.rash.instructions import read_instructions
-from venuesim.protocols.soup.session import SoupSession
+from venuesim.protocols.rash.wire import (
+    AcceptedWithCrossPacker,
+    CanceledPacker,
+    ExecutedPacker,
+    read_cancel_order,
+    read_enter_order,
+)
+from venuesim.protocols.soup.session import SoupSession, sample, sequenced
 
-_ENTER: Final = layout(rash.EnterOrder)
-_ENTER_WITH_CROSS: Final = layout(rash.EnterOrderWithCross)
-_ENTER_SIZE: Final[int] = _ENTER.head.size
-_ENTER_WITH_CROSS_SIZE: Final[int] = _ENTER_WITH_CROSS.head.size
-# The two last bytes of either may be left off.
+_ENTER_SIZE: Final[int] = layout(rash.EnterOrder).head.size
+_ENTER_WITH_CROSS_SIZE: Final[int] = layout(rash.EnterOrderWithCross).head.size
+_CANCEL_SIZE: Final[int] = layout(rash.CancelOrder).head.size
+# The two last bytes of either kind of order may be left off.
 _OPTIONAL: Final = 2
-_OWN_FIELDS: Final = ("token", "side", "quantity", "symbol", "price", "sender_sub_id")
-# Each of an order's own fields, and each run of the fields between them, as one item.
-_READ_ORDER: Final = _ENTER.runs(*_OWN_FIELDS).unpack_from
-_ACCEPTED_RUNS: Final = layout(rash.Accepted).runs("timestamp", *_OWN_FIELDS, "reference")
-_ACCEPTED: Final = _ACCEPTED_RUNS.pack
-_CANCEL: Final = layout(rash.CancelOrder).head
-_CANCELED: Final = layout(rash.Canceled).head.pack
-_EXECUTED: Final = layout(rash.Executed).head.pack
-_REJECTED: Final = layout(rash.Rejected).head.pack
-_SHARED_SIZE: Final = _ENTER_SIZE - _OPTIONAL
+_CANCELED: Final = CanceledPacker(sample(rash.Canceled))
+_EXECUTED: Final = ExecutedPacker(sample(rash.Executed))
 
 
 class RashGateway(OuchGateway):
@@ -45,21 +41,14 @@ class RashGateway(OuchGateway):
         super().__init__(publisher, port, session)
         # A token that comes again is a resend.
         self._used = UsedIds()
-        self._stamped, self._stamp = -1, b""
-
-    def stamp(self) -> bytes:
-        now = self.engine.floor.now
-        if now != self._stamped:
-            self._stamped, self._stamp = now, digits(now % DAY // MILLISECOND, 8)
-        return self._stamp
 
     def handle(self, message: bytes) -> None:
         kind, size = message[:1], len(message)
         whole = _ENTER_SIZE if kind == b"O" else _ENTER_WITH_CROSS_SIZE if kind == b"Q" else 0
         if whole and whole - _OPTIONAL <= size <= whole:
-            self._enter(message.ljust(whole, b"N"))
-        elif kind == b"X" and size == _CANCEL.size:
-            _, token, shares = _CANCEL.unpack(message)
+            self._enter(message if size == whole else message.ljust(whole, b"N"))
+        elif kind == b"X" and size == _CANCEL_SIZE:
+            token, shares = read_cancel_order(message)
             if shares.isdigit():
                 self.cancel(token, int(shares))
             else:
@@ -70,9 +59,7 @@ class RashGateway(OuchGateway):
             raise ProtocolError(f"no request is of type {letter!r} and {size} bytes")
 
     def _enter(self, message: bytes) -> None:
-        shares: bytes
-        price: bytes
-        _, token, side, shares, symbol, price, terms, sub_id, _ = _READ_ORDER(message)
+        token, side, shares, symbol, price, sub_id, terms = read_enter_order(message)
         if self._used.holds(token):
             self.note_repeated_id(token)
             return
@@ -80,10 +67,10 @@ class RashGateway(OuchGateway):
         quantity = int(shares) if shares.isdigit() else 0
         limit = int(price) if price.isdigit() else -1
         # Whether it is a market order depends on its price; whether a floor counts, on its size.
-        key, known = (terms, message[_SHARED_SIZE:], limit == 0), self.known_instructions
+        key, known = terms if limit else terms + price, self.known_instructions
         instructions = known.get(key) or known.get((key, shares))
         if instructions is None:
-            instructions = self._new_instructions(key, message)
+            instructions = self._new_instructions(key, message, shares, price)
         if instructions.market_only:
             limit = MARKET_PRICE
         elif not 0 <= limit <= MAX_PRICE:
@@ -92,8 +79,9 @@ class RashGateway(OuchGateway):
         ticket.cl_ord_id = sub_id
         self.enter(ticket, quantity)
 
-    def _new_instructions(self, key: object, message: bytes) -> Instructions:
-        _, _, _, shares, _, price, _, _, _ = _READ_ORDER(message)
+    def _new_instructions(
+        self, key: bytes, message: bytes, shares: bytes, price: bytes
+    ) -> Instructions:
         try:
             order: Any = rash.REQUESTS.decode(message)
         except ProtocolError as error:
@@ -108,9 +96,8 @@ class RashGateway(OuchGateway):
             "capacity": instructions.capacity.decode(),
         }
         reply = rash.AcceptedWithCross if message[:1] == b"Q" else rash.Accepted
-        accepted = encode(answer(order, reply, **changes))
-        fields = _ACCEPTED_RUNS.unpack_from(accepted)
-        instructions.echo = (fields[1], fields[7], fields[9], accepted[_ACCEPTED_RUNS.size :])
+        accepted = sequenced(encode(answer(order, reply, **changes)))
+        instructions.accepted = AcceptedWithCrossPacker(accepted)
         return instructions
 
     def _flawed(self, code: RejectCode, text: str) -> Instructions:
@@ -125,20 +112,17 @@ class RashGateway(OuchGateway):
         if not event.order.terms.ordinary:
             # A peg is acknowledged with its cap, and a market order with no price.
             price = 0 if event.order.terms.market else ticket.price
-        kind, before, after, ending = ticket.instructions.echo
-        head: bytes = _ACCEPTED(
-            self.stamp(), kind, ticket.key, ticket.side, _usual_digits(event.open, 6),
-            ticket.symbol, _usual_digits(price, 10), before, digits(event.order.id, 9), after,
+        packer: AcceptedWithCrossPacker = ticket.instructions.accepted
+        packet = packer.pack(
+            event.time, ticket.key, ticket.side, event.open, ticket.symbol, price, event.order.id,
             ticket.cl_ord_id,
         )  # fmt: skip
-        self.soup.send(head + ending)
+        self.soup.send_packet(packet)
 
     def send_canceled(self, event: events.Canceled, ticket: Ticket, reason: bytes) -> None:
         if event.reason is CancelReason.CROSSED_MARKET:
             reason = RashCancel.CROSSED_MARKET.encode()
-        self.soup.send(
-            _CANCELED(self.stamp(), b"C", ticket.key, _usual_digits(event.quantity, 6), reason)
-        )
+        self.soup.send_packet(_CANCELED.pack(event.time, ticket.key, event.quantity, reason))
 
     def send_prevented(
         self, event: events.Canceled, trade: events.Prevented, ticket: Ticket
@@ -146,26 +130,16 @@ class RashGateway(OuchGateway):
         self.send_canceled(event, ticket, RashCancel.SELF_MATCH.encode())
 
     def send_executed(self, fill: events.Executed, ticket: Ticket, liquidity: bytes) -> None:
-        size, price, match = (
-            _usual_digits(fill.quantity, 6),
-            _usual_digits(fill.price, 10),
-            digits(fill.match, 9),
+        self.soup.send_packet(
+            _EXECUTED.pack(fill.time, ticket.key, fill.quantity, fill.price, liquidity, fill.match)
         )
-        self.soup.send(_EXECUTED(self.stamp(), b"E", ticket.key, size, price, liquidity, match))
 
     def send_rejected(self, ticket: Ticket, code: RejectCode) -> None:
-        self.soup.send(_REJECTED(self.stamp(), b"J", ticket.key, reject_letter(code).encode()))
+        token, reason = ticket.key.decode("latin-1"), reject_letter(code)
+        self.soup.send(encode(rash.Rejected(timestamp=self.engine.now, token=token, reason=reason)))
 
     def send_repriced(self, event: events.Repriced, ticket: Ticket) -> None:
         """RASH has no such message."""
 
     def send_late_cancel(self, ticket: Ticket, pending: bool) -> None:
         """Nor this."""
-
-
-def digits(number: int, size: int) -> bytes:
-    return b"%0*d" % (size, number)
-
-
-# A market has few sizes and prices in play at once.
-_usual_digits: Final = lru_cache(maxsize=4096)(digits)

@@ -1,11 +1,11 @@
 """The exchange's end of a SoupBinTCP session: login, sequencing, replay and heartbeats."""
 
-from typing import Any, Final
+from typing import Final
 
 from venuesim.engine.notices import Resumption
 from venuesim.engine.units import MILLISECOND, SECOND, format_duration
 from venuesim.protocols.codec.framer import ProtocolError
-from venuesim.protocols.codec.layout import Layout, encode
+from venuesim.protocols.codec.layout import Message, encode, fill
 from venuesim.protocols.exchange.observations import TimedOut, WrongSession
 from venuesim.protocols.exchange.session import LOGGED_OUT, Backlog, Session, SessionContext
 from venuesim.protocols.exchange.stream import Stream
@@ -26,9 +26,9 @@ def sequenced(message: bytes) -> bytes:
     return _HEADERS[size] + message if size < 256 else packet(b"S" + message)
 
 
-def prefix(shape: Layout[Any], tail: int = 0) -> bytes:
-    """What such a message's packet begins with, up to its first field."""
-    return _HEADERS[shape.head.size + tail] + shape.code
+def sample(message: type[Message], **fields: object) -> bytes:
+    """A packet for a packer to copy. Its other fields have their defaults, or are blank."""
+    return sequenced(encode(fill(message, fields)))
 
 
 class SoupSession(Session[bytes]):
@@ -76,7 +76,7 @@ class SoupSession(Session[bytes]):
         accepted = LoginAccepted(session=self._name.rjust(10), sequence=str(first).rjust(20))
         self.outbox.write(packet(encode(accepted)))
         if first < stream.next:
-            chunks = map(b"".join, stream.read(first, stream.next))
+            chunks = stream.read_joined(first, stream.next)
             self.outbox.write_backlog(Backlog(chunks, stream, first, stream.next))
 
     def receive(self, frame: bytes) -> bytes | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, Final
+from typing import Final
 
 from venuesim.engine.engine import Engine
 from venuesim.engine.members import Trader
@@ -13,6 +13,12 @@ from venuesim.engine.reasons import Why
 from venuesim.protocols.codec.layout import layout
 from venuesim.protocols.sqf import messages as sqf
 from venuesim.protocols.sqf.codes import MAX_QUOTES, Status, status_for
+from venuesim.protocols.sqf.wire import (
+    DetailedQuoteStatusPacker,
+    QuoteStatusPacker,
+    read_long_quote_entry,
+    read_quote_entry,
+)
 
 _BLOCK: Final = layout(sqf.QuoteBlock).head
 # The type, the badge and the message id.
@@ -22,7 +28,10 @@ _VALID: Final = 0x20
 _REPLY: Final = layout(sqf.QuoteReply).head.pack
 _STATUS: Final = layout(sqf.QuoteStatus).head.pack
 _DETAILED_STATUS: Final = layout(sqf.DetailedQuoteStatus).head.pack
+_ACCEPTANCE: Final = QuoteStatusPacker(_STATUS(b" ", 0))
+_DETAILED_ACCEPTANCE: Final = DetailedQuoteStatusPacker(_DETAILED_STATUS(b" ", 0, 0, 0))
 _SHORT: Final = layout(sqf.QuoteEntry).head
+_SHORT_SIZE: Final[int] = _SHORT.size
 _LONG: Final = layout(sqf.LongQuoteEntry).head
 _COMPLEX: Final = layout(sqf.ComplexQuoteEntry).head
 
@@ -66,13 +75,14 @@ class QuoteBlocks:
         elif trader is None:
             name = badge.decode("latin-1")
             status = self._refuse(Status.BAD_BADGE, "{!r} is not this port's badge", name)
-            entries = [_entry(status, None, detailed)] * count
+            entries = [_refusal(status, detailed)] * count
         elif form is _COMPLEX:
             status = self._refuse(Status.NOT_PERMITTED, "complex quotes are not supported")
-            entries = [_entry(status, None, detailed)] * count
+            entries = [_refusal(status, detailed)] * count
         else:
-            for fields in form.iter_unpack(body):
-                entry = self._quote(trader, fields, message_id, detailed)
+            size: int = form.size
+            for at in range(count):
+                entry = self._quote(trader, body[at * size : (at + 1) * size], message_id, detailed)
                 valid += entry[0] == _VALID
                 entries.append(entry)
         head: bytes = _REPLY(
@@ -80,40 +90,36 @@ class QuoteBlocks:
         )
         return head + b"".join(entries)
 
-    def _quote(
-        self, trader: Trader, fields: tuple[Any, ...], message_id: bytes, detailed: bool
-    ) -> bytes:
+    def _quote(self, trader: Trader, entry: bytes, id: bytes, detailed: bool) -> bytes:
+        """`id` is the block's. The long form has one of the quote's own."""
+        if len(entry) == _SHORT_SIZE:
+            series, bid, bid_size, ask, ask_size, reentry = read_quote_entry(entry)
+        else:
+            id, series, bid, bid_size, ask, ask_size, reentry = read_long_quote_entry(entry)
         engine = self._engine
-        # The long form starts with an id of the quote's own.
-        at = len(fields) - 6
-        book = engine.listings.options.get(fields[at])
-        reentry: bytes = fields[at + 5]
+        book = engine.listings.options.get(series)
         if book is None or book.legs:
-            status = self._refuse(Status.BAD_INSTRUMENT, "no series has id {}", fields[at])
-            return _entry(status, None, detailed)
+            status = self._refuse(Status.BAD_INSTRUMENT, "no series has id {}", series)
+            return _refusal(status, detailed)
         if reentry != b"N" and reentry != b"R":
             status = self._refuse(Status.BAD_ATTRIBUTE, "the re-entry indicator is N or R")
-            return _entry(status, None, detailed)
-        quote = Quote(trader, book, fields[at + 1], fields[at + 2], fields[at + 3], fields[at + 4])
+            return _refusal(status, detailed)
+        quote = Quote(trader, book, bid, bid_size, ask, ask_size)
         quote.reenter = reentry == b"R"
-        quote.request_id = fields[0] if at else message_id
+        quote.request_id = id
         rejection = engine.quote(quote)
         engine.settle()
         if rejection is not None:
-            return _entry(status_for(rejection.category).encode(), None, detailed)
-        return _entry(b" ", quote, detailed)
+            return _refusal(status_for(rejection.category).encode(), detailed)
+        if detailed:
+            return _DETAILED_ACCEPTANCE.pack(quote.sequence, quote.bid_id, quote.ask_id)
+        return _ACCEPTANCE.pack(quote.sequence)
 
     def _refuse(self, status: Status, template: str, *figures: object) -> bytes:
         self._engine.floor.notify(Rejected(self._first, Why("invalid request", template, *figures)))
         return status.encode()
 
 
-def _entry(status: bytes, quote: Quote | None, detailed: bool) -> bytes:
-    entry: bytes
-    if quote is None:
-        entry = _DETAILED_STATUS(status, 0, 0, 0) if detailed else _STATUS(status, 0)
-    elif detailed:
-        entry = _DETAILED_STATUS(status, quote.sequence, quote.bid_id, quote.ask_id)
-    else:
-        entry = _STATUS(status, quote.sequence)
+def _refusal(status: bytes, detailed: bool) -> bytes:
+    entry: bytes = _DETAILED_STATUS(status, 0, 0, 0) if detailed else _STATUS(status, 0)
     return entry

@@ -16,12 +16,15 @@ from venuesim.protocols.codec.options_codes import MPV_CODES, SYSTEM_EVENTS, Sys
 from venuesim.protocols.codec.stamp import Stamper
 from venuesim.protocols.exchange.stream import Stream
 from venuesim.protocols.soup.feed import Feed
+from venuesim.protocols.soup.session import sample
 from venuesim.protocols.top import messages as top
+from venuesim.protocols.top.wire import BestBidAndAskPacker, BestBidPacker
 
-_BOTH: Final = layout(top.BestBidAndAsk).head.pack
+_BOTH: Final = BestBidAndAskPacker(sample(top.BestBidAndAsk))
 _LONG_BOTH: Final = layout(top.LongBestBidAndAsk).head.pack
 # A bid and an offer differ only in their type code.
-_ONE: Final = layout(top.BestBid).head.pack
+_BID: Final = BestBidPacker(sample(top.BestBid))
+_ASK: Final = BestBidPacker(sample(top.BestAsk))
 _LONG_ONE: Final = layout(top.LongBestBid).head.pack
 _ACTION: Final = layout(top.TradingAction).head.pack
 
@@ -63,6 +66,10 @@ class Best:
     def is_short(self) -> bool:
         return self.price <= _MAX_SHORT * CENT and self.size <= _MAX_SHORT
 
+    def long_form(self) -> list[int]:
+        """No market order ever rests, so their size is 0."""
+        return [0, self.price, self.size, self.customer, self.professional]
+
 
 class TopFeed(Feed):
     def __init__(self, engine: Engine, stream: Stream) -> None:
@@ -80,7 +87,7 @@ class TopFeed(Feed):
     def read(self, events: list[Event]) -> None:
         for event in events:
             if isinstance(event, TopChanged):
-                self._quote(event.book, self._stamper.at(event.time))
+                self._quote(event.book, event.time)
             elif isinstance(event, DayReached):
                 self._milestone(event, [each for each in events if isinstance(each, DayReached)])
             elif isinstance(event, (Halted, Resumed)) and not event.underlying.is_stock:
@@ -101,27 +108,37 @@ class TopFeed(Feed):
     def _system_event(self, time: int, code: SystemEventCode) -> None:
         self.send_system_event(encode(top.SystemEvent(timestamp=time, event=code)))
 
-    def _quote(self, book: Book, stamp: bytes) -> None:
+    def _quote(self, book: Book, time: int) -> None:
         bid, ask = self.bests[book]
         bid_moved, ask_moved = bid.update(book, BUY), ask.update(book, SELL)
-        id = book.instrument.id
         if bid_moved and ask_moved:
-            short = bid.is_short() and ask.is_short()
-            pack, code, unit = (_BOTH, b"q", CENT) if short else (_LONG_BOTH, b"Q", 1)
-            self.send(
-                pack(
-                    code, 0, stamp, id, b" ",
-                    0, bid.price // unit, bid.size, bid.customer, bid.professional,
-                    0, ask.price // unit, ask.size, ask.customer, ask.professional,
-                )
+            self._both_sides(book.instrument.id, time, bid, ask)
+        elif bid_moved:
+            self._one_side(book.instrument.id, time, bid, _BID, b"B")
+        elif ask_moved:
+            self._one_side(book.instrument.id, time, ask, _ASK, b"A")
+
+    def _both_sides(self, id: int, time: int, bid: Best, ask: Best) -> None:
+        if bid.is_short() and ask.is_short():
+            packet = _BOTH.pack(
+                time, id,
+                bid.price // CENT, bid.size, bid.customer, bid.professional,
+                ask.price // CENT, ask.size, ask.customer, ask.professional,
             )  # fmt: skip
-        elif bid_moved or ask_moved:
-            best, code = (bid, b"b") if bid_moved else (ask, b"a")
-            short = best.is_short()
-            pack, code, unit = (_ONE, code, CENT) if short else (_LONG_ONE, code.upper(), 1)
-            price = best.price // unit
-            sizes = (best.size, best.customer, best.professional)
-            self.send(pack(code, 0, stamp, id, b" ", 0, price, *sizes))
+            self.send_packet(packet)
+        else:
+            stamp = self._stamper.at(time)
+            self.send(_LONG_BOTH(b"Q", 0, stamp, id, b" ", *bid.long_form(), *ask.long_form()))
+
+    def _one_side(self, id: int, time: int, best: Best, short: BestBidPacker, code: bytes) -> None:
+        """`code` is that of the long form."""
+        if best.is_short():
+            price = best.price // CENT
+            self.send_packet(
+                short.pack(time, id, price, best.size, best.customer, best.professional)
+            )
+        else:
+            self.send(_LONG_ONE(code, 0, self._stamper.at(time), id, b" ", *best.long_form()))
 
     def _trading_actions(self, time: int) -> None:
         for underlying in self.engine.listings.classes.values():

@@ -41,8 +41,7 @@ class Snapshot:
     def chunks(self) -> Iterator[bytes]:
         yield self._system_events
         # The feed opens with one system event, and then the directory.
-        for batch in self._stream.read(2, 2 + self._series):
-            yield b"".join(batch)
+        yield from self._stream.read_joined(2, 2 + self._series)
         for underlying, state in self._states:
             for start in range(0, len(underlying.books), _CHUNK):
                 ids = [book.instrument.id for book in underlying.books[start : start + _CHUNK]]

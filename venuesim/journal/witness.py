@@ -70,10 +70,8 @@ class Witness(Reader):
                 sent.append(_sent(delivery))
         for key, stream in self._streams.items():
             if stream.next != self._read_to[key]:
-                checksum = 0
-                for batch in stream.read(self._read_to[key], stream.next):
-                    checksum = zlib.crc32(b"".join(batch), checksum)
-                feeds[key], self._read_to[key] = checksum, stream.next
+                feeds[key] = stream.checksum_between(self._read_to[key], stream.next)
+                self._read_to[key] = stream.next
         kept = [each for each in self._venue.kept if each[0] in self._names]
         return Answer(zlib.crc32(_encode(figures)) if figures else 0, sent, feeds, kept)
 

@@ -1,0 +1,93 @@
+"""Derived from the declarations by `make wire`. Do not edit it."""
+
+from librt.strings import BytesWriter, read_u32_be, read_u64_be, write_u32_be, write_u64_be
+
+from venuesim.engine.units import DAY
+
+
+def read_enter_order(message: bytes) -> tuple[int, bytes, int, bytes, int, bytes, bytes]:
+    """user_ref, side, quantity, symbol, price, cl_ord_id, and all the rest."""
+    return (
+        int(read_u32_be(message, 1)),
+        message[5:6],
+        int(read_u32_be(message, 6)),
+        message[10:18],
+        int(read_u64_be(message, 18)),
+        message[31:45],
+        message[26:31] + message[45:],
+    )
+
+
+def read_cancel_order(message: bytes) -> tuple[int, int]:
+    """user_ref, quantity."""
+    return int(read_u32_be(message, 1)), int(read_u32_be(message, 5))
+
+
+class AcceptedPacker:
+    def __init__(self, sample: bytes) -> None:
+        self._at_0 = sample[:4]
+        self._at_37 = sample[37:39]
+        self._at_47 = sample[47:51]
+        self._at_65 = sample[65:]
+
+    def pack(
+        self,
+        timestamp: int,
+        user_ref: int,
+        side: bytes,
+        quantity: int,
+        symbol: bytes,
+        price: int,
+        reference: int,
+        cl_ord_id: bytes,
+    ) -> bytes:
+        out = BytesWriter()
+        out.write(self._at_0)
+        write_u64_be(out, timestamp % DAY)
+        write_u32_be(out, user_ref)
+        out.write(side)
+        write_u32_be(out, quantity)
+        out.write(symbol)
+        write_u64_be(out, price)
+        out.write(self._at_37)
+        write_u64_be(out, reference)
+        out.write(self._at_47)
+        out.write(cl_ord_id)
+        out.write(self._at_65)
+        return out.getvalue()
+
+
+class CanceledPacker:
+    def __init__(self, sample: bytes) -> None:
+        self._at_0 = sample[:4]
+        self._at_21 = sample[21:]
+
+    def pack(self, timestamp: int, user_ref: int, quantity: int, reason: bytes) -> bytes:
+        out = BytesWriter()
+        out.write(self._at_0)
+        write_u64_be(out, timestamp % DAY)
+        write_u32_be(out, user_ref)
+        write_u32_be(out, quantity)
+        out.write(reason)
+        out.write(self._at_21)
+        return out.getvalue()
+
+
+class ExecutedPacker:
+    def __init__(self, sample: bytes) -> None:
+        self._at_0 = sample[:4]
+        self._at_37 = sample[37:]
+
+    def pack(
+        self, timestamp: int, user_ref: int, quantity: int, price: int, liquidity: bytes, match: int
+    ) -> bytes:
+        out = BytesWriter()
+        out.write(self._at_0)
+        write_u64_be(out, timestamp % DAY)
+        write_u32_be(out, user_ref)
+        write_u32_be(out, quantity)
+        write_u64_be(out, price)
+        out.write(liquidity)
+        write_u64_be(out, match)
+        out.write(self._at_37)
+        return out.getvalue()
