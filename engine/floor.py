@@ -131,7 +131,7 @@ class Floor:
         else:
             return
         if order.parent is None:
-            del order.trader.orders[book.underlying][order.id]
+            del order.trader.orders[book.underlying][order]
         interest = order.interest
         if interest is not None:
             order.interest = None
@@ -288,7 +288,7 @@ class Floor:
                     fill.counted_size -= order.quantity - order.open
         elif order.interest is not None:
             fill.counted_size = order.interest.size(order.side)
-        if order.level is not None or order.id in order.book.waiting:
+        if order.level is not None or (order.book.waiting and order.id in order.book.waiting):
             if order.level is not None and order.shown:
                 fill.shown = order.shown if order.shown < quantity else quantity
                 fill.slid = order.slid_to != 0
@@ -316,7 +316,7 @@ class Floor:
         orders = trader.orders.get(book.underlying)
         if orders is None:
             orders = trader.orders[book.underlying] = {}
-        orders[order.id] = order
+        orders[order] = None
         if trader.thresholds and trader.badge is not None:
             interest = order.interest = self.interest(trader.badge, book)
             interest.add_size(order.side, order.open)

@@ -98,8 +98,8 @@ class Trader:
         self.thresholds = thresholds and badge is not None
         # The venue itself quotes for it, and it has no connection.
         self.simulated = False
-        # Indexed so that a purge costs what it removes.
-        self.orders: dict[Underlying, dict[int, Order]] = {}
+        # Indexed so that a purge costs what it removes. The inner dicts are ordered sets.
+        self.orders: dict[Underlying, dict[Order, None]] = {}
         # The key None holds the blocks that cover every underlying.
         self.blocks: dict[Underlying | None, list[Block]] = {}
         firm.traders.append(self)
@@ -109,8 +109,8 @@ class Trader:
     def open_orders(self, underlying: Underlying | None = None) -> list[Order]:
         """Resting and waiting orders and quote sides, oldest first."""
         if underlying is not None:
-            return list(self.orders.get(underlying, {}).values())
-        found = [order for orders in self.orders.values() for order in orders.values()]
+            return list(self.orders.get(underlying, {}))
+        found = [order for orders in self.orders.values() for order in orders]
         return sorted(found, key=lambda order: order.id)
 
 

@@ -242,13 +242,6 @@ class Order:
     def has_limit(self) -> bool:
         return abs(self.limit) != UNLIMITED
 
-    def client_name(self) -> str | None:
-        """`client_id` as text."""
-        name = self.client_id
-        if isinstance(name, bytes):
-            return name.decode("latin-1").rstrip()
-        return None if name is None else str(name)
-
     def undisplayed_since(self) -> int:
         """The place in time of its undisplayed size, which a refresh does not cost it."""
         return self.reserve_since or self.reference
@@ -258,6 +251,13 @@ class Order:
         if self.terms.immediate and self.terms.time_in_force is TimeInForce.FOK:
             return self.open
         return min(self.terms.minimum, self.open)
+
+
+def client_name(id: object) -> str | None:
+    """An order's `client_id` as text."""
+    if isinstance(id, bytes):
+        return id.decode("latin-1").rstrip()
+    return None if id is None else str(id)
 
 
 class Quote:

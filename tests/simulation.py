@@ -13,7 +13,7 @@ import click
 
 from tests import reconciling
 from tests.stock_invariants import check_pegs, watch_stocks
-from tests.support import demo
+from tests.support import Overhearing, demo
 from venuesim.analysis.traffic import check_journal
 from venuesim.clients.port_client import PortClient
 from venuesim.core.acceptor import Acceptor, Clock
@@ -153,6 +153,7 @@ class Simulation:
 
     def adopt_venue(self):
         self.venue.readers.append(self.sides)
+        self.overheard = Overhearing(self.venue)
         self.breaches = watch_stocks(self.venue.engine)
         self.open = {order: order.open for order in self.orders() if not order.terms.quote}
         for client in self.clients.values():
@@ -164,7 +165,7 @@ class Simulation:
         yesterday, open_before = self.venue, self.open
         blocks = [(b.cause, str(b.why)) for b in yesterday.engine.blocks.standing]
         self.command(type="next_day")
-        for _, event in yesterday.log.since(self.last_event):
+        for event in self.overheard.take():
             self.note(event)
         for _ in range(2):
             for name in list(self.sockets):
@@ -380,7 +381,7 @@ class Simulation:
 
     def check(self, blocked_before):
         log, engine = self.venue.log, self.venue.engine
-        happened, self.last_event = [event for _, event in log.since(self.last_event)], log.last_id
+        happened, self.last_event = self.overheard.take(), log.last_id
         lifted = any(isinstance(event, notices.Reentered | notices.Unblocked) for event in happened)
         for event in happened:
             if isinstance(event, notices.Alert):

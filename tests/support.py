@@ -13,9 +13,11 @@ from venuesim.config.reading import load
 from venuesim.core.acceptor import Acceptor, Clock
 from venuesim.core.connection import Writer
 from venuesim.core.control import STAFF, Caller
+from venuesim.core.event_log import is_logged
 from venuesim.core.venue import Venue
 from venuesim.engine import floor
 from venuesim.engine.units import midnight
+from venuesim.protocols.exchange.gateway import Reader
 from venuesim.scenario.parser import parse_scenario
 from venuesim.scenario.runner import Runner
 from venuesim.serving.launch import RunningVenue
@@ -102,6 +104,21 @@ class Peer(Writer):
         """Send one application message, and give those that come back."""
         self.write(soup(b"U" + message))
         return self.messages()
+
+
+class Overhearing(Reader):
+    """The events themselves, orders and all, of which the log keeps only figures."""
+
+    def __init__(self, venue):
+        self._events = []
+        venue.readers.append(self)
+
+    def read(self, events):
+        self._events += filter(is_logged, events)
+
+    def take(self):
+        taken, self._events = self._events, []
+        return taken
 
 
 class Harness:

@@ -134,12 +134,11 @@ class ActivityLog:
 
     # Recording
 
-    def on_fill(self, fill: Executed) -> None:
+    def on_fill(self, source: Source, fill: Executed) -> None:
         """Straight after its own port has reported it. A strategy trades as its legs."""
         order, book, quantity = fill.order, fill.book, fill.quantity
         if book.legs:
             return
-        source = self._by_trader.get(order.trader) or self.source(order.trader)
         order_id, filled, value, total, strategy, liquidity = order.id, 0, 0, fill.total, 0, 0
         if source.followed:
             filled, value = quantity, quantity * fill.price
@@ -179,9 +178,8 @@ class ActivityLog:
         for copy in source.copies[EXECUTED]:
             copy.add(record)
 
-    def on_order(self, order: Order, event: Event) -> None:
+    def on_order(self, source: Source, order: Order, event: Event) -> None:
         """Anything but a fill, if its source is followed."""
-        source = self._by_trader[order.trader]
         detail = _NO_DETAIL
         if isinstance(event, Accepted):
             kind, price, quantity, left = ACCEPTED, event.price, event.open, event.open
@@ -202,7 +200,7 @@ class ActivityLog:
         else:
             return
         order_id, filled, value = order.id, 0, 0
-        if order.id in self._progress:
+        if kind != ACCEPTED and order.id in self._progress:
             progress = self._progress[order.id] if left else self._progress.pop(order.id)
             order_id, filled, value = progress
         out = self._begin(kind, event.time, source, order.book, order.side, order)
@@ -224,7 +222,7 @@ class ActivityLog:
         elif isinstance(notice, Rejected) and isinstance(notice.request, Order):
             source = self._by_trader.get(notice.trader)
             if source is not None and source.followed:
-                self.on_order(notice.request, notice)
+                self.on_order(source, notice.request, notice)
 
     def _begin(
         self, kind: int, time: int, source: Source, book: Book, side: int, order: Order

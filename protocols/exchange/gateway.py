@@ -9,7 +9,7 @@ from mypy_extensions import mypyc_attr
 
 from venuesim.engine.commands import Kill
 from venuesim.engine.engine import Engine
-from venuesim.engine.events import Event, Executed, OrderEvent
+from venuesim.engine.events import Displayed, Event, Executed, OrderEvent
 from venuesim.engine.members import Firm, Origin, Trader
 from venuesim.engine.notices import (
     DayReached,
@@ -23,7 +23,7 @@ from venuesim.engine.notices import (
 )
 from venuesim.engine.orders import Order, SelfMatch, Sliding
 from venuesim.engine.reasons import Why
-from venuesim.protocols.exchange.activity import ActivityLog
+from venuesim.protocols.exchange.activity import ActivityLog, Source
 from venuesim.protocols.exchange.observations import IdRepeated, MalformedMessage
 from venuesim.protocols.exchange.session import Session
 
@@ -83,8 +83,6 @@ class Gateway(Generic[M]):
         self.publisher = publisher
         self.port = port
         self.session = session
-        # Whether a drop copy shows its orders. It sees all of a port's traders or none.
-        self.followed = False
 
     def handle(self, message: M) -> None:
         """Turn a request into commands. Raises ProtocolError for one that has no rejection."""
@@ -146,12 +144,14 @@ class Publisher:
         self._by_trader: dict[Trader, Gateway[Any]] = {}
         self._by_firm: dict[Firm, list[Gateway[Any]]] = {}
         self._day_ended = False
+        # Those of the last order's trader, who most often has the next too.
+        self._source: Source | None = None
+        self._gateway: Gateway[Any] | None = None
 
     def add(self, gateway: Gateway[Any]) -> None:
         self._by_firm.setdefault(gateway.port.firm, []).append(gateway)
         for trader in gateway.port.traders:
             self._by_trader[trader] = gateway
-            gateway.followed = self.activity.source(trader).followed
 
     def gateway_of(self, trader: Trader) -> Gateway[Any] | None:
         return self._by_trader.get(trader)
@@ -161,14 +161,10 @@ class Publisher:
         if not events:
             return
         for event in events:
+            if isinstance(event, Displayed):
+                continue
             if isinstance(event, OrderEvent):
-                gateway = self._by_trader.get(event.order.trader)
-                if gateway is not None:
-                    gateway.on_order(event)
-                if isinstance(event, Executed):
-                    self.activity.on_fill(event)
-                elif gateway is not None and gateway.followed:
-                    self.activity.on_order(event.order, event)
+                self._report(event)
             elif isinstance(event, Notice):
                 self._announce(event)
                 self.activity.on_notice(event)
@@ -176,6 +172,18 @@ class Publisher:
             self.activity.deliver()
         for reader in self.readers:
             reader.read(events)
+
+    def _report(self, event: OrderEvent) -> None:
+        source, trader = self._source, event.order.trader
+        if source is None or source.trader is not trader:
+            source = self._source = self.activity.source(trader)
+            self._gateway = self._by_trader.get(trader)
+        if self._gateway is not None:
+            self._gateway.on_order(event)
+        if isinstance(event, Executed):
+            self.activity.on_fill(source, event)
+        elif source.followed:
+            self.activity.on_order(source, event.order, event)
 
     def _announce(self, notice: Notice) -> None:
         if isinstance(notice, DayReached | Halted | Resumed | StrategyDefined):

@@ -4,7 +4,7 @@ from collections import Counter
 from contextlib import suppress
 from random import Random
 
-from tests.support import Harness
+from tests.support import Harness, Overhearing
 from venuesim.engine.day import CLOSE, OPEN
 from venuesim.engine.events import Executed, Role
 from venuesim.engine.instruments import BUY, SELL, Leg, Market
@@ -79,14 +79,14 @@ class RandomMarket:
     def play(self, market, steps):
         """Yields after each step, and once more when the day is over."""
         actions = self._stock_actions() if market is Market.EQUITIES else self._option_actions()
+        overheard = Overhearing(self.venue)
         for step in range(steps + 1):
-            before = self.venue.log.last_id
             self._advance(8 * HOUR + step * 9 * HOUR // steps)
             self._random.choices(list(actions), list(actions.values()))[0]()
             if step == steps:
                 self._control("set_clock", time="19:30")
             self.harness.acceptor.tick()
-            for _, event in self.venue.log.since(before):
+            for event in overheard.take():
                 self._count(event)
             yield
 

@@ -12,7 +12,7 @@ from itertools import islice
 from venuesim.conduct.rule import Rule, Said, Watched
 from venuesim.engine.instruments import BUY
 from venuesim.engine.notices import Connected, Disconnected
-from venuesim.engine.orders import Order
+from venuesim.engine.orders import Order, client_name
 from venuesim.engine.units import format_price
 from venuesim.protocols.codec.text import quoted
 from venuesim.protocols.exchange.session import LOGGED_OUT
@@ -42,7 +42,7 @@ class ResentUnderNewId(Rule):
                 order
                 for trader in port.traders
                 for orders in trader.orders.values()
-                for order in islice(reversed(orders.values()), _LAST_ORDERS)
+                for order in islice(reversed(orders), _LAST_ORDERS)
             ]
             newest = sorted(newest, key=lambda order: order.id)[-_LAST_ORDERS:]
             orderly = happened.reason.endswith(LOGGED_OUT)
@@ -81,7 +81,7 @@ def _twins(order: Order) -> list[Order]:
 
 
 def _name(order: Order) -> str:
-    return order.client_name() or str(order.id)
+    return client_name(order.client_id) or str(order.id)
 
 
 def _entry(order: Order, time: int | None) -> Said:

@@ -6,10 +6,12 @@ from collections import deque
 from collections.abc import Callable
 from typing import Final
 
+from venuesim.core.order_note import OrderNote
 from venuesim.engine import notices
 from venuesim.engine.book import Book
 from venuesim.engine.events import (
     MAKER,
+    Displayed,
     Event,
     Executed,
     OrderEvent,
@@ -21,7 +23,6 @@ from venuesim.engine.notices import Notice
 from venuesim.flow.background import BACKGROUND
 from venuesim.protocols.exchange.gateway import Reader
 
-# Few enough that what they keep alive stays in the processor's cache.
 MAX_EVENTS: Final = 10_000
 # Purges, kills and the like are kept apart, so that a flood of orders cannot push them out.
 MAX_NOTICES: Final = 20_000
@@ -57,15 +58,17 @@ class EventLog(Reader):
         self.findings: deque[tuple[int, Event]] = deque(maxlen=MAX_FINDINGS)
         # Called with each notice as it is published.
         self.listeners: list[Callable[[Notice], None]] = []
-        # A ring: event number `id` is at `id % MAX_EVENTS`.
+        # A ring: event number `id` is at `id % MAX_EVENTS`. An order's event is an `OrderNote`.
         self._ring: list[Event] = [Event()] * MAX_EVENTS
         self._notices: deque[tuple[int, Event]] = deque(maxlen=MAX_NOTICES)
 
     def read(self, events: list[Event]) -> None:
         for event in events:
-            if isinstance(event, Executed) and _is_the_print(event):
-                self._print(event)
-            if is_logged(event):
+            if isinstance(event, Displayed):
+                continue
+            if isinstance(event, OrderEvent):
+                self._note_order(event)
+            elif is_logged(event):
                 self.last_id += 1
                 self._ring[self.last_id % MAX_EVENTS] = event
                 if isinstance(event, Notice):
@@ -97,7 +100,7 @@ class EventLog(Reader):
         """
         oldest = max(self.last_id - min(most or MAX_EVENTS, MAX_EVENTS), self._before)
         id = min(max(after, oldest), self.last_id)
-        found = [(each, self._ring[each % MAX_EVENTS]) for each in range(self.last_id, id, -1)]
+        found = [(each, self._lend(each)) for each in range(self.last_id, id, -1)]
         for entry in reversed(self._notices):
             if entry[0] <= after or (most is not None and len(found) >= 2 * most):
                 break
@@ -107,6 +110,24 @@ class EventLog(Reader):
         if self._yesterday is not None and after < self._before:
             return self._yesterday.since(after, most) + found
         return found
+
+    def _lend(self, id: int) -> Event:
+        event = self._ring[id % MAX_EVENTS]
+        if isinstance(event, OrderNote):
+            event.lent = True
+        return event
+
+    def _note_order(self, event: OrderEvent) -> None:
+        if isinstance(event, Executed) and _is_the_print(event):
+            self._print(event)
+        if event.order.trader.port != BACKGROUND:
+            self.last_id += 1
+            place = self.last_id % MAX_EVENTS
+            oldest = self._ring[place]
+            if isinstance(oldest, OrderNote) and not oldest.lent:
+                oldest.take(event)
+            else:
+                self._ring[place] = OrderNote(event)
 
     def _note(self, notice: Notice) -> None:
         if isinstance(notice, notices.Rejected):

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, Final
 
 from venuesim.core.inputs import AnyInput, Login, Received
+from venuesim.core.order_note import OrderNote
 from venuesim.core.venue import Venue
 from venuesim.drill.positions import Fill, Ledger
 from venuesim.engine.events import Executed
@@ -77,8 +78,9 @@ class Outside:
             self.trades, self.joined = {}, {}
         entries, self._last_event = venue.log.since(self._last_event), venue.log.last_id
         for _, event in entries:
-            if isinstance(event, Executed) and self._is_shown(event.order.trader, venue):
-                self._book(event)
+            if isinstance(event, OrderNote):
+                if event.kind is Executed and self._is_shown(event.trader, venue):
+                    self._book(event)
             elif isinstance(event, Busted):
                 self._unbook(event, venue)
             elif isinstance(event, Connected) and event.port in self.in_use:
@@ -132,14 +134,14 @@ class Outside:
             )
         return found
 
-    def _book(self, fill: Executed) -> None:
+    def _book(self, fill: OrderNote) -> None:
         if not fill.book.legs:
             symbol, verb = fill.book.instrument.symbol, "bought" if fill.side == BUY else "sold"
             text = (
-                f"{format_time(fill.time)}  {fill.order.trader.port} {verb} {fill.quantity} "
+                f"{format_time(fill.time)}  {fill.trader.port} {verb} {fill.size} "
                 f"{symbol} at {format_price(fill.price)}, match {fill.match}"
             )
-            self.ledger.fills[symbol].append(Fill(fill.side * fill.quantity, text))
+            self.ledger.fills[symbol].append(Fill(fill.side * fill.size, text))
             self.trades[fill.match] = symbol
 
     def _unbook(self, bust: Busted, venue: Venue) -> None:

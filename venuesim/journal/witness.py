@@ -9,6 +9,7 @@ from typing import Any, Final
 import msgspec
 
 from venuesim.core.event_log import is_logged
+from venuesim.core.order_note import OrderNote
 from venuesim.core.venue import Venue
 from venuesim.engine import events
 from venuesim.engine.events import Event
@@ -76,7 +77,7 @@ class Witness(Reader):
         return Answer(zlib.crc32(_encode(figures)) if figures else 0, sent, feeds, kept)
 
     def _view(self, event: Event) -> list[Any] | None:
-        view = event_view(event)
+        view = event_view(OrderNote(event) if isinstance(event, events.OrderEvent) else event)
         names = self._fields.get(view["type"])
         if names is None or view.get("rule") in _DIAGNOSTICS:
             return None

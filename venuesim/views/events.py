@@ -6,12 +6,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from venuesim.core.control import Caller
+from venuesim.core.order_note import OrderNote
 from venuesim.engine import events, notices
 from venuesim.engine.book import Book, Underlying
 from venuesim.engine.events import Event
 from venuesim.engine.instruments import BUY
 from venuesim.engine.members import Trader
-from venuesim.engine.orders import UNLIMITED, Order, Quote
+from venuesim.engine.orders import UNLIMITED, Order, Quote, client_name
 from venuesim.engine.reasons import Cause, Why
 from venuesim.engine.units import format_price, format_time
 from venuesim.views.state import Json, block_view, limits_view, price_or_none
@@ -74,8 +75,8 @@ def event_views(entries: Iterable[tuple[int, Event]], caller: Caller) -> Iterato
 
 
 def is_visible(event: Event, caller: Caller) -> bool:
-    if isinstance(event, events.OrderEvent):
-        firm = event.order.trader.firm
+    if isinstance(event, OrderNote):
+        firm = event.trader.firm
     elif isinstance(event, events.Quoted):
         firm = event.quote.trader.firm
     elif not isinstance(event, notices.Notice):
@@ -92,8 +93,9 @@ def is_visible(event: Event, caller: Caller) -> bool:
 
 
 def event_view(event: Event) -> Json:
-    if isinstance(event, events.OrderEvent):
-        kind, details = type(event).__name__.lower(), _order(event.order) | _order_event(event)
+    if isinstance(event, OrderNote):
+        order = _order(event.trader, event.book, event.order_id, event.client_id, event.side)
+        kind, details = event.kind.__name__.lower(), order | _order_event(event)
     elif isinstance(event, events.Quoted):
         kind, details = "quoted", _quote(event.quote)
     else:
@@ -108,18 +110,18 @@ def _trader(trader: Trader) -> Json:
     return {"firm": trader.firm.id, "port": trader.port, **badge}
 
 
-def _order(order: Order) -> Json:
+def _order(trader: Trader, book: Book, id: int, client_id: object, side: int) -> Json:
     return {
-        **_trader(order.trader),
-        "instrument": order.symbol,
-        "order": order.id or None,
-        "client_id": order.client_name(),
-        "side": "buy" if order.side == BUY else "sell",
+        **_trader(trader),
+        "instrument": book.instrument.symbol,
+        "order": id or None,
+        "client_id": client_name(client_id),
+        "side": "buy" if side == BUY else "sell",
     }
 
 
-def _order_price(order: Order, price: int) -> str | None:
-    return None if order.terms.market or abs(price) == UNLIMITED else format_price(price)
+def _order_price(price: int) -> str | None:
+    return None if abs(price) == UNLIMITED else format_price(price)
 
 
 def _quote(quote: Quote) -> Json:
@@ -133,31 +135,28 @@ def _quote(quote: Quote) -> Json:
     }
 
 
-def _order_event(event: events.OrderEvent) -> Json:
-    if isinstance(event, events.Accepted | events.Replaced):
-        return {"price": _order_price(event.order, event.price), "size": event.open}
-    if isinstance(event, events.Executed):
-        return {
-            "instrument": event.book.instrument.symbol,
-            "side": "buy" if event.side == BUY else "sell",
-            "price": format_price(event.price),
-            "size": event.quantity,
-            "role": event.role.name.lower(),
-            "match": event.match,
-        }
-    if isinstance(event, events.Canceled):
-        return {"size": event.quantity, "reason": event.reason.name.lower()}
-    if isinstance(event, events.Repriced):
-        return {"price": format_price(event.price)}
-    return {"size": event.shown} if isinstance(event, events.Refreshed) else {}
+def _order_event(note: OrderNote) -> Json:
+    if note.kind in (events.Accepted, events.Replaced):
+        return {"price": _order_price(note.price), "size": note.size}
+    if note.kind is events.Executed:
+        trade = {"role": note.role.name.lower(), "match": note.match}
+        return {"price": format_price(note.price), "size": note.size, **trade}
+    if note.kind is events.Canceled:
+        return {"size": note.size, "reason": note.reason.name.lower()}
+    if note.kind is events.Repriced:
+        return {"price": format_price(note.price)}
+    return {"size": note.size} if note.kind is events.Refreshed else {}
 
 
 def _firm_notice(notice: Event) -> tuple[str, Json] | None:
     if isinstance(notice, notices.Rejected):
         request = notice.request
         if isinstance(request, Order):
-            terms = {"price": _order_price(request, request.limit), "size": request.quantity}
-            return "rejected", _order(request) | terms
+            order = _order(
+                request.trader, request.book, request.id, request.client_id, request.side
+            )
+            price = None if request.terms.market else _order_price(request.limit)
+            return "rejected", order | {"price": price, "size": request.quantity}
         return "rejected", _quote(request) if request else _trader(notice.trader)
     if isinstance(notice, notices.QuoteRemoved):
         owner = {"firm": notice.badge.firm.id, "badge": notice.badge.id}
