@@ -42,6 +42,8 @@ MYPYC = ["mypy==2.5.0", "msgspec>=0.19", "sortedcontainers-stubs"]
 # mypyc makes warnings errors, and each new compiler finds new ones in generated code. Hidden
 # symbols let the modules call each other directly, and not through the dynamic linker's tables.
 FLAGS = [] if sys.platform == "win32" else ["-w", "-fvisibility=hidden"]
+# And they call into Python itself with one jump fewer.
+FLAGS += ["-fno-plt"] if sys.platform == "linux" else []
 
 WANTED = os.environ.get("VENUESIM_BUILD", "")
 

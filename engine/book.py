@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from enum import Enum, auto
 from typing import TYPE_CHECKING, Final
-
-from sortedcontainers import SortedList
 
 from venuesim.engine.instruments import BUY, SELL, Increments, Instrument, Market
 from venuesim.engine.orders import UNLIMITED, Capacity, Order
@@ -109,7 +108,8 @@ class BookSide:
         self.best: Level | None = None
         self._increments = increments
         self._levels: dict[int, Level] = {}
-        self._ranks: SortedList[int] = SortedList()
+        # In order, so the best is last, where an insert moves the fewest.
+        self._ranks: list[int] = []
         self._occupied = 0
 
     def add(self, order: Order, shown: int) -> bool:
@@ -179,13 +179,13 @@ class BookSide:
         if len(self._levels) > 2 * self._occupied + _SPARE_LEVELS:
             self._drop_empty_levels()
         level = self._levels[price] = Level(self.side, price, self._increments)
-        index = self._ranks.bisect_right(level.rank)
+        index = bisect_right(self._ranks, level.rank)
         if index < len(self._levels) - 1:
             better = self._levels[self.side * self._ranks[index]]
             level.worse, better.worse = better.worse, level
         elif index:
             level.worse = self._levels[self.side * self._ranks[-1]]
-        self._ranks.add(level.rank)
+        self._ranks.insert(index, level.rank)
         return level
 
     def _drop_empty_levels(self) -> None:
@@ -193,7 +193,7 @@ class BookSide:
         for level in levels:
             level.worse = level.next()
         self._levels = {level.price: level for level in levels}
-        self._ranks = SortedList([level.rank for level in levels])
+        self._ranks = [level.rank for level in reversed(levels)]
 
 
 class Book:

@@ -1,13 +1,16 @@
 """What happens to orders and quotes.
 
 Events are read after their command has finished, when an order may have moved on, so each keeps
-its own copy of the figures that can change. Rarer events are in `notices`.
+its own copy of the figures that can change. Rarer events are in `notices`. The commonest
+die with their command, so a compiled build keeps one of each to use again.
 """
 
 from __future__ import annotations
 
 from enum import Enum, auto
 from typing import Final, NamedTuple
+
+from mypy_extensions import mypyc_attr
 
 from venuesim.engine.book import Book
 from venuesim.engine.orders import Cross, Order, Quote, SelfMatch
@@ -24,6 +27,7 @@ class OrderEvent(Event):
         self.order = order
 
 
+@mypyc_attr(free_list_len=1)
 class Accepted(OrderEvent):
     def __init__(self, order: Order) -> None:
         self.order = order
@@ -94,6 +98,7 @@ class Executed(OrderEvent):
         self.total = self.order.quantity
 
 
+@mypyc_attr(free_list_len=1)
 class Canceled(OrderEvent):
     prevented: Prevented | None = None
 
@@ -142,6 +147,7 @@ class Quoted(Event):
         self.quote = quote
 
 
+@mypyc_attr(free_list_len=1)
 class Displayed(Event):
     """A stock order's displayed size changed by something other than a trade. Only for a feed."""
 
@@ -171,6 +177,7 @@ class Outlook(NamedTuple):
     far: int
 
 
+@mypyc_attr(free_list_len=1)
 class TopChanged(Event):
     """Something happened in an option's book, so its best bid and offer may have moved."""
 

@@ -31,7 +31,7 @@ from venuesim.engine.instruments import BUY
 from venuesim.engine.interest import QuotingTime, RestingInterest
 from venuesim.engine.members import Badge, Origin
 from venuesim.engine.notices import AwayQuoted, AwayTraded, Notice, QuoteRemoved
-from venuesim.engine.orders import Cross, Order, PegKind
+from venuesim.engine.orders import Cross, OpenOrders, Order, PegKind
 from venuesim.engine.reasons import CancelReason, Why
 
 _SELF_MATCH: Final = CancelReason.SELF_MATCH
@@ -130,8 +130,8 @@ class Floor:
             self.touch(book)
         else:
             return
-        if order.parent is None:
-            del order.trader.orders[book.underlying][order]
+        if order.owner is not None:
+            order.owner.remove(order)
         interest = order.interest
         if interest is not None:
             order.interest = None
@@ -315,8 +315,8 @@ class Floor:
         trader, book = order.trader, order.book
         orders = trader.orders.get(book.underlying)
         if orders is None:
-            orders = trader.orders[book.underlying] = {}
-        orders[order] = None
+            orders = trader.orders[book.underlying] = OpenOrders()
+        orders.add(order)
         if trader.thresholds and trader.badge is not None:
             interest = order.interest = self.interest(trader.badge, book)
             interest.add_size(order.side, order.open)

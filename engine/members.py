@@ -11,7 +11,7 @@ from venuesim.engine.reasons import Cause, Why
 if TYPE_CHECKING:
     from venuesim.engine.book import Underlying
     from venuesim.engine.interest import QuotingTime
-    from venuesim.engine.orders import Order
+    from venuesim.engine.orders import OpenOrders, Order
 
 # The highest percentage that SQF can carry, and the accepted way to opt out of that threshold.
 UNREACHABLE: Final = 0xFFFF
@@ -98,8 +98,8 @@ class Trader:
         self.thresholds = thresholds and badge is not None
         # The venue itself quotes for it, and it has no connection.
         self.simulated = False
-        # Indexed so that a purge costs what it removes. The inner dicts are ordered sets.
-        self.orders: dict[Underlying, dict[Order, None]] = {}
+        # Indexed so that a purge costs what it removes.
+        self.orders: dict[Underlying, OpenOrders] = {}
         # The key None holds the blocks that cover every underlying.
         self.blocks: dict[Underlying | None, list[Block]] = {}
         firm.traders.append(self)
@@ -109,8 +109,8 @@ class Trader:
     def open_orders(self, underlying: Underlying | None = None) -> list[Order]:
         """Resting and waiting orders and quote sides, oldest first."""
         if underlying is not None:
-            return list(self.orders.get(underlying, {}))
-        found = [order for orders in self.orders.values() for order in orders]
+            return self.orders[underlying].oldest_first() if underlying in self.orders else []
+        found = [order for orders in self.orders.values() for order in orders.oldest_first()]
         return sorted(found, key=lambda order: order.id)
 
 

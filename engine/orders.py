@@ -184,7 +184,10 @@ class Order:
         "leg",
         "level",
         "limit",
+        "newer",
+        "older",
         "open",
+        "owner",
         "parent",
         "price",
         "quantity",
@@ -234,6 +237,10 @@ class Order:
         self.level: Level | None = None
         self.ahead: Order | None = None
         self.behind: Order | None = None
+        # Its place among its trader's, while it rests or waits.
+        self.owner: OpenOrders | None = None
+        self.older: Order | None = None
+        self.newer: Order | None = None
 
     @property
     def symbol(self) -> str:
@@ -251,6 +258,44 @@ class Order:
         if self.terms.immediate and self.terms.time_in_force is TimeInForce.FOK:
             return self.open
         return min(self.terms.minimum, self.open)
+
+
+class OpenOrders:
+    """One trader's in one underlying. They link to each other, so any can leave at once."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._newest: Order | None = None
+
+    def add(self, order: Order) -> None:
+        order.owner, order.older = self, self._newest
+        if self._newest is not None:
+            self._newest.newer = order
+        self._newest = order
+        self.count += 1
+
+    def remove(self, order: Order) -> None:
+        older, newer = order.older, order.newer
+        order.owner = order.older = order.newer = None
+        if newer is None:
+            self._newest = older
+        else:
+            newer.older = older
+        if older is not None:
+            older.newer = newer
+        self.count -= 1
+
+    def newest(self, most: int) -> list[Order]:
+        """Newest first."""
+        found: list[Order] = []
+        order = self._newest
+        while order is not None and len(found) < most:
+            found.append(order)
+            order = order.older
+        return found
+
+    def oldest_first(self) -> list[Order]:
+        return self.newest(self.count)[::-1]
 
 
 def client_name(id: object) -> str | None:

@@ -36,7 +36,9 @@ class CancelOnDisconnect(Hook):
         quoting = [trader for trader in badge.traders if trader.quotes]
         if any(trader.port in self._online for trader in quoting):
             return
-        live = {each for trader in quoting for each, quotes in trader.orders.items() if quotes}
+        live = {
+            each for trader in quoting for each, quotes in trader.orders.items() if quotes.count
+        }
         for underlying in sorted(live, key=lambda each: each.id):
             why = Why(self.rule, "{} was the last of {}'s SQF connections", port, badge.id)
             self.engine.blocks.purge(badge, underlying, Cause.DISCONNECT, why)

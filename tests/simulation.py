@@ -400,7 +400,8 @@ class Simulation:
         for trader in self.traders():
             barred = self.barred_from(trader)
             assert not any(
-                orders and barred & {None, key.symbol} for key, orders in trader.orders.items()
+                orders.count and barred & {None, key.symbol}
+                for key, orders in trader.orders.items()
             ), "a blocked port has interest"
         for book in [*engine.listings.stocks.values(), *engine.listings.options.values()]:
             bid, ask = book.displayed(BUY), book.displayed(SELL)

@@ -100,7 +100,7 @@ def packer(record: type[Record], fields: str, header: int = HEADER) -> str:
         else:
             is_text = isinstance(piece.kind, Alpha) and not isinstance(piece.kind, ZeroDigits)
             parameters.append(f"{piece.name}: {'bytes' if is_text else 'int'}")
-            writes += [f"out.write({piece.name})"] if is_text else write_number(piece)
+            writes += [write_text(piece)] if is_text else write_number(piece)
     line = "\n        "
     return (
         f"class {record.__name__}Packer:\n"
@@ -108,6 +108,11 @@ def packer(record: type[Record], fields: str, header: int = HEADER) -> str:
         f"    def pack(self, {', '.join(parameters)}) -> bytes:{line}"
         f"{line.join(['out = BytesWriter()', *writes, 'return out.getvalue()'])}\n"
     )
+
+
+def write_text(piece: Piece) -> str:
+    is_letter = piece.stop == piece.start + 1
+    return f"out.append({piece.name}[0])" if is_letter else f"out.write({piece.name})"
 
 
 def write_number(piece: Piece) -> list[str]:

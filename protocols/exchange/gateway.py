@@ -130,6 +130,9 @@ class Gateway(Generic[M]):
 class Reader:
     """Something that sees every event: a feed, or the event log."""
 
+    # If not, it is spared the commands that did nothing but change stock orders.
+    reads_orders: bool = True
+
     def read(self, events: list[Event]) -> None:
         raise NotImplementedError
 
@@ -160,18 +163,22 @@ class Publisher:
         events = self.engine.finish()
         if not events:
             return
+        only_orders = True
         for event in events:
             if isinstance(event, Displayed):
                 continue
             if isinstance(event, OrderEvent):
                 self._report(event)
-            elif isinstance(event, Notice):
+                continue
+            only_orders = False
+            if isinstance(event, Notice):
                 self._announce(event)
                 self.activity.on_notice(event)
         if self.activity.due:
             self.activity.deliver()
         for reader in self.readers:
-            reader.read(events)
+            if reader.reads_orders or not only_orders:
+                reader.read(events)
 
     def _report(self, event: OrderEvent) -> None:
         source, trader = self._source, event.order.trader

@@ -17,7 +17,7 @@ class AddOrderPacker:
         write_u16_be(out, timestamp >> 32)
         write_u32_be(out, timestamp & 0xFFFF_FFFF)
         write_u64_be(out, reference)
-        out.write(side)
+        out.append(side[0])
         write_u32_be(out, shares)
         out.write(self._at_27)
         write_u32_be(out, price)

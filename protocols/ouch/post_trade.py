@@ -37,7 +37,7 @@ class OuchPostTrade(PostTrade):
     def keep(self, out: BytesWriter, order: Order, fill: Executed | None) -> None:
         ticket: Ticket = order.ticket
         out.write(self.note(ticket.instructions, order, -1))
-        out.write(ticket.side)
+        out.append(ticket.side[0])
         out.write(ticket.key)
 
     def details(self, order: Order, leg: int) -> Details:
@@ -66,7 +66,7 @@ class Ouch50PostTrade(OuchPostTrade):
     def keep(self, out: BytesWriter, order: Order, fill: Executed | None) -> None:
         ticket: Ticket = order.ticket
         out.write(self.note(ticket.instructions, order, -1))
-        out.write(ticket.side)
+        out.append(ticket.side[0])
         write_i64_le(out, ticket.key)
         out.write(ticket.cl_ord_id)
 

@@ -42,7 +42,7 @@ class AcceptedPacker:
         out.write(self._at_0)
         write_u64_be(out, timestamp % DAY)
         out.write(token)
-        out.write(side)
+        out.append(side[0])
         write_u32_be(out, quantity)
         out.write(symbol)
         write_u32_be(out, price)
@@ -62,7 +62,7 @@ class CanceledPacker:
         write_u64_be(out, timestamp % DAY)
         out.write(token)
         write_u32_be(out, quantity)
-        out.write(reason)
+        out.append(reason[0])
         return out.getvalue()
 
 
@@ -79,6 +79,6 @@ class ExecutedPacker:
         out.write(token)
         write_u32_be(out, quantity)
         write_u32_be(out, price)
-        out.write(liquidity)
+        out.append(liquidity[0])
         write_u64_be(out, match)
         return out.getvalue()

@@ -51,7 +51,7 @@ class AcceptedWithCrossPacker:
         out.write(DIGITS_3[timestamp % 1_000])
         out.write(self._at_11)
         out.write(token)
-        out.write(side)
+        out.append(side[0])
         out.write(DIGITS_3[quantity // 1_000])
         out.write(DIGITS_3[quantity % 1_000])
         out.write(symbol)
@@ -85,7 +85,7 @@ class CanceledPacker:
         out.write(token)
         out.write(DIGITS_3[quantity // 1_000])
         out.write(DIGITS_3[quantity % 1_000])
-        out.write(reason)
+        out.append(reason[0])
         return out.getvalue()
 
 
@@ -111,7 +111,7 @@ class ExecutedPacker:
         out.write(DIGITS_3[price // 1_000_000 % 1_000])
         out.write(DIGITS_3[price // 1_000 % 1_000])
         out.write(DIGITS_3[price % 1_000])
-        out.write(liquidity)
+        out.append(liquidity[0])
         out.write(DIGITS_3[match // 1_000_000])
         out.write(DIGITS_3[match // 1_000 % 1_000])
         out.write(DIGITS_3[match % 1_000])

@@ -74,6 +74,7 @@ class Best:
 class TopFeed(Feed):
     def __init__(self, engine: Engine, stream: Stream) -> None:
         super().__init__(engine, stream)
+        self.reads_orders = False
         self._stamper = Stamper(8)
         self.bests: dict[Book, tuple[Best, Best]] = {}
         self.states: dict[Underlying, bytes] = {}

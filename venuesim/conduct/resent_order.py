@@ -7,7 +7,6 @@ drop, had no twin then, got exactly one soon after the next login, and both were
 from __future__ import annotations
 
 from functools import partial
-from itertools import islice
 
 from venuesim.conduct.rule import Rule, Said, Watched
 from venuesim.engine.instruments import BUY
@@ -42,7 +41,7 @@ class ResentUnderNewId(Rule):
                 order
                 for trader in port.traders
                 for orders in trader.orders.values()
-                for order in islice(reversed(orders), _LAST_ORDERS)
+                for order in orders.newest(_LAST_ORDERS)
             ]
             newest = sorted(newest, key=lambda order: order.id)[-_LAST_ORDERS:]
             orderly = happened.reason.endswith(LOGGED_OUT)

@@ -41,7 +41,7 @@ class OrderFlow:
 
     @property
     def resting(self) -> int:
-        return len(self._trader.orders.get(self._book.underlying, ()))
+        return sum(each.count for each in self._trader.orders.values())
 
     def opening(self) -> list[Step]:
         """The orders that fill the book before timing starts."""

@@ -179,7 +179,9 @@ def ports_view(venue: Venue, caller: Caller, most: int | None = None) -> list[Js
             "connected": port.name in venue.online,
             "blocked": any(trader.blocks for trader in port.traders),
             "next_sequence": venue.ports.gateways[port.name].session.next_sequence(),
-            "open_orders": sum(sum(map(len, trader.orders.values())) for trader in port.traders),
+            "open_orders": sum(
+                each.count for trader in port.traders for each in trader.orders.values()
+            ),
         }
         for port in islice(ports, most)
     ]
