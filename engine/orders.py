@@ -190,6 +190,7 @@ class Order:
         "owner",
         "parent",
         "price",
+        "progress",
         "quantity",
         "reference",
         "replaces",
@@ -228,6 +229,9 @@ class Order:
         self.client_id: object = None
         # Whatever its gateway needs to report on it.
         self.ticket: Any = None
+        # For drop copies, once it has traded or been modified: the id that its client knows, and
+        # the size and value of its fills.
+        self.progress: Any = None
         # Set while hooks look at a replacement.
         self.replaces: Order | None = None
         # The complex order of which this is leg number `leg`.

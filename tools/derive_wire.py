@@ -34,6 +34,8 @@ IMPORTS = {
     r"(?:read|write)_[iu]\d+(?:_be)?|BytesWriter": "librt.strings",
     r"DAY|MILLISECOND": "venuesim.engine.units",
     r"DIGITS_\d": "venuesim.protocols.codec.digits",
+    r"Feed": "venuesim.protocols.soup.feed",
+    r"SoupSession": "venuesim.protocols.soup.session",
 }
 
 
@@ -90,8 +92,12 @@ def read(piece: Piece) -> str:
     return f"int(read_{integer(piece)}(message, {piece.start}))"
 
 
-def packer(record: type[Record], fields: str, header: int = HEADER) -> str:
-    """A class that packs what a sample packet would be, with other values in these fields."""
+def packer(record: type[Record], fields: str, to: str = "SoupSession") -> str:
+    """A class that sends what a sample would be, with other values in these fields.
+
+    `to` is a session or a feed, for a whole packet, or else a BytesWriter.
+    """
+    header = 0 if to == "BytesWriter" else HEADER
     cuts, parameters, writes = [], [], []
     for piece in pieces(record, fields.split(), header):
         if piece.kind is None:
@@ -101,12 +107,15 @@ def packer(record: type[Record], fields: str, header: int = HEADER) -> str:
             is_text = isinstance(piece.kind, Alpha) and not isinstance(piece.kind, ZeroDigits)
             parameters.append(f"{piece.name}: {'bytes' if is_text else 'int'}")
             writes += [write_text(piece)] if is_text else write_number(piece)
+    if header:
+        method, writes = f"send(self, to: {to}", ["out = to.begin()", *writes, "to.finish()"]
+    else:
+        method = f"write(self, out: {to}"
     line = "\n        "
     return (
         f"class {record.__name__}Packer:\n"
         f"    def __init__(self, sample: bytes) -> None:{line}{line.join(cuts)}\n\n"
-        f"    def pack(self, {', '.join(parameters)}) -> bytes:{line}"
-        f"{line.join(['out = BytesWriter()', *writes, 'return out.getvalue()'])}\n"
+        f"    def {method}, {', '.join(parameters)}) -> None:{line}{line.join(writes)}\n"
     )
 
 
@@ -197,17 +206,17 @@ MODULES = {
     "sqf/wire.py": [
         reader(sqf.QuoteEntry, QUOTE),
         reader(sqf.LongQuoteEntry, f"quote_id {QUOTE}"),
-        packer(sqf.QuoteStatus, "sequence", header=0),
-        packer(sqf.DetailedQuoteStatus, "sequence bid_sequence ask_sequence", header=0),
+        packer(sqf.QuoteStatus, "sequence", to="BytesWriter"),
+        packer(sqf.DetailedQuoteStatus, "sequence bid_sequence ask_sequence", to="BytesWriter"),
     ],
     "itch/wire.py": [
-        packer(itch.AddOrder, "timestamp reference side shares price"),
-        packer(itch.OrderDelete, "timestamp reference"),
-        packer(itch.OrderExecuted, "timestamp reference shares match"),
+        packer(itch.AddOrder, "timestamp reference side shares price", to="Feed"),
+        packer(itch.OrderDelete, "timestamp reference", to="Feed"),
+        packer(itch.OrderExecuted, "timestamp reference shares match", to="Feed"),
     ],
     "top/wire.py": [
-        packer(top.BestBidAndAsk, f"timestamp instrument {BOTH_SIDES}"),
-        packer(top.BestBid, "timestamp instrument price size cust_size procust_size"),
+        packer(top.BestBidAndAsk, f"timestamp instrument {BOTH_SIDES}", to="Feed"),
+        packer(top.BestBid, "timestamp instrument price size cust_size procust_size", to="Feed"),
     ],
 }
 

@@ -100,9 +100,6 @@ class ActivityLog:
         self._by_trader: dict[Trader, Source] = {}
         self._portless = PostTrade()
         self._out = BytesWriter()
-        # For an open order that is followed, once it has traded or been modified: the id that
-        # its client knows, and the size and value of its fills.
-        self._progress: dict[int, tuple[int, int, int]] = {}
         engine.handle(Bust, self._bust)
 
     def source(self, trader: Trader) -> Source:
@@ -141,12 +138,10 @@ class ActivityLog:
             return
         order_id, filled, value, total, strategy, liquidity = order.id, 0, 0, fill.total, 0, 0
         if source.followed:
-            filled, value = quantity, quantity * fill.price
-            if order.id in self._progress:
-                order_id, earlier, worth = self._progress.pop(order.id)
-                filled, value = filled + earlier, value + worth
+            order_id, filled, value = _progress(order)
+            filled, value = filled + quantity, value + quantity * fill.price
             if fill.left:
-                self._progress[order.id] = (order_id, filled, value)
+                order.progress = (order_id, filled, value)
             # Whether it is retail is in its details, which only a reader unpacks.
             liquidity = ord(stock_liquidity(fill, False))
         elif not book.underlying.is_stock:
@@ -191,7 +186,7 @@ class ActivityLog:
             original = BytesWriter()
             source.post_trade.keep(original, event.original, None)
             detail = sized(original.getvalue())
-            self._hand_over(event, kind == MODIFIED)
+            _hand_over(event, kind == MODIFIED)
         elif isinstance(event, Repriced):
             kind, price, quantity, left = REPRICED, event.price, 0, event.open
         elif isinstance(event, Rejected) and event.category is not None:
@@ -199,10 +194,7 @@ class ActivityLog:
             detail = sized(event.category.name.encode())
         else:
             return
-        order_id, filled, value = order.id, 0, 0
-        if kind != ACCEPTED and order.id in self._progress:
-            progress = self._progress[order.id] if left else self._progress.pop(order.id)
-            order_id, filled, value = progress
+        order_id, filled, value = _progress(order)
         out = self._begin(kind, event.time, source, order.book, order.side, order)
         write_i64_le(out, order_id)
         write_i64_le(out, price)
@@ -239,12 +231,6 @@ class ActivityLog:
         write_i64_le(out, 1 if order.terms.iso else 0)
         write_i64_le(out, _storable(order.limit) if kind == REJECTED else order.limit)
         return out
-
-    def _hand_over(self, event: Replaced, keeps_id: bool) -> None:
-        old, new = event.original.id, event.order.id
-        known_as, filled, value = self._progress.pop(old, (old, 0, 0))
-        if keeps_id or filled:
-            self._progress[new] = (known_as if keeps_id else new, filled, value)
 
     # Reading back, and busts
 
@@ -299,6 +285,19 @@ class ActivityLog:
             record = bust_record(fill, bust)
             for copy in source.copies[BUSTED]:
                 copy.add(record)
+
+
+def _progress(order: Order) -> tuple[int, int, int]:
+    if order.progress is None:
+        return order.id, 0, 0
+    progress: tuple[int, int, int] = order.progress
+    return progress
+
+
+def _hand_over(event: Replaced, keeps_id: bool) -> None:
+    known_as, filled, value = _progress(event.original)
+    if keeps_id or filled:
+        event.order.progress = (known_as if keeps_id else event.order.id, filled, value)
 
 
 def _storable(price: int) -> int:

@@ -61,6 +61,7 @@ class Stream:
         self._firsts = [1]
         self._full_at = 1 + SEGMENT
         self._data = BytesWriter()
+        self._size = 0
         self._offsets = BytesWriter()
         write_u32_le(self._offsets, 0)
         # How many segments each has covered so far, and its value. Few streams are ever asked.
@@ -68,8 +69,17 @@ class Stream:
         self._digest = (0, 0)
 
     def append(self, message: bytes) -> None:
-        self._data.write(message)
-        write_u32_le(self._offsets, len(self._data))
+        self.begin().write(message)
+        self.finish()
+
+    def begin(self) -> BytesWriter:
+        """Where to write the next message. Unless `finish` follows, it is forgotten."""
+        self._data.truncate(self._size)
+        return self._data
+
+    def finish(self) -> None:
+        self._size = len(self._data)
+        write_u32_le(self._offsets, self._size)
         self.next += 1
         if self.next == self._full_at:
             self._store_newest()
@@ -137,9 +147,9 @@ class Stream:
             first = end
 
     def _store_newest(self) -> None:
-        self._data.write(self._offsets.getvalue())
+        self.begin().write(self._offsets.getvalue())
         self._handles.append(self._store.put(self._data.getvalue()))
         self._firsts.append(self.next)
         self._full_at = self.next + SEGMENT
-        self._data.truncate(0)
+        self._size = 0
         self._offsets.truncate(_OFFSET)

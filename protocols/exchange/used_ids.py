@@ -1,11 +1,9 @@
 """The ids that a port has used today, in a fifth of the room that a set would take."""
 
-import zlib
 from binascii import hexlify
 from typing import Final
 
 _BUCKETS: Final = 0xFFFF
-_crc32: Final = zlib.crc32
 _hexlify: Final = hexlify
 
 
@@ -17,7 +15,7 @@ class UsedIds:
         self._buckets: dict[int, bytes] = {}
         # An id is nearly always looked for and then added, so its place is worked out once.
         self._id = b""
-        self._key = _crc32(b"") & _BUCKETS
+        self._key = hash(b"") & _BUCKETS
         self._entry = b"\n="
 
     def add(self, id: bytes, note: bytes = b"") -> None:
@@ -37,6 +35,7 @@ class UsedIds:
 
     def _find(self, id: bytes) -> None:
         if id is not self._id:
-            crc: int = _crc32(id)
-            self._id, self._key = id, crc & _BUCKETS
-            self._entry = b"".join((b"\n", _hexlify(id), b"="))
+            # The hash differs from run to run, but decides only where an id is kept.
+            self._id, self._key = id, hash(id) & _BUCKETS
+            digits: bytes = _hexlify(id)
+            self._entry = b"\n" + digits + b"="

@@ -87,15 +87,22 @@ def encode_fields(fields: Iterable[Field]) -> bytes:
 
 def encode_body(body: dict[int, str]) -> bytes:
     """The same for a report, which hardly ever has a delimiter in a value."""
-    out = StringWriter()
-    for tag, value in body.items():
-        out.write(_NAMES[tag] if 0 <= tag < _LISTED_TAGS else f"{int(tag)}=")
-        out.write(value)
-        out.write(SOH)
-    text = out.getvalue()
+    parts: list[str] = _blank(tuple(body)).copy()
+    parts[1::2] = body.values()
+    text = "".join(parts)
     if text.count(SOH) != len(body):
         return encode_fields(body.items())
     return text.encode("latin-1", "replace")
+
+
+@lru_cache(maxsize=1024)
+def _blank(tags: tuple[int, ...]) -> list[str]:
+    """These tags as text, with a place for each value. A port's reports have few forms."""
+    parts = [""]
+    for tag in tags:
+        parts[-1] += f"{int(tag)}="
+        parts += ["", SOH]
+    return parts
 
 
 def enclose(body: bytes) -> bytes:

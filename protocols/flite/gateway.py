@@ -23,7 +23,7 @@ from venuesim.protocols.fix.codes import (
 from venuesim.protocols.fix.fields import allow, code, needed
 from venuesim.protocols.fix.forms import Form, carry_over
 from venuesim.protocols.fix.gateway import LOCKED_IN
-from venuesim.protocols.fix.message import FixMessage
+from venuesim.protocols.fix.message import FixMessage, encode_body, encode_fields
 from venuesim.protocols.fix.reports import Body, Chain, Ticket, echo
 from venuesim.protocols.fix.stock_gateway import StockGateway, direction
 from venuesim.protocols.fix.stock_terms import agree, value
@@ -143,17 +143,15 @@ class FliteGateway(StockGateway):
         return super().reword(body, event, chain)
 
     def send(self, type: MsgType, body: Body) -> None:
+        header = b""
         if type is MsgType.EXECUTION_REPORT:
-            header: Body = {
-                Tag.SENDER_SUB_ID: self.COMP_ID,
-                Tag.TARGET_SUB_ID: body[Tag.CL_ORD_ID][:4],
-            }
-            body = header | body
-            body.setdefault(Tag.LAST_SHARES, "0")
-            body.setdefault(Tag.LAST_PX, "0.00")
+            target = body[Tag.CL_ORD_ID][:4]
+            header = encode_fields([(Tag.SENDER_SUB_ID, self.COMP_ID), (Tag.TARGET_SUB_ID, target)])
+            if Tag.LAST_SHARES not in body:
+                body[Tag.LAST_SHARES], body[Tag.LAST_PX] = "0", "0.00"
         for tag in _LEFT_OUT.get(type, ()):
             body.pop(tag, None)
-        super().send(type, body)
+        self.fix.send_encoded(type, header + encode_body(body))
 
 
 def _only_lowers_size(new: FixMessage, old: FixMessage) -> bool:

@@ -87,7 +87,7 @@ class ItchFeed(Feed):
         locate = order.book.instrument.id
         stock = self._stocks[locate - 1]
         if event.left == 0:
-            self.send_packet(stock.delete.pack(time, reference))
+            stock.delete.send(self, time, reference)
         elif event.change < 0:
             self.send(_CANCEL(b"X", locate, 0, self._stamper.at(time), reference, -event.change))
         else:
@@ -99,7 +99,7 @@ class ItchFeed(Feed):
                 )
                 self.send(add)
             else:
-                self.send_packet(stock.add.pack(time, reference, side, size, price))
+                stock.add.send(self, time, reference, side, size, price)
 
     def _replaced(self, event: Replaced, following: list[Event]) -> int:
         """A delete and an add with no trade between are one message. Gives the events used."""
@@ -137,7 +137,7 @@ class ItchFeed(Feed):
             )
         elif shown:
             packer = self._stocks[locate - 1].executed
-            self.send_packet(packer.pack(fill.time, fill.reference, shown, fill.match))
+            packer.send(self, fill.time, fill.reference, shown, fill.match)
         else:
             symbol, size = self._stocks[locate - 1].symbol, fill.quantity
             self.send(_TRADE(b"P", locate, 0, stamp, 0, b"B", size, symbol, fill.price, fill.match))

@@ -1,8 +1,9 @@
 """Derived from the declarations by `make wire`. Do not edit it."""
 
-from librt.strings import BytesWriter, write_u16_be, write_u32_be, write_u64_be
+from librt.strings import write_u16_be, write_u32_be, write_u64_be
 
 from venuesim.engine.units import DAY
+from venuesim.protocols.soup.feed import Feed
 
 
 class AddOrderPacker:
@@ -10,8 +11,10 @@ class AddOrderPacker:
         self._at_0 = sample[:8]
         self._at_27 = sample[27:35]
 
-    def pack(self, timestamp: int, reference: int, side: bytes, shares: int, price: int) -> bytes:
-        out = BytesWriter()
+    def send(
+        self, to: Feed, timestamp: int, reference: int, side: bytes, shares: int, price: int
+    ) -> None:
+        out = to.begin()
         out.write(self._at_0)
         timestamp %= DAY
         write_u16_be(out, timestamp >> 32)
@@ -21,29 +24,29 @@ class AddOrderPacker:
         write_u32_be(out, shares)
         out.write(self._at_27)
         write_u32_be(out, price)
-        return out.getvalue()
+        to.finish()
 
 
 class OrderDeletePacker:
     def __init__(self, sample: bytes) -> None:
         self._at_0 = sample[:8]
 
-    def pack(self, timestamp: int, reference: int) -> bytes:
-        out = BytesWriter()
+    def send(self, to: Feed, timestamp: int, reference: int) -> None:
+        out = to.begin()
         out.write(self._at_0)
         timestamp %= DAY
         write_u16_be(out, timestamp >> 32)
         write_u32_be(out, timestamp & 0xFFFF_FFFF)
         write_u64_be(out, reference)
-        return out.getvalue()
+        to.finish()
 
 
 class OrderExecutedPacker:
     def __init__(self, sample: bytes) -> None:
         self._at_0 = sample[:8]
 
-    def pack(self, timestamp: int, reference: int, shares: int, match: int) -> bytes:
-        out = BytesWriter()
+    def send(self, to: Feed, timestamp: int, reference: int, shares: int, match: int) -> None:
+        out = to.begin()
         out.write(self._at_0)
         timestamp %= DAY
         write_u16_be(out, timestamp >> 32)
@@ -51,4 +54,4 @@ class OrderExecutedPacker:
         write_u64_be(out, reference)
         write_u32_be(out, shares)
         write_u64_be(out, match)
-        return out.getvalue()
+        to.finish()

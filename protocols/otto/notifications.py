@@ -45,11 +45,9 @@ class Notifier:
         """Its price is as it was accepted, which a user's hook may have changed."""
         given: Instructions = order.ticket
         name: Any = order.client_id
-        instrument, price = order.book.instrument.id, order.price * PRICE_UNIT
-        packet = given.accepted().pack(
-            time, instrument, order.id, name, 0 if order.terms.market else price, quantity
-        )
-        self._session.send_packet(packet)
+        instrument = order.book.instrument.id
+        price = 0 if order.terms.market else order.price * PRICE_UNIT
+        given.accepted().send(self._session, time, instrument, order.id, name, price, quantity)
 
     def strategy_directory(self, time: int, strategy: Book) -> None:
         if "s" in self.subscription:
@@ -81,8 +79,7 @@ class Notifier:
         given: Instructions = order.ticket
         name: Any = order.client_id
         instrument, reason = order.book.instrument.id, _CANCEL_CODES[event.reason]
-        packet = given.canceled().pack(event.time, instrument, order.id, name, reason)
-        self._session.send_packet(packet)
+        given.canceled().send(self._session, event.time, instrument, order.id, name, reason)
 
     def _replaced(self, event: events.Replaced) -> None:
         order, original = event.order, event.original
@@ -108,18 +105,16 @@ class Notifier:
         leg_instrument, leg = (fill.book.instrument.id, fill.leg) if is_leg else (0, 0)
         match, side = option_match_id(fill), b"B" if fill.side == BUY else b"S"
         price, liquidity = fill.price * PRICE_UNIT, int(option_liquidity(fill))
-        packet = given.executed().pack(
-            fill.time, product, kind, instrument, leg_instrument, leg, order.id, name,
-            fill.cross_id, match, side, price, fill.quantity, liquidity,
+        given.executed().send(
+            self._session, fill.time, product, kind, instrument, leg_instrument, leg, order.id,
+            name, fill.cross_id, match, side, price, fill.quantity, liquidity,
         )  # fmt: skip
-        self._session.send_packet(packet)
         if "T" in self.subscription and not fill.book.legs:
-            packet = given.details().pack(
-                fill.time, product, kind, instrument, leg_instrument, leg, order.id, name,
-                fill.cross_id, match, side, price, fill.quantity, liquidity,
+            given.details().send(
+                self._session, fill.time, product, kind, instrument, leg_instrument, leg,
+                order.id, name, fill.cross_id, match, side, price, fill.quantity, liquidity,
                 b"O" if given.opens >> leg & 1 else b"C",
             )  # fmt: skip
-            self._session.send_packet(packet)
 
     def _trading_action(self, notice: Halted | Resumed) -> None:
         underlying, state = notice.underlying, trading_state(notice)

@@ -1,7 +1,6 @@
 """Derived from the declarations by `make wire`. Do not edit it."""
 
 from librt.strings import (
-    BytesWriter,
     read_i64_be,
     read_u16_be,
     read_u32_be,
@@ -12,6 +11,7 @@ from librt.strings import (
 )
 
 from venuesim.engine.units import DAY
+from venuesim.protocols.soup.session import SoupSession
 
 
 def read_new_order(message: bytes) -> tuple[int, bytes, int, int, bytes]:
@@ -48,16 +48,17 @@ class AcceptedPacker:
         self._at_44 = sample[44:48]
         self._at_58 = sample[58:]
 
-    def pack(
+    def send(
         self,
+        to: SoupSession,
         timestamp: int,
         instrument: int,
         order_id: int,
         cl_ord_id: bytes,
         price: int,
         quantity: int,
-    ) -> bytes:
-        out = BytesWriter()
+    ) -> None:
+        out = to.begin()
         out.write(self._at_0)
         write_u64_be(out, timestamp % DAY)
         out.write(self._at_12)
@@ -68,7 +69,7 @@ class AcceptedPacker:
         write_i64_be(out, price)
         write_u16_be(out, quantity)
         out.write(self._at_58)
-        return out.getvalue()
+        to.finish()
 
 
 class LongAcceptedPacker:
@@ -78,16 +79,17 @@ class LongAcceptedPacker:
         self._at_44 = sample[44:73]
         self._at_85 = sample[85:]
 
-    def pack(
+    def send(
         self,
+        to: SoupSession,
         timestamp: int,
         instrument: int,
         order_id: int,
         cl_ord_id: bytes,
         price: int,
         quantity: int,
-    ) -> bytes:
-        out = BytesWriter()
+    ) -> None:
+        out = to.begin()
         out.write(self._at_0)
         write_u64_be(out, timestamp % DAY)
         out.write(self._at_12)
@@ -98,7 +100,7 @@ class LongAcceptedPacker:
         write_i64_be(out, price)
         write_u32_be(out, quantity)
         out.write(self._at_85)
-        return out.getvalue()
+        to.finish()
 
 
 class CanceledPacker:
@@ -106,10 +108,16 @@ class CanceledPacker:
         self._at_0 = sample[:4]
         self._at_12 = sample[12:16]
 
-    def pack(
-        self, timestamp: int, instrument: int, order_id: int, cl_ord_id: bytes, reason: bytes
-    ) -> bytes:
-        out = BytesWriter()
+    def send(
+        self,
+        to: SoupSession,
+        timestamp: int,
+        instrument: int,
+        order_id: int,
+        cl_ord_id: bytes,
+        reason: bytes,
+    ) -> None:
+        out = to.begin()
         out.write(self._at_0)
         write_u64_be(out, timestamp % DAY)
         out.write(self._at_12)
@@ -117,7 +125,7 @@ class CanceledPacker:
         write_u64_be(out, order_id)
         out.write(cl_ord_id)
         out.append(reason[0])
-        return out.getvalue()
+        to.finish()
 
 
 class ExecutedPacker:
@@ -127,8 +135,9 @@ class ExecutedPacker:
         self._at_28 = sample[28:29]
         self._at_62 = sample[62:63]
 
-    def pack(
+    def send(
         self,
+        to: SoupSession,
         timestamp: int,
         product_id: int,
         exec_type: bytes,
@@ -143,8 +152,8 @@ class ExecutedPacker:
         price: int,
         quantity: int,
         liquidity: int,
-    ) -> bytes:
-        out = BytesWriter()
+    ) -> None:
+        out = to.begin()
         out.write(self._at_0)
         write_u64_be(out, timestamp % DAY)
         out.write(self._at_12)
@@ -163,7 +172,7 @@ class ExecutedPacker:
         write_i64_be(out, price)
         write_u32_be(out, quantity)
         out.append(liquidity)
-        return out.getvalue()
+        to.finish()
 
 
 class TradeDetailsPacker:
@@ -175,8 +184,9 @@ class TradeDetailsPacker:
         self._at_68 = sample[68:69]
         self._at_82 = sample[82:110]
 
-    def pack(
+    def send(
         self,
+        to: SoupSession,
         timestamp: int,
         product_id: int,
         exec_type: bytes,
@@ -192,8 +202,8 @@ class TradeDetailsPacker:
         quantity: int,
         liquidity: int,
         open_close: bytes,
-    ) -> bytes:
-        out = BytesWriter()
+    ) -> None:
+        out = to.begin()
         out.write(self._at_0)
         write_u64_be(out, timestamp % DAY)
         out.write(self._at_12)
@@ -215,4 +225,4 @@ class TradeDetailsPacker:
         out.append(liquidity)
         out.write(self._at_82)
         out.append(open_close[0])
-        return out.getvalue()
+        to.finish()

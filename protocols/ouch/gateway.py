@@ -11,6 +11,7 @@ from typing import Any, Final
 from mypy_extensions import mypyc_attr
 
 from venuesim.engine import events
+from venuesim.engine.book import Book
 from venuesim.engine.instruments import BUY, SELL
 from venuesim.engine.notices import DayReached, Milestone, Notice
 from venuesim.engine.orders import MAX_PRICE, MAX_QUANTITY, UNLIMITED, Order, shared
@@ -58,6 +59,12 @@ class Ticket:
         self.told_refused = False
 
 
+class Stock:
+    def __init__(self, book: Book) -> None:
+        self.book = book
+        self.symbol = book.instrument.symbol.encode().ljust(8)
+
+
 class OuchGateway(Gateway[bytes]):
     def __init__(self, publisher: Publisher, port: Port, session: SoupSession) -> None:
         super().__init__(publisher, port, session)
@@ -66,7 +73,7 @@ class OuchGateway(Gateway[bytes]):
         self.known_instructions: dict[object, Instructions] = {}
         self._stamper = Stamper(8)
         stocks = self.engine.listings.stocks
-        self.books = {symbol.encode().ljust(8): book for symbol, book in stocks.items()}
+        self._stocks = {each.symbol: each for each in map(Stock, stocks.values())}
         self.send_system_event(self.engine.now, SystemEventCode.START_OF_DAY)
 
     def stamp(self) -> bytes:
@@ -172,12 +179,9 @@ class OuchGateway(Gateway[bytes]):
         return True
 
     def _to_order(self, ticket: Ticket, quantity: int) -> Order | Invalid:
-        instructions, book, side = (
-            ticket.instructions,
-            self.books.get(ticket.symbol),
-            _side(ticket.side),
-        )
-        if book is None:
+        instructions, side = ticket.instructions, _side(ticket.side)
+        stock = self._stocks.get(ticket.symbol)
+        if stock is None:
             symbol = ticket.symbol.decode("latin-1").strip()
             return Invalid(RejectCode.BAD_SYMBOL, f"unknown stock {symbol!r}")
         if side == 0:
@@ -199,7 +203,9 @@ class OuchGateway(Gateway[bytes]):
             if price > MAX_PRICE:
                 return Invalid(RejectCode.BAD_PRICE, "the cap is out of range")
             price = price or side * UNLIMITED
-        order = Order(instructions.trader, book, side, price, quantity, terms)
+        order = Order(instructions.trader, stock.book, side, price, quantity, terms)
+        # One copy does for all of a stock's orders.
+        ticket.symbol = stock.symbol
         order.ticket = ticket
         order.client_id = ticket.key
         return order
@@ -282,7 +288,10 @@ class OuchGateway(Gateway[bytes]):
 
 def _side(code: bytes) -> int:
     """0 for a code that is no side."""
-    return BUY if code == b"B" else SELL if code in (b"S", b"T", b"E") else 0
+    letter = code[0] if len(code) == 1 else 0
+    if letter == ord("B"):
+        return BUY
+    return SELL if letter == ord("S") or letter == ord("T") or letter == ord("E") else 0
 
 
 def prevented_fields(

@@ -128,10 +128,16 @@ class Ouch42Gateway(OuchGateway):
 
     def send_accepted(self, event: events.Accepted, ticket: Ticket, price: int) -> None:
         packer: AcceptedPacker = ticket.instructions.accepted
-        packet = packer.pack(
-            event.time, ticket.key, ticket.side, event.open, ticket.symbol, price, event.order.id
+        packer.send(
+            self.soup,
+            event.time,
+            ticket.key,
+            ticket.side,
+            event.open,
+            ticket.symbol,
+            price,
+            event.order.id,
         )
-        self.soup.send_packet(packet)
 
     def send_replaced(self, event: events.Replaced, ticket: Ticket, price: int) -> None:
         given = ticket.instructions
@@ -147,7 +153,7 @@ class Ouch42Gateway(OuchGateway):
         self.soup.send(_MODIFIED(b"M", self.stamp(), ticket.key, ticket.side, event.open))
 
     def send_canceled(self, event: events.Canceled, ticket: Ticket, reason: bytes) -> None:
-        self.soup.send_packet(_CANCELED.pack(event.time, ticket.key, event.quantity, reason))
+        _CANCELED.send(self.soup, event.time, ticket.key, event.quantity, reason)
 
     def send_prevented(
         self, event: events.Canceled, trade: events.Prevented, ticket: Ticket
@@ -156,8 +162,8 @@ class Ouch42Gateway(OuchGateway):
         self.soup.send(_AIQ_CANCELED(b"D", self.stamp(), ticket.key, event.quantity, *details))
 
     def send_executed(self, fill: events.Executed, ticket: Ticket, liquidity: bytes) -> None:
-        self.soup.send_packet(
-            _EXECUTED.pack(fill.time, ticket.key, fill.quantity, fill.price, liquidity, fill.match)
+        _EXECUTED.send(
+            self.soup, fill.time, ticket.key, fill.quantity, fill.price, liquidity, fill.match
         )
 
     def send_repriced(self, event: events.Repriced, ticket: Ticket) -> None:

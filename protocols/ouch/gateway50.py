@@ -197,11 +197,10 @@ class Ouch50Gateway(OuchGateway):
 
     def send_accepted(self, event: events.Accepted, ticket: Ticket, price: int) -> None:
         packer: AcceptedPacker = ticket.instructions.accepted
-        packet = packer.pack(
-            event.time, _number(ticket), ticket.side, event.open, ticket.symbol, price,
+        packer.send(
+            self.soup, event.time, _number(ticket), ticket.side, event.open, ticket.symbol, price,
             event.order.id, ticket.cl_ord_id,
         )  # fmt: skip
-        self.soup.send_packet(packet)
 
     def send_replaced(self, event: events.Replaced, ticket: Ticket, price: int) -> None:
         given = ticket.instructions
@@ -218,7 +217,7 @@ class Ouch50Gateway(OuchGateway):
 
     def send_canceled(self, event: events.Canceled, ticket: Ticket, reason: bytes) -> None:
         packer: CanceledPacker = ticket.instructions.canceled
-        self.soup.send_packet(packer.pack(event.time, _number(ticket), event.quantity, reason))
+        packer.send(self.soup, event.time, _number(ticket), event.quantity, reason)
 
     def send_prevented(
         self, event: events.Canceled, trade: events.Prevented, ticket: Ticket
@@ -229,11 +228,8 @@ class Ouch50Gateway(OuchGateway):
 
     def send_executed(self, fill: events.Executed, ticket: Ticket, liquidity: bytes) -> None:
         packer: ExecutedPacker = ticket.instructions.executed
-        self.soup.send_packet(
-            packer.pack(
-                fill.time, _number(ticket), fill.quantity, fill.price, liquidity, fill.match
-            )
-        )
+        number = _number(ticket)
+        packer.send(self.soup, fill.time, number, fill.quantity, fill.price, liquidity, fill.match)
 
     def send_repriced(self, event: events.Repriced, ticket: Ticket) -> None:
         display = ticket.instructions.display

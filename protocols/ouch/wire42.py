@@ -1,8 +1,9 @@
 """Derived from the declarations by `make wire`. Do not edit it."""
 
-from librt.strings import BytesWriter, read_u32_be, write_u32_be, write_u64_be
+from librt.strings import read_u32_be, write_u32_be, write_u64_be
 
 from venuesim.engine.units import DAY
+from venuesim.protocols.soup.session import SoupSession
 
 
 def read_enter_order(message: bytes) -> tuple[bytes, bytes, int, bytes, int, bytes]:
@@ -28,8 +29,9 @@ class AcceptedPacker:
         self._at_43 = sample[43:52]
         self._at_60 = sample[60:]
 
-    def pack(
+    def send(
         self,
+        to: SoupSession,
         timestamp: int,
         token: bytes,
         side: bytes,
@@ -37,8 +39,8 @@ class AcceptedPacker:
         symbol: bytes,
         price: int,
         reference: int,
-    ) -> bytes:
-        out = BytesWriter()
+    ) -> None:
+        out = to.begin()
         out.write(self._at_0)
         write_u64_be(out, timestamp % DAY)
         out.write(token)
@@ -49,31 +51,40 @@ class AcceptedPacker:
         out.write(self._at_43)
         write_u64_be(out, reference)
         out.write(self._at_60)
-        return out.getvalue()
+        to.finish()
 
 
 class CanceledPacker:
     def __init__(self, sample: bytes) -> None:
         self._at_0 = sample[:4]
 
-    def pack(self, timestamp: int, token: bytes, quantity: int, reason: bytes) -> bytes:
-        out = BytesWriter()
+    def send(
+        self, to: SoupSession, timestamp: int, token: bytes, quantity: int, reason: bytes
+    ) -> None:
+        out = to.begin()
         out.write(self._at_0)
         write_u64_be(out, timestamp % DAY)
         out.write(token)
         write_u32_be(out, quantity)
         out.append(reason[0])
-        return out.getvalue()
+        to.finish()
 
 
 class ExecutedPacker:
     def __init__(self, sample: bytes) -> None:
         self._at_0 = sample[:4]
 
-    def pack(
-        self, timestamp: int, token: bytes, quantity: int, price: int, liquidity: bytes, match: int
-    ) -> bytes:
-        out = BytesWriter()
+    def send(
+        self,
+        to: SoupSession,
+        timestamp: int,
+        token: bytes,
+        quantity: int,
+        price: int,
+        liquidity: bytes,
+        match: int,
+    ) -> None:
+        out = to.begin()
         out.write(self._at_0)
         write_u64_be(out, timestamp % DAY)
         out.write(token)
@@ -81,4 +92,4 @@ class ExecutedPacker:
         write_u32_be(out, price)
         out.append(liquidity[0])
         write_u64_be(out, match)
-        return out.getvalue()
+        to.finish()

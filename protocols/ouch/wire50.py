@@ -1,8 +1,9 @@
 """Derived from the declarations by `make wire`. Do not edit it."""
 
-from librt.strings import BytesWriter, read_u32_be, read_u64_be, write_u32_be, write_u64_be
+from librt.strings import read_u32_be, read_u64_be, write_u32_be, write_u64_be
 
 from venuesim.engine.units import DAY
+from venuesim.protocols.soup.session import SoupSession
 
 
 def read_enter_order(message: bytes) -> tuple[int, bytes, int, bytes, int, bytes, bytes]:
@@ -30,8 +31,9 @@ class AcceptedPacker:
         self._at_47 = sample[47:51]
         self._at_65 = sample[65:]
 
-    def pack(
+    def send(
         self,
+        to: SoupSession,
         timestamp: int,
         user_ref: int,
         side: bytes,
@@ -40,8 +42,8 @@ class AcceptedPacker:
         price: int,
         reference: int,
         cl_ord_id: bytes,
-    ) -> bytes:
-        out = BytesWriter()
+    ) -> None:
+        out = to.begin()
         out.write(self._at_0)
         write_u64_be(out, timestamp % DAY)
         write_u32_be(out, user_ref)
@@ -54,7 +56,7 @@ class AcceptedPacker:
         out.write(self._at_47)
         out.write(cl_ord_id)
         out.write(self._at_65)
-        return out.getvalue()
+        to.finish()
 
 
 class CanceledPacker:
@@ -62,15 +64,17 @@ class CanceledPacker:
         self._at_0 = sample[:4]
         self._at_21 = sample[21:]
 
-    def pack(self, timestamp: int, user_ref: int, quantity: int, reason: bytes) -> bytes:
-        out = BytesWriter()
+    def send(
+        self, to: SoupSession, timestamp: int, user_ref: int, quantity: int, reason: bytes
+    ) -> None:
+        out = to.begin()
         out.write(self._at_0)
         write_u64_be(out, timestamp % DAY)
         write_u32_be(out, user_ref)
         write_u32_be(out, quantity)
         out.append(reason[0])
         out.write(self._at_21)
-        return out.getvalue()
+        to.finish()
 
 
 class ExecutedPacker:
@@ -78,10 +82,17 @@ class ExecutedPacker:
         self._at_0 = sample[:4]
         self._at_37 = sample[37:]
 
-    def pack(
-        self, timestamp: int, user_ref: int, quantity: int, price: int, liquidity: bytes, match: int
-    ) -> bytes:
-        out = BytesWriter()
+    def send(
+        self,
+        to: SoupSession,
+        timestamp: int,
+        user_ref: int,
+        quantity: int,
+        price: int,
+        liquidity: bytes,
+        match: int,
+    ) -> None:
+        out = to.begin()
         out.write(self._at_0)
         write_u64_be(out, timestamp % DAY)
         write_u32_be(out, user_ref)
@@ -90,4 +101,4 @@ class ExecutedPacker:
         out.append(liquidity[0])
         write_u64_be(out, match)
         out.write(self._at_37)
-        return out.getvalue()
+        to.finish()

@@ -113,16 +113,15 @@ class RashGateway(OuchGateway):
             # A peg is acknowledged with its cap, and a market order with no price.
             price = 0 if event.order.terms.market else ticket.price
         packer: AcceptedWithCrossPacker = ticket.instructions.accepted
-        packet = packer.pack(
-            event.time, ticket.key, ticket.side, event.open, ticket.symbol, price, event.order.id,
-            ticket.cl_ord_id,
+        packer.send(
+            self.soup, event.time, ticket.key, ticket.side, event.open, ticket.symbol, price,
+            event.order.id, ticket.cl_ord_id,
         )  # fmt: skip
-        self.soup.send_packet(packet)
 
     def send_canceled(self, event: events.Canceled, ticket: Ticket, reason: bytes) -> None:
         if event.reason is CancelReason.CROSSED_MARKET:
             reason = RashCancel.CROSSED_MARKET.encode()
-        self.soup.send_packet(_CANCELED.pack(event.time, ticket.key, event.quantity, reason))
+        _CANCELED.send(self.soup, event.time, ticket.key, event.quantity, reason)
 
     def send_prevented(
         self, event: events.Canceled, trade: events.Prevented, ticket: Ticket
@@ -130,8 +129,8 @@ class RashGateway(OuchGateway):
         self.send_canceled(event, ticket, RashCancel.SELF_MATCH.encode())
 
     def send_executed(self, fill: events.Executed, ticket: Ticket, liquidity: bytes) -> None:
-        self.soup.send_packet(
-            _EXECUTED.pack(fill.time, ticket.key, fill.quantity, fill.price, liquidity, fill.match)
+        _EXECUTED.send(
+            self.soup, fill.time, ticket.key, fill.quantity, fill.price, liquidity, fill.match
         )
 
     def send_rejected(self, ticket: Ticket, code: RejectCode) -> None:

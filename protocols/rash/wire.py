@@ -1,9 +1,8 @@
 """Derived from the declarations by `make wire`. Do not edit it."""
 
-from librt.strings import BytesWriter
-
 from venuesim.engine.units import DAY, MILLISECOND
 from venuesim.protocols.codec.digits import DIGITS_1, DIGITS_2, DIGITS_3
+from venuesim.protocols.soup.session import SoupSession
 
 
 def read_enter_order(message: bytes) -> tuple[bytes, bytes, bytes, bytes, bytes, bytes, bytes]:
@@ -32,8 +31,9 @@ class AcceptedWithCrossPacker:
         self._at_70 = sample[70:127]
         self._at_159 = sample[159:]
 
-    def pack(
+    def send(
         self,
+        to: SoupSession,
         timestamp: int,
         token: bytes,
         side: bytes,
@@ -42,8 +42,8 @@ class AcceptedWithCrossPacker:
         price: int,
         reference: int,
         sender_sub_id: bytes,
-    ) -> bytes:
-        out = BytesWriter()
+    ) -> None:
+        out = to.begin()
         out.write(self._at_0)
         timestamp = timestamp % DAY // MILLISECOND
         out.write(DIGITS_2[timestamp // 1_000_000])
@@ -66,7 +66,7 @@ class AcceptedWithCrossPacker:
         out.write(self._at_70)
         out.write(sender_sub_id)
         out.write(self._at_159)
-        return out.getvalue()
+        to.finish()
 
 
 class CanceledPacker:
@@ -74,8 +74,10 @@ class CanceledPacker:
         self._at_0 = sample[:3]
         self._at_11 = sample[11:12]
 
-    def pack(self, timestamp: int, token: bytes, quantity: int, reason: bytes) -> bytes:
-        out = BytesWriter()
+    def send(
+        self, to: SoupSession, timestamp: int, token: bytes, quantity: int, reason: bytes
+    ) -> None:
+        out = to.begin()
         out.write(self._at_0)
         timestamp = timestamp % DAY // MILLISECOND
         out.write(DIGITS_2[timestamp // 1_000_000])
@@ -86,7 +88,7 @@ class CanceledPacker:
         out.write(DIGITS_3[quantity // 1_000])
         out.write(DIGITS_3[quantity % 1_000])
         out.append(reason[0])
-        return out.getvalue()
+        to.finish()
 
 
 class ExecutedPacker:
@@ -94,10 +96,17 @@ class ExecutedPacker:
         self._at_0 = sample[:3]
         self._at_11 = sample[11:12]
 
-    def pack(
-        self, timestamp: int, token: bytes, quantity: int, price: int, liquidity: bytes, match: int
-    ) -> bytes:
-        out = BytesWriter()
+    def send(
+        self,
+        to: SoupSession,
+        timestamp: int,
+        token: bytes,
+        quantity: int,
+        price: int,
+        liquidity: bytes,
+        match: int,
+    ) -> None:
+        out = to.begin()
         out.write(self._at_0)
         timestamp = timestamp % DAY // MILLISECOND
         out.write(DIGITS_2[timestamp // 1_000_000])
@@ -115,4 +124,4 @@ class ExecutedPacker:
         out.write(DIGITS_3[match // 1_000_000])
         out.write(DIGITS_3[match // 1_000 % 1_000])
         out.write(DIGITS_3[match % 1_000])
-        return out.getvalue()
+        to.finish()

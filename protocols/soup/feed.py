@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from librt.strings import BytesWriter
+
 from venuesim.engine.engine import Engine
 from venuesim.protocols.codec.framer import ProtocolError
 from venuesim.protocols.exchange.gateway import Gateway, Port, Publisher, Reader
@@ -18,6 +20,7 @@ class Feed(Reader):
         self.ended = False
         # The day's system events so far, as packets, for snapshots.
         self.system_events: list[bytes] = []
+        self._packet = BytesWriter()
 
     def send(self, message: bytes) -> None:
         self.send_packet(sequenced(message))
@@ -26,6 +29,19 @@ class Feed(Reader):
         if not self.ended:
             self.system_events.append(sequenced(message))
             self.send(message)
+
+    def begin(self) -> BytesWriter:
+        """Where to write a whole packet, which `finish` then sends. Unread, it needs no copy."""
+        if not (self.subscribers or self.ended):
+            return self.stream.begin()
+        self._packet.truncate(0)
+        return self._packet
+
+    def finish(self) -> None:
+        if not (self.subscribers or self.ended):
+            self.stream.finish()
+        else:
+            self.send_packet(self._packet.getvalue())
 
     def send_packet(self, packet: bytes) -> None:
         if self.ended:

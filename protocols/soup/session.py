@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from librt.strings import BytesWriter
+
 from venuesim.engine.notices import Resumption
 from venuesim.engine.units import MILLISECOND, SECOND, format_duration
 from venuesim.protocols.codec.framer import ProtocolError
@@ -40,12 +42,21 @@ class SoupSession(Session[bytes]):
         self._name = name
         self._idle_limit = idle_limit
         self._timeout = 0
+        self._packet = BytesWriter()
         # The number of the first message that the last connection was not there for.
         self._left_at = 0
 
     def send(self, message: bytes) -> None:
         """Number and keep a message, and deliver it if the client is there."""
         self.send_packet(sequenced(message))
+
+    def begin(self) -> BytesWriter:
+        """Where to write a whole packet, which `finish` then sends."""
+        self._packet.truncate(0)
+        return self._packet
+
+    def finish(self) -> None:
+        self.send_packet(self._packet.getvalue())
 
     def send_packet(self, framed: bytes) -> None:
         self.stream.append(framed)

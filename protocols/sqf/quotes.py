@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
+from librt.strings import BytesWriter
+
 from venuesim.engine.engine import Engine
 from venuesim.engine.members import Trader
 from venuesim.engine.notices import Rejected
@@ -23,8 +25,6 @@ from venuesim.protocols.sqf.wire import (
 _BLOCK: Final = layout(sqf.QuoteBlock).head
 # The type, the badge and the message id.
 _NAMED_BY: Final = 14
-# The status of a valid quote is a space.
-_VALID: Final = 0x20
 _REPLY: Final = layout(sqf.QuoteReply).head.pack
 _STATUS: Final = layout(sqf.QuoteStatus).head.pack
 _DETAILED_STATUS: Final = layout(sqf.DetailedQuoteStatus).head.pack
@@ -66,32 +66,32 @@ class QuoteBlocks:
         form, detailed = ENTRY_FORMS[code], code[1:].islower()
         trader = self._traders.get(badge)
         body = block[_BLOCK.size :]
-        status, valid = b" ", 0
-        entries: list[bytes] = []
+        status, valid, entries = b" ", 0, BytesWriter()
         if not 0 < count <= MAX_QUOTES or len(body) != count * form.size:
             problem = f"{count} quotes in {len(body)} bytes; a block holds 1 to {MAX_QUOTES}"
             status = self._refuse(Status.BAD_FORMAT, "{}", problem)
             self._malformed(problem)
+            count = 0
         elif trader is None:
             name = badge.decode("latin-1")
             status = self._refuse(Status.BAD_BADGE, "{!r} is not this port's badge", name)
-            entries = [_refusal(status, detailed)] * count
+            entries.write(_refusal(status, detailed) * count)
         elif form is _COMPLEX:
             status = self._refuse(Status.NOT_PERMITTED, "complex quotes are not supported")
-            entries = [_refusal(status, detailed)] * count
+            entries.write(_refusal(status, detailed) * count)
         else:
             size: int = form.size
             for at in range(count):
-                entry = self._quote(trader, body[at * size : (at + 1) * size], message_id, detailed)
-                valid += entry[0] == _VALID
-                entries.append(entry)
+                outcome = self._quote(trader, body[at * size : (at + 1) * size], message_id)
+                _write_outcome(entries, outcome, detailed)
+                valid += isinstance(outcome, Quote)
         head: bytes = _REPLY(
-            b"Qs" if detailed else b"QS", badge, message_id, sent, status, len(entries), valid
+            b"Qs" if detailed else b"QS", badge, message_id, sent, status, count, valid
         )
-        return head + b"".join(entries)
+        return head + entries.getvalue()
 
-    def _quote(self, trader: Trader, entry: bytes, id: bytes, detailed: bool) -> bytes:
-        """`id` is the block's. The long form has one of the quote's own."""
+    def _quote(self, trader: Trader, entry: bytes, id: bytes) -> Quote | bytes:
+        """The quote as accepted, or why it was not. `id` is the block's, unless it has its own."""
         if len(entry) == _SHORT_SIZE:
             series, bid, bid_size, ask, ask_size, reentry = read_quote_entry(entry)
         else:
@@ -99,25 +99,28 @@ class QuoteBlocks:
         engine = self._engine
         book = engine.listings.options.get(series)
         if book is None or book.legs:
-            status = self._refuse(Status.BAD_INSTRUMENT, "no series has id {}", series)
-            return _refusal(status, detailed)
+            return self._refuse(Status.BAD_INSTRUMENT, "no series has id {}", series)
         if reentry != b"N" and reentry != b"R":
-            status = self._refuse(Status.BAD_ATTRIBUTE, "the re-entry indicator is N or R")
-            return _refusal(status, detailed)
+            return self._refuse(Status.BAD_ATTRIBUTE, "the re-entry indicator is N or R")
         quote = Quote(trader, book, bid, bid_size, ask, ask_size)
         quote.reenter = reentry == b"R"
         quote.request_id = id
         rejection = engine.quote(quote)
         engine.settle()
-        if rejection is not None:
-            return _refusal(status_for(rejection.category).encode(), detailed)
-        if detailed:
-            return _DETAILED_ACCEPTANCE.pack(quote.sequence, quote.bid_id, quote.ask_id)
-        return _ACCEPTANCE.pack(quote.sequence)
+        return quote if rejection is None else status_for(rejection.category).encode()
 
     def _refuse(self, status: Status, template: str, *figures: object) -> bytes:
         self._engine.floor.notify(Rejected(self._first, Why("invalid request", template, *figures)))
         return status.encode()
+
+
+def _write_outcome(out: BytesWriter, outcome: Quote | bytes, detailed: bool) -> None:
+    if not isinstance(outcome, Quote):
+        out.write(_refusal(outcome, detailed))
+    elif detailed:
+        _DETAILED_ACCEPTANCE.write(out, outcome.sequence, outcome.bid_id, outcome.ask_id)
+    else:
+        _ACCEPTANCE.write(out, outcome.sequence)
 
 
 def _refusal(status: bytes, detailed: bool) -> bytes:

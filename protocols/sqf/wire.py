@@ -32,21 +32,17 @@ class QuoteStatusPacker:
     def __init__(self, sample: bytes) -> None:
         self._at_0 = sample[:1]
 
-    def pack(self, sequence: int) -> bytes:
-        out = BytesWriter()
+    def write(self, out: BytesWriter, sequence: int) -> None:
         out.write(self._at_0)
         write_u64_be(out, sequence)
-        return out.getvalue()
 
 
 class DetailedQuoteStatusPacker:
     def __init__(self, sample: bytes) -> None:
         self._at_0 = sample[:1]
 
-    def pack(self, sequence: int, bid_sequence: int, ask_sequence: int) -> bytes:
-        out = BytesWriter()
+    def write(self, out: BytesWriter, sequence: int, bid_sequence: int, ask_sequence: int) -> None:
         out.write(self._at_0)
         write_u64_be(out, sequence)
         write_u64_be(out, bid_sequence)
         write_u64_be(out, ask_sequence)
-        return out.getvalue()

@@ -121,12 +121,11 @@ class TopFeed(Feed):
 
     def _both_sides(self, id: int, time: int, bid: Best, ask: Best) -> None:
         if bid.is_short() and ask.is_short():
-            packet = _BOTH.pack(
-                time, id,
+            _BOTH.send(
+                self, time, id,
                 bid.price // CENT, bid.size, bid.customer, bid.professional,
                 ask.price // CENT, ask.size, ask.customer, ask.professional,
             )  # fmt: skip
-            self.send_packet(packet)
         else:
             stamp = self._stamper.at(time)
             self.send(_LONG_BOTH(b"Q", 0, stamp, id, b" ", *bid.long_form(), *ask.long_form()))
@@ -135,9 +134,7 @@ class TopFeed(Feed):
         """`code` is that of the long form."""
         if best.is_short():
             price = best.price // CENT
-            self.send_packet(
-                short.pack(time, id, price, best.size, best.customer, best.professional)
-            )
+            short.send(self, time, id, price, best.size, best.customer, best.professional)
         else:
             self.send(_LONG_ONE(code, 0, self._stamper.at(time), id, b" ", *best.long_form()))
 

@@ -1,8 +1,9 @@
 """Derived from the declarations by `make wire`. Do not edit it."""
 
-from librt.strings import BytesWriter, write_u16_be, write_u32_be, write_u64_be
+from librt.strings import write_u16_be, write_u32_be, write_u64_be
 
 from venuesim.engine.units import DAY
+from venuesim.protocols.soup.feed import Feed
 
 
 class BestBidAndAskPacker:
@@ -11,8 +12,9 @@ class BestBidAndAskPacker:
         self._at_18 = sample[18:21]
         self._at_29 = sample[29:31]
 
-    def pack(
+    def send(
         self,
+        to: Feed,
         timestamp: int,
         instrument: int,
         bid: int,
@@ -23,8 +25,8 @@ class BestBidAndAskPacker:
         ask_size: int,
         ask_cust_size: int,
         ask_procust_size: int,
-    ) -> bytes:
-        out = BytesWriter()
+    ) -> None:
+        out = to.begin()
         out.write(self._at_0)
         write_u64_be(out, timestamp % DAY)
         write_u32_be(out, instrument)
@@ -38,7 +40,7 @@ class BestBidAndAskPacker:
         write_u16_be(out, ask_size)
         write_u16_be(out, ask_cust_size)
         write_u16_be(out, ask_procust_size)
-        return out.getvalue()
+        to.finish()
 
 
 class BestBidPacker:
@@ -46,16 +48,17 @@ class BestBidPacker:
         self._at_0 = sample[:6]
         self._at_18 = sample[18:21]
 
-    def pack(
+    def send(
         self,
+        to: Feed,
         timestamp: int,
         instrument: int,
         price: int,
         size: int,
         cust_size: int,
         procust_size: int,
-    ) -> bytes:
-        out = BytesWriter()
+    ) -> None:
+        out = to.begin()
         out.write(self._at_0)
         write_u64_be(out, timestamp % DAY)
         write_u32_be(out, instrument)
@@ -64,4 +67,4 @@ class BestBidPacker:
         write_u16_be(out, size)
         write_u16_be(out, cust_size)
         write_u16_be(out, procust_size)
-        return out.getvalue()
+        to.finish()
