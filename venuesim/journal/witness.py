@@ -7,6 +7,7 @@ from collections.abc import Collection
 from typing import Any, Final
 
 import msgspec
+from librt.strings import BytesWriter, write_i64_le
 
 from venuesim.core.event_log import is_logged
 from venuesim.core.order_note import OrderNote
@@ -51,17 +52,19 @@ class Witness(Reader):
         self._feed_ports = {
             name for name, key in venue.ports.protocols.items() if key in venue.ports.feeds
         }
-        self._figures: list[object] = []
+        self._figures = BytesWriter()
         venue.readers.append(self)
 
     def read(self, found: list[Event]) -> None:
         for event in found:
-            if is_logged(event):
-                self._figures.append(_figures(event) or self._view(event))
+            if is_logged(event) and not _write_figures(self._figures, event):
+                view = self._view(event)
+                if view is not None:
+                    self._figures.write(_encode(view))
 
     def answer(self, deliveries: list[Delivery]) -> Answer:
-        figures = [each for each in self._figures if each is not None]
-        self._figures = []
+        figures = zlib.crc32(self._figures.getvalue())
+        self._figures.truncate(0)
         sent: list[Sent] = []
         feeds: dict[str, int] = {}
         for delivery in deliveries:
@@ -74,7 +77,7 @@ class Witness(Reader):
                 feeds[key] = stream.checksum_between(self._read_to[key], stream.next)
                 self._read_to[key] = stream.next
         kept = [each for each in self._venue.kept if each[0] in self._names]
-        return Answer(zlib.crc32(_encode(figures)) if figures else 0, sent, feeds, kept)
+        return Answer(figures, sent, feeds, kept)
 
     def _view(self, event: Event) -> list[Any] | None:
         view = event_view(OrderNote(event) if isinstance(event, events.OrderEvent) else event)
@@ -86,21 +89,36 @@ class Witness(Reader):
         return [view.get(name) for name in names]
 
 
-def _figures(event: Event) -> tuple[object, ...] | None:
-    """The commonest events, without the cost of spelling them. The format fixes these tuples."""
+def _write_figures(out: BytesWriter, event: Event) -> bool:
+    """The commonest events, without the cost of spelling them. The format fixes these figures."""
     if isinstance(event, events.Accepted):
         order = event.order
-        return 1, event.time, order.id, order.trader.port, order.side, event.price, event.open
-    if isinstance(event, events.Executed):
-        role = event.role is events.MAKER
-        return 2, event.time, event.order.id, event.price, event.quantity, role, event.match
-    if isinstance(event, events.Canceled) and event.why is None:
-        return 3, event.time, event.order.id, event.quantity, event.reason.name
-    if isinstance(event, events.Quoted):
+        _write(out, "A", event.time, order.id, order.side, event.price, event.open)
+        out.write(order.trader.port.encode())
+    elif isinstance(event, events.Executed):
+        kind = "M" if event.role is events.MAKER else "T"
+        _write(out, kind, event.time, event.order.id, event.match, event.price, event.quantity)
+    elif isinstance(event, events.Canceled) and event.why is None:
+        _write(out, "C", event.time, event.order.id, event.order.side, event.left, event.quantity)
+        # `name` is a property, written in Python.
+        out.write(event.reason._name_.encode())
+    elif isinstance(event, events.Quoted):
         quote = event.quote
-        sides = quote.bid, quote.bid_size, quote.ask, quote.ask_size
-        return 4, event.time, quote.trader.port, quote.book.instrument.id, sides
-    return None
+        _write(out, "Q", event.time, quote.bid, quote.bid_size, quote.ask, quote.ask_size)
+        write_i64_le(out, quote.book.instrument.id)
+        out.write(quote.trader.port.encode())
+    else:
+        return False
+    return True
+
+
+def _write(out: BytesWriter, kind: str, time: int, a: int, b: int, c: int, d: int) -> None:
+    out.append(ord(kind[0]))
+    write_i64_le(out, time)
+    write_i64_le(out, a)
+    write_i64_le(out, b)
+    write_i64_le(out, c)
+    write_i64_le(out, d)
 
 
 def _sent(delivery: Delivery) -> Sent:
