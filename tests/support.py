@@ -174,5 +174,7 @@ def run_cli(*arguments, cwd=None):
 class Server(RunningVenue):
     """Use the `serve` fixture."""
 
+    FORKS = True
+
     def socket(self, key):
         return socket.create_connection(self.address(key), timeout=TIMEOUT)

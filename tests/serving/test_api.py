@@ -8,12 +8,15 @@ from typing import get_type_hints
 
 import pytest
 
+from tests.ouch_load import as_ouch
 from tests.support import TIMEOUT, Harness, Server, wait_until
 from venuesim.client import OttoClient, SqfClient, otto, sqf
-from venuesim.core.control import COMMANDS
+from venuesim.core.control import COMMANDS, STAFF
 from venuesim.core.event_log import MAX_EVENTS
+from venuesim.engine.units import DOLLAR
+from venuesim.load.orders import Step
 from venuesim.remote import CommandRefused
-from venuesim.views.events import EVENT_FIELDS
+from venuesim.views.events import EVENT_FIELDS, event_views
 
 MEBIBYTE = 1 << 20
 ROUTES = ["events", "events/stream", "books/ABC", "risk", "ports", "firms", "console"]
@@ -397,6 +400,23 @@ def test_the_event_list_is_bounded_and_keeps_purges_through_a_flood():
     assert ids[-MAX_EVENTS:] == list(range(log.last_id - MAX_EVENTS + 1, log.last_id + 1))
     assert ids[-MAX_EVENTS - 1] == purge["id"]
     assert [id for id, _ in log.since(purge["id"] - 1, 2)] == [purge["id"], *ids[-2:]]
+
+
+def test_a_flood_of_orders_changes_no_event_that_a_reader_holds():
+    harness = Harness()
+    peer, log = harness.login("BROK5"), harness.venue.log
+    start, held = log.last_id, []
+    for first in range(1, MAX_EVENTS + 200, 100):
+        steps = [Step(n, 1, 49 * DOLLAR, n) for n in range(first, first + 100)]
+        peer.write(b"".join(as_ouch(step, "ABC") for step in steps))
+        held = held or log.since(start + 50)
+
+    def figures(entries):
+        views = event_views(entries, STAFF)
+        return [(each["id"] - start, each["client_id"], each["size"]) for each in views]
+
+    assert figures(held) == [(n, str(n), n) for n in range(51, 101)]
+    assert figures(log.since(start)) == [(n, str(n), n) for n in range(201, MAX_EVENTS + 201)]
 
 
 def test_the_manual_has_every_command_field_and_event():

@@ -113,8 +113,10 @@ def _free_earlier_days() -> None:
 
 
 def _stop_at_end_of_input() -> None:
-    while os.read(0, 1024):
-        pass
+    # A socket may end with a reset.
+    with contextlib.suppress(ConnectionError):
+        while os.read(0, 1024):
+            pass
     os.kill(os.getpid(), signal.SIGTERM)
     time.sleep(_LAST_WORDS)
     os._exit(1)

@@ -13,6 +13,8 @@ from venuesim.serving.launch import VENUESIM, RunningVenue
 
 
 class FixtureVenue(RunningVenue):
+    FORKS = True
+
     def __init__(self, folder: Path, venue_options: list[str], token: str) -> None:
         """`venue_options` are the `--config` and `--set` that say which venue it is."""
         self._folder = folder

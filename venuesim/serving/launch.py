@@ -8,9 +8,10 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from venuesim.remote import Remote
+from venuesim.serving.forked import CAN_FORK, Forked
 from venuesim.serving.reserve import reserving
 
 # -P keeps the caller's own packages, in its working folder, from shadowing ours.
@@ -22,6 +23,9 @@ _STOP_TIMEOUT = 10
 
 class RunningVenue(Remote):
     """Its `command` and `get` act as exchange staff."""
+
+    # Whether to fork it from a process that has done its imports, where that is possible.
+    FORKS: ClassVar[bool] = False
 
     def __init__(
         self, folder: Path, *arguments: object, token: str = "staff", **popen: Any
@@ -68,33 +72,39 @@ class RunningVenue(Remote):
     def kill(self) -> int:
         with self.process:
             self.process.kill()
-        return self.process.returncode
+        return self.process.wait()
 
     def _start(self, addresses: list[str]) -> None:
         self.ready_file.unlink(missing_ok=True)
-        command = [*VENUESIM, "serve", "--ephemeral", "--ready-file", str(self.ready_file)]
+        command = ["serve", "--ephemeral", "--ready-file", str(self.ready_file)]
         # We hold the other end of its input, so it goes however we do.
-        command.append("--until-input-ends")
-        with self._log.open("a") as log:
-            self.process = subprocess.Popen(
-                [*command, *self._arguments, *addresses],
-                stdin=subprocess.PIPE,
-                stdout=log,
-                stderr=log,
-                **self._popen,
-            )
+        self.process = self._launch([*command, "--until-input-ends", *self._arguments, *addresses])
         try:
             self.ports: dict[str, int] = self._wait_for_ports()
         except BaseException:
             self.stop()
             raise
 
+    def _launch(self, arguments: list[str]) -> subprocess.Popen[bytes] | Forked:
+        with self._log.open("a") as log:
+            if self.FORKS and CAN_FORK and not self._popen:
+                # Whatever stopped the fork server will then show in the log.
+                with contextlib.suppress(OSError):
+                    return Forked(arguments, self._log)
+            return subprocess.Popen(
+                [*VENUESIM, *arguments],
+                stdin=subprocess.PIPE,
+                stdout=log,
+                stderr=log,
+                **self._popen,
+            )
+
     def _wait_for_ports(self) -> dict[str, int]:
         deadline = time.monotonic() + _START_TIMEOUT
         while not self.ready_file.exists():
             if self.process.poll() is not None or time.monotonic() > deadline:
                 raise RuntimeError(f"the venue did not start:\n{self.log()}")
-            time.sleep(0.01)
+            time.sleep(0.005)
         ready = json.loads(self.ready_file.read_text())
         self.host: str = ready.pop("host")
         return dict(ready)
