@@ -59,13 +59,18 @@ def drill(folder, *arguments, command=TRADER, env=None):
     return run
 
 
-def side_by_side(function, cases):
-    """Drills mostly wait, so many take hardly longer than one."""
-    with ThreadPoolExecutor(len(cases)) as pool:
+def side_by_side(function, cases, at_once=16):
+    """Drills mostly wait, but too many would starve a client until its own time limits ran out."""
+    with ThreadPoolExecutor(at_once) as pool:
         return dict(zip(cases, pool.map(function, cases), strict=True))
 
 
-def whole_pack(folder, name, *arguments):
+def whole_packs(folder, names, *arguments):
+    """Each plays four drills at once."""
+    return side_by_side(lambda name: _whole_pack(folder, name, *arguments), names, at_once=5)
+
+
+def _whole_pack(folder, name, *arguments):
     ports, command = HEALTHY[name]
     options = [f"--port={port}" for port in ports]
     return drill(folder, *options, "--strict", "--jobs=4", *arguments, command=command)
@@ -82,7 +87,7 @@ def soak(runs):
         subprocess.Popen([sys.executable, "-c", busy], stdin=subprocess.PIPE),
     ):
         for number in range(1, runs + 1):
-            for name, run in side_by_side(lambda name: whole_pack(folder, name), names).items():
+            for name, run in whole_packs(folder, names).items():
                 played += len(run.drills)
                 if run.returncode:
                     alarms += 1

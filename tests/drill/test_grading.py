@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.drill.clients import HEALTHY, TRADER, drill, lacks, side_by_side, whole_pack
+from tests.drill.clients import HEALTHY, TRADER, drill, lacks, side_by_side, whole_packs
 from venuesim.conduct.monitor import FINDINGS
 
 # A healthy client never uses these up, so they cost nothing, and a slow machine cannot fail it.
@@ -67,7 +67,7 @@ CONSEQUENCES = {
 
 
 def assert_all_pass(tmp_path, names):
-    for name, run in side_by_side(lambda name: whole_pack(tmp_path, name, *AMPLE), names).items():
+    for name, run in whole_packs(tmp_path, names, *AMPLE).items():
         assert run.returncode == 0, f"{name}:\n{run.stdout}{run.stderr}"
         for port in HEALTHY[name][0]:
             own = [each for each in run.drills if each["port"] == port]
