@@ -2,7 +2,7 @@
 
 from enum import IntEnum, StrEnum
 
-from venuesim.engine.events import Executed, Role
+from venuesim.engine.events import TAKER, Executed, Role
 from venuesim.engine.instruments import BUY
 from venuesim.engine.orders import Cross
 
@@ -70,7 +70,7 @@ class LiquidityFlag(StrEnum):
 
 
 def stock_liquidity(fill: Executed, retail: bool) -> LiquidityFlag:
-    if fill.role is Role.TAKER:
+    if fill.role is TAKER:
         return LiquidityFlag.REMOVED_AT_MIDPOINT if fill.at_midpoint else LiquidityFlag.REMOVED
     if fill.cross is not None:
         if fill.cross is Cross.HALT:

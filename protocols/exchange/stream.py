@@ -69,7 +69,8 @@ class Stream:
         self._digest = (0, 0)
 
     def append(self, message: bytes) -> None:
-        self.begin().write(message)
+        self._data.truncate(self._size)
+        self._data.write(message)
         self.finish()
 
     def begin(self) -> BytesWriter:

@@ -6,7 +6,17 @@ from typing import Final
 
 from venuesim.engine.book import Book
 from venuesim.engine.engine import Engine
-from venuesim.engine.events import TAKER, Displayed, Event, Executed, Imbalance, Replaced, Role
+from venuesim.engine.events import (
+    TAKER,
+    Accepted,
+    Canceled,
+    Displayed,
+    Event,
+    Executed,
+    Imbalance,
+    Replaced,
+    Role,
+)
 from venuesim.engine.instruments import BUY, ROUND_LOT
 from venuesim.engine.notices import Busted, Crossed, DayReached, Halted, Milestone, Notice, Resumed
 from venuesim.engine.orders import Cross
@@ -62,12 +72,14 @@ class ItchFeed(Feed):
                 spin(book)
 
     def read(self, events: list[Event]) -> None:
-        index, ended = 0, False
-        while index < len(events):
+        index, ended, count = 0, False, len(events)
+        while index < count:
             event = events[index]
             index += 1
             if isinstance(event, Displayed):
                 self._displayed(event)
+            elif isinstance(event, (Accepted, Canceled)):
+                continue
             elif isinstance(event, Executed):
                 self._executed(event)
             elif isinstance(event, Replaced):

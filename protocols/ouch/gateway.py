@@ -288,10 +288,7 @@ class OuchGateway(Gateway[bytes]):
 
 def _side(code: bytes) -> int:
     """0 for a code that is no side."""
-    letter = code[0] if len(code) == 1 else 0
-    if letter == ord("B"):
-        return BUY
-    return SELL if letter == ord("S") or letter == ord("T") or letter == ord("E") else 0
+    return BUY if code == b"B" else SELL if code in (b"S", b"T", b"E") else 0
 
 
 def prevented_fields(

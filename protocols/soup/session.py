@@ -47,18 +47,17 @@ class SoupSession(Session[bytes]):
         self._left_at = 0
 
     def send(self, message: bytes) -> None:
-        """Number and keep a message, and deliver it if the client is there."""
-        self.send_packet(sequenced(message))
+        self.begin().write(sequenced(message))
+        self.finish()
 
     def begin(self) -> BytesWriter:
-        """Where to write a whole packet, which `finish` then sends."""
+        """Where to write a whole packet, for `finish` to send."""
         self._packet.truncate(0)
         return self._packet
 
     def finish(self) -> None:
-        self.send_packet(self._packet.getvalue())
-
-    def send_packet(self, framed: bytes) -> None:
+        """Number and keep it, and deliver it if the client is there."""
+        framed = self._packet.getvalue()
         self.stream.append(framed)
         if self.online:
             self.outbox.write(framed)

@@ -7,6 +7,7 @@ Freeing it ten thousand events later would cost a fifth of a request's time.
 from __future__ import annotations
 
 from venuesim.engine.events import (
+    MAKER,
     Accepted,
     Canceled,
     Event,
@@ -15,23 +16,19 @@ from venuesim.engine.events import (
     Refreshed,
     Replaced,
     Repriced,
-    Role,
 )
 from venuesim.engine.orders import UNLIMITED
 from venuesim.engine.reasons import CancelReason, Why
 
 
 class OrderNote(Event):
-    # Only some kinds have these. A market order's price is UNLIMITED.
-    price: int = 0
-    size: int = 0
-    match: int = 0
-    role: Role = Role.MAKER
-    reason: CancelReason = CancelReason.REQUESTED
-    # A reader may be holding it, so it must not be written over.
-    lent: bool = False
-
     def __init__(self, event: OrderEvent) -> None:
+        # Only some kinds have these. A market order's price is UNLIMITED.
+        self.price = self.size = self.match = 0
+        self.role = MAKER
+        self.reason = CancelReason.REQUESTED
+        # A reader may be holding it, so it must not be written over.
+        self.lent = False
         self.take(event)
 
     def take(self, event: OrderEvent) -> None:
