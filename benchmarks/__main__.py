@@ -24,6 +24,7 @@ from rich.markdown import Markdown
 import history
 import scale
 import wire
+from venuesim.drill.fixture import FixtureVenue
 from venuesim.engine.units import DOLLAR
 from venuesim.load.driver import percentile
 from venuesim.load.orders import OrderFlow
@@ -246,6 +247,13 @@ def start_up(rounds: int) -> list[Row]:
             command = [*VENUESIM, "ctl", "--ready-file", venue.ready_file, "halt", "ABC"]
             subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
             times["one ctl command"].append(time.perf_counter() - started)
+    # The first also starts the process that the others are forked from.
+    for name in ["a fixture's first venue", *["each later one"] * rounds]:
+        with tempfile.TemporaryDirectory() as folder:
+            started = time.perf_counter()
+            fixture = FixtureVenue(Path(folder), [], "staff")
+            times[name].append(time.perf_counter() - started)
+            fixture.stop()
     return [(name, f"{times.of(name):.2f} s", "", "") for name in times]
 
 
