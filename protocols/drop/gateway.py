@@ -12,7 +12,7 @@ from venuesim.protocols.exchange.activity import Copy
 from venuesim.protocols.exchange.gateway import Gateway, Port
 from venuesim.protocols.exchange.post_trade import activity
 from venuesim.protocols.exchange.records import Records
-from venuesim.protocols.fix.message import FixMessage, encode_body
+from venuesim.protocols.fix.message import FixMessage, encode_fields
 from venuesim.protocols.fix.session import FixSession
 from venuesim.protocols.fix.tags import BusinessRejectReason, MsgType
 
@@ -59,4 +59,4 @@ class DropGateway(Gateway[FixMessage]):
         event = activity(self._records.at(number))
         source, symbol = self._activity.sources[event.trader], self._symbols[event.instrument]
         id = f"{self.port.name}-{number}"
-        return encode_body(report(event, source, symbol, id, self._midnight))
+        return encode_fields(report(event, source, symbol, id, self._midnight).items())

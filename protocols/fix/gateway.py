@@ -37,7 +37,16 @@ from venuesim.protocols.fix.message import (
     encode_body,
     encode_fields,
 )
-from venuesim.protocols.fix.reports import Body, Chain, Progress, Reading, Ticket, echo, rejected
+from venuesim.protocols.fix.reports import (
+    Body,
+    Chain,
+    Progress,
+    Reading,
+    Ticket,
+    condensed,
+    echo,
+    rejected,
+)
 from venuesim.protocols.fix.session import FixSession
 from venuesim.protocols.fix.shapes import shape_of
 from venuesim.protocols.fix.tags import (
@@ -163,7 +172,8 @@ class FixGateway(Gateway[FixMessage]):
         if limit == 0:
             return None
         order = Order(reading.trader, known[0], reading.side, limit, quantity, reading.terms)
-        order.ticket, order.client_id = Ticket(message, known[1]), id
+        ticket = Ticket(message, known[1])
+        order.ticket, order.client_id, ticket.condensed = ticket, id, known[2]
         return order
 
     def _learn(self, message: FixMessage, order: Order) -> None:
@@ -173,10 +183,9 @@ class FixGateway(Gateway[FixMessage]):
             return
         if shape.reading is None or len(shape.reading.instruments) == _MOST_INSTRUMENTS:
             shape.reading = Reading(order)
-        shape.reading.instruments[self.instrument_name(message)] = (
-            order.book,
-            order.ticket.description,
-        )
+        description: Body = order.ticket.description
+        known = (order.book, description, condensed(description))
+        shape.reading.instruments[self.instrument_name(message)] = known
 
     def is_sound_id(self, id: str) -> bool:
         return len(id) <= self.LONGEST_ID

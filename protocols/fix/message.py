@@ -11,7 +11,7 @@ from librt.strings import StringWriter
 from mypy_extensions import mypyc_attr
 
 from venuesim.engine.units import DAY, MILLISECOND, SECOND
-from venuesim.protocols.fix.tags import LENGTH_TAGS
+from venuesim.protocols.fix.tags import LENGTH_TAGS, Tag
 
 Field = tuple[int, str]
 
@@ -25,6 +25,7 @@ _EPOCH: Final = date(1970, 1, 1).toordinal()
 _TIMESTAMP: Final = re.compile(r"([0-9]{8})-([01][0-9]|2[0-3]):([0-5][0-9]):([0-5][0-9]|60)")
 _TO_THE_SECOND: Final = len("20270104-17:00:00")
 _LISTED_TAGS: Final = 1024
+_TEXT: Final = int(Tag.TEXT)
 _SUMMED_AT_ONCE: Final = 256
 _adler32: Final = zlib.adler32
 
@@ -86,23 +87,16 @@ def encode_fields(fields: Iterable[Field]) -> bytes:
 
 
 def encode_body(body: dict[int, str]) -> bytes:
-    """The same for a report, which hardly ever has a delimiter in a value."""
-    parts: list[str] = _blank(tuple(body)).copy()
-    parts[1::2] = body.values()
-    text = "".join(parts)
-    if text.count(SOH) != len(body):
-        return encode_fields(body.items())
-    return text.encode("latin-1", "replace")
+    """The same for a reply to a FIX request, whose values came delimited, or are our own.
 
-
-@lru_cache(maxsize=1024)
-def _blank(tags: tuple[int, ...]) -> list[str]:
-    """These tags as text, with a place for each value. A port's reports have few forms."""
-    parts = [""]
-    for tag in tags:
-        parts[-1] += f"{int(tag)}="
-        parts += ["", SOH]
-    return parts
+    So only its Text can hold a stray delimiter. Any other value may run on into further fields.
+    """
+    out = StringWriter()
+    for tag, value in body.items():
+        out.write(_NAMES[tag] if 0 <= tag < _LISTED_TAGS else f"{int(tag)}=")
+        out.write(value.replace(SOH, " ") if tag == _TEXT else value)
+        out.append(1)
+    return out.getvalue().encode("latin-1", "replace")
 
 
 def enclose(body: bytes) -> bytes:

@@ -12,7 +12,7 @@ from venuesim.engine.orders import Order
 from venuesim.engine.reasons import CancelReason
 from venuesim.engine.units import format_fixed, format_price
 from venuesim.protocols.fix.codes import Restatement, Status
-from venuesim.protocols.fix.message import FixMessage
+from venuesim.protocols.fix.message import SOH, FixMessage
 from venuesim.protocols.fix.tags import Tag
 
 Body = dict[int, str]
@@ -26,6 +26,8 @@ _CANCEL_TEXTS: Final = {
     CancelReason.CROSS_OVER: "the cross is over",
     CancelReason.HALTED: "halted at the time of the cross",
 }
+# The fields of a description that a report may look for, or give another value.
+_REPORTED: Final = (Tag.PRICE, Tag.LAST_SHARES, Tag.LAST_PX, Tag.TEXT)
 _format_price: Final = lru_cache(maxsize=4096)(format_price)
 _format_fixed: Final = lru_cache(maxsize=4096)(format_fixed)
 
@@ -44,6 +46,8 @@ class Ticket:
         self.request = request
         # Other orders may share it, so it is not to be changed.
         self.description = description
+        # The same, `condensed`, if many orders share it.
+        self.condensed: Body | None = None
         # In the listed strategy's order, which need not be the client's.
         self.legs: Sequence[LegTicket] = ()
         # -1 where the client buys the reverse of the listed strategy, so that prices change sign.
@@ -57,8 +61,9 @@ class Reading:
         self.trader = first.trader
         self.side = first.side
         self.terms = first.terms
-        # For each name of an instrument that has come with it: its book, and its description.
-        self.instruments: dict[object, tuple[Book, Body]] = {}
+        # For each name of an instrument that has come with it: its book, and its description,
+        # both as it is and `condensed`.
+        self.instruments: dict[object, tuple[Book, Body, Body]] = {}
 
 
 class Fills:
@@ -139,7 +144,7 @@ class Chain:
             return None
         self.order = order if self._leaves else None
         body = self._begin()
-        body.update(ticket.description)
+        body.update(ticket.description if ticket.condensed is None else ticket.condensed)
         body[Tag.CUM_QTY] = str(self.fills.quantity)
         body[Tag.AVG_PX] = self.fills.average()
         if not (order.terms.market or Tag.PRICE in body):
@@ -192,6 +197,19 @@ class Chain:
     def _resize(self, leaves: int) -> None:
         self._leaves = leaves
         self._quantity = self.fills.quantity + leaves
+
+
+def condensed(description: Body) -> Body:
+    """Each run of fields that no report changes, as one value under its first tag."""
+    found: Body = {}
+    run = 0
+    for tag, value in description.items():
+        if run and tag not in _REPORTED:
+            found[run] += f"{SOH}{int(tag)}={value}"
+        else:
+            found[tag] = value
+            run = 0 if tag in _REPORTED else tag
+    return found
 
 
 def echo(message: FixMessage, *tags: int) -> Body:

@@ -23,7 +23,7 @@ from venuesim.protocols.fix.codes import (
 from venuesim.protocols.fix.fields import allow, code, needed
 from venuesim.protocols.fix.forms import Form, carry_over
 from venuesim.protocols.fix.gateway import LOCKED_IN
-from venuesim.protocols.fix.message import FixMessage, encode_body, encode_fields
+from venuesim.protocols.fix.message import FixMessage, encode_body
 from venuesim.protocols.fix.reports import Body, Chain, Ticket, echo
 from venuesim.protocols.fix.stock_gateway import StockGateway, direction
 from venuesim.protocols.fix.stock_terms import agree, value
@@ -146,7 +146,7 @@ class FliteGateway(StockGateway):
         header = b""
         if type is MsgType.EXECUTION_REPORT:
             target = body[Tag.CL_ORD_ID][:4]
-            header = encode_fields([(Tag.SENDER_SUB_ID, self.COMP_ID), (Tag.TARGET_SUB_ID, target)])
+            header = encode_body({Tag.SENDER_SUB_ID: self.COMP_ID, Tag.TARGET_SUB_ID: target})
             if Tag.LAST_SHARES not in body:
                 body[Tag.LAST_SHARES], body[Tag.LAST_PX] = "0", "0.00"
         for tag in _LEFT_OUT.get(type, ()):
