@@ -29,9 +29,8 @@ HOT = """
     protocols/fix/reports.py protocols/fix/se[qs]*.py protocols/fix/shapes.py protocols/fix/tags.py
     protocols/fix/validation.py protocols/flite/gateway.py protocols/sqf/quotes.py
     protocols/itch/feed.py protocols/top/feed.py core/acceptor.py core/connection.py
-    core/event_log.py core/faults.py core/order_note.py
-    core/venue.py history/events.py history/itch.py
-    history/itch_scan.py flow/history_*.py journal/witness.py serving/clock.py
+    core/event_log.py core/faults.py core/order_note.py core/venue.py history/events.py
+    history/itch.py history/itch_scan.py flow/history_*.py journal/witness.py serving/clock.py
     serving/socket_writer.py
 """
 NOT_COMPILED = {"__init__.py", "commands.py", "settings.py", "units.py"}

@@ -130,7 +130,7 @@ class Gateway(Generic[M]):
 class Reader:
     """Something that sees every event: a feed, or the event log."""
 
-    # If not, it is spared the commands that did nothing but change stock orders.
+    # If not, it is spared the commands that gave only events about orders.
     reads_orders: bool = True
 
     def read(self, events: list[Event]) -> None:
