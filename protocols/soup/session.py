@@ -47,8 +47,7 @@ class SoupSession(Session[bytes]):
         self._left_at = 0
 
     def send(self, message: bytes) -> None:
-        self.begin().write(sequenced(message))
-        self.finish()
+        self.send_packet(sequenced(message))
 
     def begin(self) -> BytesWriter:
         """Where to write a whole packet, for `finish` to send."""
@@ -56,8 +55,10 @@ class SoupSession(Session[bytes]):
         return self._packet
 
     def finish(self) -> None:
+        self.send_packet(self._packet.getvalue())
+
+    def send_packet(self, framed: bytes) -> None:
         """Number and keep it, and deliver it if the client is there."""
-        framed = self._packet.getvalue()
         self.stream.append(framed)
         if self.online:
             self.outbox.write(framed)
