@@ -337,7 +337,9 @@ class Floor:
 
     def _display(self, order: Order, change: int) -> None:
         if change and self.displaying and order.book.underlying.is_stock:
-            self.emit(Displayed(order, change))
+            event = Displayed(order, change)
+            event.time = self.now
+            self.events.append(event)
 
 
 def _ignore(order: Order) -> None:

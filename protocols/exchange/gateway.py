@@ -166,6 +166,7 @@ class Publisher:
         only_orders = True
         for event in events:
             if isinstance(event, Displayed):
+                # It is about an order, but only for a feed.
                 continue
             if isinstance(event, OrderEvent):
                 self._report(event)

@@ -40,10 +40,10 @@ from venuesim.protocols.fix.message import (
 from venuesim.protocols.fix.reports import (
     Body,
     Chain,
+    Listed,
     Progress,
     Reading,
     Ticket,
-    condensed,
     echo,
     rejected,
 )
@@ -171,9 +171,9 @@ class FixGateway(Gateway[FixMessage]):
         limit: int = fields.plain_price(price)
         if limit == 0:
             return None
-        order = Order(reading.trader, known[0], reading.side, limit, quantity, reading.terms)
-        ticket = Ticket(message, known[1])
-        order.ticket, order.client_id, ticket.condensed = ticket, id, known[2]
+        order = Order(reading.trader, known.book, reading.side, limit, quantity, reading.terms)
+        ticket = Ticket(message, known.description)
+        order.ticket, order.client_id, ticket.condensed = ticket, id, known.condensed
         return order
 
     def _learn(self, message: FixMessage, order: Order) -> None:
@@ -183,8 +183,7 @@ class FixGateway(Gateway[FixMessage]):
             return
         if shape.reading is None or len(shape.reading.instruments) == _MOST_INSTRUMENTS:
             shape.reading = Reading(order)
-        description: Body = order.ticket.description
-        known = (order.book, description, condensed(description))
+        known = Listed(order.book, order.ticket.description)
         shape.reading.instruments[self.instrument_name(message)] = known
 
     def is_sound_id(self, id: str) -> bool:

@@ -27,7 +27,7 @@ _CANCEL_TEXTS: Final = {
     CancelReason.HALTED: "halted at the time of the cross",
 }
 # The fields of a description that a report may look for, or give another value.
-_REPORTED: Final = (Tag.PRICE, Tag.LAST_SHARES, Tag.LAST_PX, Tag.TEXT)
+_VARIED: Final = (Tag.PRICE, Tag.LAST_SHARES, Tag.LAST_PX, Tag.TEXT)
 _format_price: Final = lru_cache(maxsize=4096)(format_price)
 _format_fixed: Final = lru_cache(maxsize=4096)(format_fixed)
 
@@ -46,12 +46,21 @@ class Ticket:
         self.request = request
         # Other orders may share it, so it is not to be changed.
         self.description = description
-        # The same, `condensed`, if many orders share it.
+        # The same, condensed, if many orders share it.
         self.condensed: Body | None = None
         # In the listed strategy's order, which need not be the client's.
         self.legs: Sequence[LegTicket] = ()
         # -1 where the client buys the reverse of the listed strategy, so that prices change sign.
         self.sign = 1
+
+
+class Listed:
+    """An instrument as one shape of order names it, and what such orders' reports repeat."""
+
+    def __init__(self, book: Book, description: Body) -> None:
+        self.book = book
+        self.description = description
+        self.condensed = _condensed(description)
 
 
 class Reading:
@@ -61,9 +70,8 @@ class Reading:
         self.trader = first.trader
         self.side = first.side
         self.terms = first.terms
-        # For each name of an instrument that has come with it: its book, and its description,
-        # both as it is and `condensed`.
-        self.instruments: dict[object, tuple[Book, Body, Body]] = {}
+        # By each name of an instrument that has come with it.
+        self.instruments: dict[object, Listed] = {}
 
 
 class Fills:
@@ -199,16 +207,16 @@ class Chain:
         self._quantity = self.fills.quantity + leaves
 
 
-def condensed(description: Body) -> Body:
+def _condensed(description: Body) -> Body:
     """Each run of fields that no report changes, as one value under its first tag."""
     found: Body = {}
     run = 0
     for tag, value in description.items():
-        if run and tag not in _REPORTED:
+        if run and tag not in _VARIED:
             found[run] += f"{SOH}{int(tag)}={value}"
         else:
             found[tag] = value
-            run = 0 if tag in _REPORTED else tag
+            run = 0 if tag in _VARIED else tag
     return found
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final
+from typing import Any, Final
 
 from venuesim.engine.book import Book
 from venuesim.engine.engine import Engine
@@ -42,6 +42,7 @@ _SYSTEM_EVENTS: Final = {
     Milestone.END: "E",
 }
 _ROUTED: Final = Role.ROUTED
+_CROSS: Final = Role.CROSS
 _CROSS_TYPES: Final = {Cross.OPENING: "O", Cross.CLOSING: "C", Cross.HALT: "H"}
 
 
@@ -71,19 +72,21 @@ class ItchFeed(Feed):
             for book in stocks.values():
                 spin(book)
 
-    def read(self, events: list[Event]) -> None:
-        index, ended, count = 0, False, len(events)
-        while index < count:
-            event = events[index]
-            index += 1
+    def read(self, events: list[Any]) -> None:
+        """Were they declared as events, compiled code would check each one's ancestry."""
+        ended, told = False, 0
+        for index, event in enumerate(events):
             if isinstance(event, Displayed):
-                self._displayed(event)
+                if index >= told:
+                    self._displayed(event)
             elif isinstance(event, (Accepted, Canceled)):
+                # The commonest, which the feed knows only by their `Displayed`.
                 continue
             elif isinstance(event, Executed):
                 self._executed(event)
             elif isinstance(event, Replaced):
-                index += self._replaced(event, events[index : index + 2])
+                if self._replaced(event, events[index + 1 : index + 3]):
+                    told = index + 3
             elif isinstance(event, Imbalance):
                 self._imbalance(event)
             elif isinstance(event, Notice):
@@ -113,29 +116,34 @@ class ItchFeed(Feed):
             else:
                 stock.add.send(self, time, reference, side, size, price)
 
-    def _replaced(self, event: Replaced, following: list[Event]) -> int:
-        """A delete and an add with no trade between are one message. Gives the events used."""
+    def _replaced(self, event: Replaced, following: list[Event]) -> bool:
+        """A delete and an add with no trade between are one message. True if these two were."""
         if len(following) < 2:
-            return 0
+            return False
         old, new = following
         if not (isinstance(old, Displayed) and isinstance(new, Displayed)):
-            return 0
+            return False
         if not (old.order is event.original and old.left == 0 and new.order is event.order):
-            return 0
+            return False
         # A replace message cannot change the attribution.
         if old.order.terms.attributable != new.order.terms.attributable:
-            return 0
+            return False
         locate, stamp = new.order.book.instrument.id, self._stamper.at(new.time)
         self.send(
             _REPLACE(b"U", locate, 0, stamp, old.reference, new.reference, new.left, new.price)
         )
-        return 2
+        return True
 
     def _executed(self, fill: Executed) -> None:
         if fill.role is TAKER or fill.role is _ROUTED or not fill.book.underlying.is_stock:
             return
-        locate, stamp, shown = fill.book.instrument.id, self._stamper.at(fill.time), fill.shown
-        if fill.role is Role.CROSS:
+        locate, shown = fill.book.instrument.id, fill.shown
+        if shown and not (fill.slid or fill.role is _CROSS):
+            packer = self._stocks[locate - 1].executed
+            packer.send(self, fill.time, fill.reference, shown, fill.match)
+            return
+        stamp = self._stamper.at(fill.time)
+        if fill.role is _CROSS:
             # The cross prints once, as a whole.
             if shown:
                 executed = _EXECUTED_AT(
@@ -147,9 +155,6 @@ class ItchFeed(Feed):
             self.send(
                 _EXECUTED_AT(b"C", locate, 0, stamp, reference, shown, fill.match, b"Y", price)
             )
-        elif shown:
-            packer = self._stocks[locate - 1].executed
-            packer.send(self, fill.time, fill.reference, shown, fill.match)
         else:
             symbol, size = self._stocks[locate - 1].symbol, fill.quantity
             self.send(_TRADE(b"P", locate, 0, stamp, 0, b"B", size, symbol, fill.price, fill.match))

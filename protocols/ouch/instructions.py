@@ -137,9 +137,8 @@ class Instructions:
 
     def letters(self) -> dict[str, str]:
         """Those that both versions' Accepted repeats."""
-        letters = {"display": self.display, "capacity": self.capacity, "iso": self.iso}
-        letters["cross"] = self.cross
-        return {name: letter.decode("latin-1") for name, letter in letters.items()}
+        names = ("display", "capacity", "iso", "cross")
+        return {name: getattr(self, name).decode("latin-1") for name in names}
 
     def check(self, port: Port) -> None:
         """Work out the terms. Raises Invalid."""

@@ -66,7 +66,8 @@ class RashGateway(OuchGateway):
         self._used.add(token)
         quantity = int(shares) if shares.isdigit() else 0
         limit = int(price) if price.isdigit() else -1
-        # Whether it is a market order depends on its price; whether a floor counts, on its size.
+        # A price of 0 may make it a market order, so that is part of the key. So is the size of an
+        # order with a floor, which counts only if it is the smaller.
         key, known = terms if limit else terms + price, self.known_instructions
         instructions = known.get(key) or known.get((key, shares))
         if instructions is None:

@@ -113,6 +113,7 @@ def _write_figures(out: BytesWriter, event: Event) -> bool:
 
 
 def _write(out: BytesWriter, kind: str, time: int, a: int, b: int, c: int, d: int) -> None:
+    """A letter, and then five numbers of 8 bytes each."""
     out.append(ord(kind[0]))
     write_i64_le(out, time)
     write_i64_le(out, a)
