@@ -61,6 +61,8 @@ def run() -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)
     os.environ.clear()
     os.environ.update(request["environment"])
+    # The test may have written modules since the server last looked for one.
+    importlib.invalidate_caches()
     with caller, open(request["log"], "ab") as log:
         for source, descriptor in ((caller.fileno(), 0), (log.fileno(), 1), (log.fileno(), 2)):
             os.dup2(source, descriptor)

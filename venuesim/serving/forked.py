@@ -6,11 +6,13 @@ import atexit
 import contextlib
 import json
 import os
+import re
 import select
 import signal
 import socket
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 # Elsewhere there is no fork, or the system's libraries do not survive one.
@@ -20,7 +22,7 @@ CAN_FORK = sys.platform == "linux"
 class ForkServer:
     def __init__(self) -> None:
         self.context = _context()
-        self.requests, theirs = socket.socketpair()
+        self.requests, theirs = _socket_pair()
         with theirs:
             self.process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "venuesim.cli.fork_server"],
@@ -36,13 +38,27 @@ class ForkServer:
         self.process.wait()
 
 
+def _socket_pair() -> tuple[socket.socket, socket.socket]:
+    """Blocking, whatever default timeout the caller has set, since one end is a process's input."""
+    ours, theirs = socket.socketpair()
+    ours.setblocking(True)
+    theirs.setblocking(True)
+    return ours, theirs
+
+
 def _context() -> object:
-    """What Python reads only as it starts, so that a fork could not be given it afresh."""
-    settings = {name: value for name, value in os.environ.items() if name.startswith("PYTHON")}
-    return os.getpid(), os.getcwd(), settings
+    """What a new process would inherit. Much of it is read only at the start, as TZ is."""
+    environment = dict(os.environ)
+    # It differs in every test, so each fork is given it instead.
+    environment.pop("PYTEST_CURRENT_TEST", None)
+    folder, own = os.stat("."), Path("/proc/self")
+    umask = re.findall(rb"Umask:.*", (own / "status").read_bytes())
+    limits = (own / "limits").read_bytes()
+    return os.getpid(), folder.st_dev, folder.st_ino, environment, umask, limits
 
 
 _servers: list[ForkServer] = []
+_asking = threading.Lock()
 
 
 @atexit.register
@@ -65,10 +81,10 @@ class Forked:
         self.args = arguments
         self.returncode: int | None = None
         # The far end is its standard input, and is where its process id and exit code come from.
-        self._socket, theirs = socket.socketpair()
+        self._socket, theirs = _socket_pair()
         request = {"arguments": arguments, "log": str(log), "environment": dict(os.environ)}
         try:
-            with theirs:
+            with theirs, _asking:
                 socket.send_fds(_server().requests, [b"?"], [theirs.fileno()])
             self._socket.sendall(json.dumps(request).encode() + b"\n")
             self.pid = self._read_number()

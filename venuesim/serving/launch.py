@@ -35,7 +35,7 @@ class RunningVenue(Remote):
         self._log = folder / "venue.log"
         self._arguments = [str(each) for each in arguments]
         self._popen = popen
-        self._start([])
+        self._start([], self.FORKS and CAN_FORK and not popen)
         super().__init__(self.host, self.ports["control"], token)
 
     def address(self, key: str) -> tuple[str, int]:
@@ -59,8 +59,10 @@ class RunningVenue(Remote):
     def restart(self) -> None:
         """Kill it without a word to its clients, and start it again on the same addresses."""
         self.kill()
+        addresses = [f"--set=listen.{key}={number}" for key, number in self.ports.items()]
         with reserving(self.host, self.ports):
-            self._start([f"--set=listen.{key}={number}" for key, number in self.ports.items()])
+            # Forks share a hash seed, which would hide a hook that depends on the order of a set.
+            self._start(addresses, fork=False)
 
     def stop(self) -> int:
         """End its sessions cleanly, and give its exit code."""
@@ -74,20 +76,21 @@ class RunningVenue(Remote):
             self.process.kill()
         return self.process.wait()
 
-    def _start(self, addresses: list[str]) -> None:
+    def _start(self, addresses: list[str], fork: bool) -> None:
         self.ready_file.unlink(missing_ok=True)
         command = ["serve", "--ephemeral", "--ready-file", str(self.ready_file)]
         # We hold the other end of its input, so it goes however we do.
-        self.process = self._launch([*command, "--until-input-ends", *self._arguments, *addresses])
+        command += ["--until-input-ends", *self._arguments, *addresses]
+        self.process = self._launch(command, fork)
         try:
             self.ports: dict[str, int] = self._wait_for_ports()
         except BaseException:
             self.stop()
             raise
 
-    def _launch(self, arguments: list[str]) -> subprocess.Popen[bytes] | Forked:
+    def _launch(self, arguments: list[str], fork: bool) -> subprocess.Popen[bytes] | Forked:
         with self._log.open("a") as log:
-            if self.FORKS and CAN_FORK and not self._popen:
+            if fork:
                 # Whatever stopped the fork server will then show in the log.
                 with contextlib.suppress(OSError):
                     return Forked(arguments, self._log)
