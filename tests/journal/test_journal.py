@@ -281,3 +281,8 @@ def test_files_of_every_released_format_still_open(folder, tmp_path):
         assert purges(harness) == [
             "volume threshold: 200 + 60 = 260 contracts in XYZ within 10s, limit 250"
         ]
+
+
+def test_a_hook_that_does_not_load_is_not_blamed_on_the_journal(serve, tmp_path):
+    with pytest.raises(RuntimeError, match="Error: hook nope:X"):
+        serve("--journal", tmp_path / "day.journal", '--set=hook=[{class = "nope:X"}]')

@@ -47,10 +47,12 @@ class Journal:
         """The venue, as it stood where the journal ends."""
         reader = self._reader
         recording = Recording(setup, reader.entries(), reader.header, self._refuse)
-        with naming(self._path):
-            if reader.header is not None:
+        if reader.header is not None:
+            with naming(self._path):
                 self._check_venue(reader.header, setup)
-            venue = recording.venue(feeds=feeds)
+        # A hook that does not load is no fault of the journal's.
+        venue = recording.venue(feeds=feeds)
+        with naming(self._path):
             self._header, self._date = header_for(venue, self._path), venue.config.clock.date
             # An older format or release, or a venue with more ports or feeds, is written out anew.
             if reader.header is not None and reader.header != self._header:
