@@ -46,3 +46,15 @@ def test_it_loads_every_order_port_twice_over_and_leaves_nothing_behind(bench):
 def test_a_symbol_that_is_not_listed_is_said_to_be_the_trouble(bench):
     result = bench("BROKR", "--symbol=NONE")
     assert (result.exit_code, "check --symbol" in result.output) == (2, True)
+
+
+def test_a_series_without_its_expiry_is_not_taken_for_a_stock(bench):
+    address = "{}:{}".format(*bench.server.address("fix"))
+    words = ["bench", "--connect", address, "--protocol=fix", "--symbol=XYZ-110C"]
+    assert "as a series with its expiry" in CliRunner().invoke(main, words).output
+
+
+def test_a_refused_login_shows_who_it_tried_to_be(bench):
+    address = "{}:{}".format(*bench.server.address("otto"))
+    result = CliRunner().invoke(main, ["bench", "--connect", address, "--messages=1"])
+    assert (result.exit_code, "OUCH 5.0 on BROK5" in result.output) == (2, True)

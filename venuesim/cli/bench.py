@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import re
 import tempfile
 from collections import Counter
 from pathlib import Path
@@ -70,11 +71,14 @@ def bench(
     flow = OrderFlow(parse_price(price), seed)
     opening, steps = flow.opening(), [flow.step() for _ in range(messages)]
     singles = flow.quiet_steps(min(messages, _ROUND_TRIPS))
+    title = f"{who.protocol.title} on {who.port}, in {instrument.upper()}"
     with contextlib.ExitStack() as stack:
         if target is None:
             venue = RunningVenue(Path(stack.enter_context(tempfile.TemporaryDirectory())))
             stack.callback(venue.stop)
-            click.echo(f"{describe_build()}, {who.protocol.title} on {who.port}")
+            click.echo(f"{describe_build()}, {title}")
+        else:
+            click.echo(title)
         address = _address(target) if target else venue.address(who.protocol.key)
         try:
             driver = stack.enter_context(contextlib.closing(Driver(address)))
@@ -101,8 +105,9 @@ def _demo_login(name: str | None, key: str | None, symbol: str | None) -> Login:
 
 
 def _protocol(key: str, symbol: str | None) -> Protocol:
-    """FIX has a dialect for each market. A series' name is longer than any stock's."""
-    market = Market.OPTIONS if len(symbol or "") > 8 else Market.EQUITIES
+    """FIX has a dialect for each market. A stock's name is short, and has no strike."""
+    is_series = re.search(r"-[\d.]+[CP]$|.{9}", (symbol or "").upper())
+    market = Market.OPTIONS if is_series else Market.EQUITIES
     sharing = [each for each in PROTOCOLS if each.key == key]
     return next((each for each in sharing if each.market is market), sharing[0])
 
