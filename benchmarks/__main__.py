@@ -45,7 +45,7 @@ PORTS = {
 }
 # A snapshot port needs its feed.
 NO_FEEDS = [f"--set=port.{name}=none" for name in ("ITCH", "TOP", "GLMPS", "TOPGL")]
-PARTS = ("engines", "wires", "growth", "history", "start", "scale")
+PARTS = ("engines", "wires", "costs", "growth", "history", "start", "scale")
 Row = tuple[str, str, str, str]
 
 
@@ -136,7 +136,7 @@ def engines(commands: int, rounds: int, pure_python: str, folder: Path) -> list[
     ]
 
 
-def wires(commands: int, rounds: int, folder: Path) -> list[Row]:
+def wires(commands: int, rounds: int) -> list[Row]:
     loads, figures = (
         {name: flow_for(name, commands // n) for name, (_, n, _) in PORTS.items()},
         Figures(),
@@ -150,14 +150,9 @@ def wires(commands: int, rounds: int, folder: Path) -> list[Row]:
         figures[f"{name} p50"].append(percentile(times, 0.5) / 1000)
         figures[f"{name} p99"].append(percentile(times, 0.99) / 1000)
 
-    for number in range(rounds):
-        journal = folder / f"{number}.journal"
+    for _ in range(rounds):
         measure("BROK5", ouch, wire.port("BROK5"))
         measure("floor", ouch, wire.peer("floor.py"), is_venue=False)
-        measure("no feeds", ouch, wire.port("BROK5", *NO_FEEDS))
-        measure("no drop", ouch, wire.port("BROK5", "--set=port.CLRGD=none"))
-        measure("journal", ouch, wire.port("BROK5", "--journal", journal))
-        figures["recovery"].append(wire.recovery_rate(journal, ouch.messages))
         figures["sqf"].append(wire.quote_rate(blocks))
         for name in list(PORTS)[1:]:
             measure(name, loads[name], wire.port(name))
@@ -179,8 +174,7 @@ def wires(commands: int, rounds: int, folder: Path) -> list[Row]:
         ahead = f"our FIX is {figures.ratio('BROKE', 'QuickFIX'):.2f}x"
         rows.append(("QuickFIX's acceptor", f"{speed('QuickFIX')}; {trip('QuickFIX')}", ahead, ""))
     median_trip, slow_trip = (figures.ratio(f"BROK5 {p}", f"floor {p}") for p in ("p50", "p99"))
-    quotes, journalled = figures.ratio("sqf", "BROK5"), figures.ratio("journal", "BROK5")
-    cost, drop_cost = (1 - figures.ratio("BROK5", name) for name in ("no feeds", "no drop"))
+    quotes = figures.ratio("sqf", "BROK5")
     return [
         *rows,
         (
@@ -190,18 +184,37 @@ def wires(commands: int, rounds: int, folder: Path) -> list[Row]:
         ),
         ("its 99th percentile", "", *verdict(f"{slow_trip:.2f}x the floor", "2x", slow_trip <= 2)),
         ("SQF, in blocks of 200", speed("sqf"), *verdict(f"{quotes:.2f}x OUCH", "1x", quotes >= 1)),
-        (
-            "OUCH with a journal",
-            speed("journal"),
-            *verdict(f"{journalled:.0%} of without", "80%", journalled >= 0.8),
-        ),
-        (
-            "OUCH with no feeds",
-            speed("no feeds"),
-            *verdict(f"unread feeds cost {cost:.0%}", "10%", cost <= 0.1),
-        ),
-        ("OUCH with no drop copy", speed("no drop"), f"an unread one costs {drop_cost:.0%}", ""),
-        ("journal recovery", speed("recovery"), "", ""),
+    ]
+
+
+def costs(commands: int, rounds: int, folder: Path) -> list[Row]:
+    """What the demo's unread streams and a journal each take off the rate of OUCH 5.0."""
+    flow, seconds, recovery = OrderFlow(50 * DOLLAR, seed=1), Figures(), []
+    opening = flow.opening()
+    turns = [[flow.step() for _ in range(SLICE)] for _ in range(commands // SLICE)]
+    load = wire.Load("BROK5", [opening, *turns])
+    for number in range(rounds):
+        journal = folder / f"{number}.journal"
+        venues = {
+            "demo": [],
+            "no feeds": NO_FEEDS,
+            "no drop": ["--set=port.CLRGD=none"],
+            "journal": ["--journal", journal],
+            "demo again": [],
+        }
+        for label, taken in load.take_turns(venues).items():
+            seconds[label].append(taken)
+        recovery.append(wire.recovery_rate(journal, load.messages))
+    feeds, drop, noise = (
+        1 - seconds.ratio(label, "demo") for label in ("no feeds", "no drop", "demo again")
+    )
+    journalled = 1 - seconds.ratio("demo", "journal")
+    return [
+        ("unread feeds", "", *verdict(f"cost {feeds:.1%}", "10%", feeds <= 0.1)),
+        ("an unread drop copy", "", f"costs {drop:.1%}", ""),
+        ("a journal", "", *verdict(f"costs {journalled:.1%}", "20%", journalled <= 0.2)),
+        ("two venues that are alike", "", f"differ by {abs(noise):.1%}", ""),
+        ("journal recovery", f"{median(recovery):,.0f}/s", "", ""),
     ]
 
 
@@ -302,7 +315,8 @@ def main(pure_python: str, rounds: int, quick: bool, parts: tuple[str, ...]) -> 
     with tempfile.TemporaryDirectory() as folder:
         runs = {
             "engines": lambda: engines(commands, rounds, pure_python, Path(folder)),
-            "wires": lambda: wires(commands, rounds, Path(folder)),
+            "wires": lambda: wires(commands, rounds),
+            "costs": lambda: costs(commands, rounds, Path(folder)),
             "growth": lambda: growth(commands),
             "history": lambda: recorded_days(shrink, Path(folder)),
             "start": lambda: start_up(rounds),

@@ -97,6 +97,29 @@ class Load:
                 raise RuntimeError(f"{self._login.port} did not answer every request: {replies}")
         return requests / elapsed, times
 
+    def take_turns(self, venues: dict[str, list[object]]) -> dict[str, float]:
+        """Each venue's seconds, served with its arguments, for all the parts after the first.
+
+        They take a part each in turn. Whole runs differ by more than a feed or a journal costs.
+        """
+        seconds, sizes = dict.fromkeys(venues, 0.0), dict.fromkeys(venues, 0)
+        with contextlib.ExitStack() as stack:
+            addresses = [stack.enter_context(port(self._login.port, *a)) for a in venues.values()]
+            drivers = [stack.enter_context(contextlib.closing(Driver(a))) for a in addresses]
+            opening, *turns = self._batches
+            for driver in drivers:
+                logged_in(self._login, driver)
+                driver.pipeline(opening.packets, opening.echo)
+            for turn in turns:
+                for label, driver in zip(venues, drivers, strict=True):
+                    elapsed, received = driver.pipeline(turn.packets, turn.echo)
+                    seconds[label] += elapsed
+                    sizes[label] += len(received)
+        # Heartbeats aside, all must have said the same.
+        if max(sizes.values()) > 1.001 * min(sizes.values()):
+            raise RuntimeError(f"the venues answered differently: {sizes} bytes")
+        return seconds
+
 
 def soup_driver(address: tuple[str, int], name: str) -> Driver:
     """Logged in, for new messages only."""
