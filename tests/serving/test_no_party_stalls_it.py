@@ -219,7 +219,7 @@ def test_refused_logins_are_logged_only_so_fast(serve):
                 until_closed(client)
         tries += len(clients)
         assert tries < 100_000
-    assert server.log().count("login refused") < tries
+    assert server.log().count("rule='login refused'") < tries
 
 
 def test_a_launched_venue_goes_with_its_parent(tmp_path):
