@@ -147,7 +147,7 @@ class Quoted(Event):
         self.quote = quote
 
 
-@mypyc_attr(free_list_len=1, acyclic=True)
+@mypyc_attr(free_list_len=1)
 class Displayed(Event):
     """A stock order's displayed size changed by something other than a trade. Only for a feed."""
 
