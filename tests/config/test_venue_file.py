@@ -5,6 +5,7 @@ from datetime import date
 import pytest
 
 from tests.support import demo, run_cli
+from venuesim.config.files import MAX_FILE_SIZE, read_bytes
 from venuesim.config.reading import DEMO_VENUE, load
 from venuesim.core.venue import Venue
 from venuesim.engine.units import SECOND, InputError
@@ -235,3 +236,13 @@ def test_an_empty_file_is_no_venue(tmp_path):
         read(tmp_path, "")
     with pytest.raises(InputError, match="no rows under the header"):
         listed(tmp_path, "symbol,strike\n")
+
+
+def test_a_file_is_read_whole_up_to_the_limit(tmp_path):
+    path = tmp_path / "large"
+    with path.open("wb", buffering=0) as file:
+        file.truncate(MAX_FILE_SIZE)
+        assert len(read_bytes(path)) == MAX_FILE_SIZE
+        file.truncate(MAX_FILE_SIZE + 1)
+    with pytest.raises(InputError, match="larger than the limit of 64 MiB"):
+        read_bytes(path)

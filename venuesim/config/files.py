@@ -11,6 +11,7 @@ from typing import BinaryIO
 from venuesim.engine.units import InputError
 
 MAX_FILE_SIZE = 64 << 20
+_SMALL = 1 << 16
 # How an .xlsx begins, and an .xls or any workbook that has a password.
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -31,7 +32,10 @@ def read_text(path: Path) -> str:
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_SIZE + 1)
+            # A read sets aside room for all that it asks for, and most files are small.
+            data = file.read(_SMALL)
+            if len(data) == _SMALL:
+                data += file.read(MAX_FILE_SIZE)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     if len(data) > MAX_FILE_SIZE:
