@@ -44,6 +44,8 @@ FLAGS = [] if sys.platform == "win32" else ["-w", "-fvisibility=hidden"]
 # And they call into Python itself with one jump fewer.
 FLAGS += ["-fno-plt"] if sys.platform == "linux" else []
 
+BUNDLES = 8
+
 WANTED = os.environ.get("VENUESIM_BUILD", "")
 
 
@@ -74,6 +76,16 @@ class CompileIfPossible(build_ext):
             print(f"venuesim: compiling failed, so it stays pure Python: {error}", file=sys.stderr)
 
 
+def bundled(sources: list[str]) -> list[str]:
+    """The modules' C in a few files, since each file costs a reading of Python's headers."""
+    modules = sorted(each for each in sources if Path(each).name.startswith("__native_venuesim"))
+    bundles = [Path(f"build/bundle{number}.c") for number in range(BUNDLES)]
+    for number, bundle in enumerate(bundles):
+        names = [Path(each).name for each in modules[number::BUNDLES]]
+        bundle.write_text("".join(f'#include "{name}"\n' for name in names))
+    return [*map(str, bundles), *(each for each in sources if each not in modules)]
+
+
 def extensions() -> list:
     builds_wheel = "bdist_wheel" in sys.argv
     if WANTED == "pure" or not builds_wheel or sys.implementation.name != "cpython":
@@ -86,7 +98,8 @@ def extensions() -> list:
     try:
         built = mypycify(
             [*options, *modules],
-            opt_level="2",
+            # Level 2 takes half as long again to compile, and runs 2% faster.
+            opt_level="1",
             debug_level="0",
             multi_file=True,
             group_name="venuesim.hot",
@@ -96,6 +109,7 @@ def extensions() -> list:
         if WANTED == "compiled":
             raise
         return []
+    built[0].sources = bundled(built[0].sources)
     for extension in built:
         extension.include_dirs.append("build/venuesim")
         extension.extra_compile_args = [*extension.extra_compile_args, *FLAGS]
