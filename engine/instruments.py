@@ -128,7 +128,7 @@ def split_legs(name: str) -> list[tuple[str, int, int]]:
     return legs
 
 
-def _split_series(name: str) -> tuple[str, str, int, bool] | None:
+def split_series(name: str) -> tuple[str, str, int, bool] | None:
     """The root, the expiry as YYMMDD or blank, the strike, and whether it is a call."""
     if short := _SHORT_NAME.fullmatch(name):
         return short[1], short[2] or "", parse_price(short[3]), short[4] == "C"
@@ -175,7 +175,7 @@ class Catalog:
 
     def identify(self, name: str) -> Series:
         """A name that gives the expiry says it all. Any other must be in the catalog."""
-        parts = _split_series(name.strip().upper())
+        parts = split_series(name.strip().upper())
         if parts is not None and parts[1]:
             try:
                 return Series(parts[0], date.fromisoformat(f"20{parts[1]}"), parts[2], parts[3])
@@ -210,7 +210,7 @@ class Catalog:
         return found[0]
 
     def _matching_series(self, name: str) -> list[Instrument]:
-        parts = _split_series(name)
+        parts = split_series(name)
         if parts is None:
             return []
         root, expiry, strike, call = parts

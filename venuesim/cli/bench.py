@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import re
 import tempfile
 from collections import Counter
 from pathlib import Path
@@ -11,7 +10,7 @@ from pathlib import Path
 import click
 
 from venuesim.config.reading import load
-from venuesim.engine.instruments import Market
+from venuesim.engine.instruments import Market, split_series
 from venuesim.engine.units import DOLLAR, InputError, parse_price
 from venuesim.load.driver import Driver, percentile
 from venuesim.load.orders import OrderFlow, Step
@@ -106,8 +105,8 @@ def _demo_login(name: str | None, key: str | None, symbol: str | None) -> Login:
 
 def _protocol(key: str, symbol: str | None) -> Protocol:
     """FIX has a dialect for each market. A stock's name is short, and has no strike."""
-    is_series = re.search(r"-[\d.]+[CP]$|.{9}", (symbol or "").upper())
-    market = Market.OPTIONS if is_series else Market.EQUITIES
+    name = (symbol or "").upper()
+    market = Market.OPTIONS if len(name) > 8 or split_series(name) else Market.EQUITIES
     sharing = [each for each in PROTOCOLS if each.key == key]
     return next((each for each in sharing if each.market is market), sharing[0])
 
