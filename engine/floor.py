@@ -337,9 +337,7 @@ class Floor:
 
     def _display(self, order: Order, change: int) -> None:
         if change and self.displaying and order.book.underlying.is_stock:
-            event = Displayed(order, change)
-            event.time = self.now
-            self.events.append(event)
+            self.emit(Displayed(order, change))
 
 
 def _ignore(order: Order) -> None:
